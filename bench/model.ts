@@ -1,10 +1,11 @@
 /** Prints the model of time and cost on AWS in docs/performance.md. It measures nothing. */
-import { parseCampaign } from '../lib/campaign/schema.ts';
+
+import { compact, duration } from '../lib/base/numbers.ts';
+import { parseCampaign } from '../lib/campaign/parse-campaign.ts';
 import { cloudForecastOf, SCALES } from '../lib/cloud/forecast.ts';
-import { capacityOf, MB } from '../lib/pipeline/capacity.ts';
 import { forecastOf } from '../lib/pipeline/forecast.ts';
 import { usualSets } from '../lib/pipeline/schedule.ts';
-import { compact, duration } from '../lib/report/numbers.ts';
+import { capacityOf, MB } from '../lib/runtime/memory-budget.ts';
 
 /** As in a graph shaped like LiveJournal. */
 const ARCS_A_NODE = 14;

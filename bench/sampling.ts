@@ -7,12 +7,12 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import { readGraph } from '../lib/formats/read-graph.ts';
 import type { Graph } from '../lib/graph/graph.ts';
-import { SamplerPool } from '../lib/pipeline/sampler-pool.ts';
+import { SamplerPool } from '../lib/runtime/sampler-pool.ts';
 import { type Diffusion, MAX_BLOCK } from '../lib/sampling/diffusion.ts';
 import { reachableChances } from '../lib/sampling/models.ts';
+import { lineOf } from '../lib/sampling/root-distribution.ts';
 import { BENEFIT } from '../lib/sampling/sets.ts';
 import { decodeShard } from '../lib/sampling/shard-file.ts';
-import { lineOf } from '../lib/sampling/strata.ts';
 import { median, show, temporaryFolder, timeProcess } from './harness.ts';
 
 const PARTS = 64;

@@ -57,7 +57,7 @@ const { metafile } = await build({
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
   },
 });
-await build({ ...shared, entryPoints: ['lib/pipeline/sampler-worker.ts'] });
+await build({ ...shared, entryPoints: ['lib/runtime/sampler-worker.ts'] });
 writeNotices(metafile);
 // Checking types is `npm run typecheck`'s job.
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'scripts/tsconfig.types.json'], {

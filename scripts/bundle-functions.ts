@@ -37,14 +37,14 @@ async function bundle(name: string, entryPoint: string): Promise<{ files: Zippab
 
 await buildKernels();
 mkdirSync('.bundles', { recursive: true });
-const worker = await bundle('sampler-worker', 'lib/pipeline/sampler-worker.ts');
+const worker = await bundle('sampler-worker', 'lib/runtime/sampler-worker.ts');
 for (const file of readdirSync('functions')) {
   const { files, inputs } = await bundle('index', `functions/${file}`);
   const zip = zipSync(
     {
       ...files,
       'package.json': Buffer.from('{"type": "module"}\n'),
-      ...(inputs.includes('lib/pipeline/sampler-pool.ts') && worker.files),
+      ...(inputs.includes('lib/runtime/sampler-pool.ts') && worker.files),
     },
     ENTRY,
   );

@@ -3,8 +3,8 @@ import { writeFileSync } from 'node:fs';
 import { z } from 'zod';
 import { campaignShape } from '../lib/campaign/schema.ts';
 import { deploymentShape } from '../lib/cloud/campaign-schema.ts';
-import { comparisonSchema } from '../lib/pipeline/compare-schema.ts';
-import { evaluationSchema } from '../lib/pipeline/evaluate-schema.ts';
+import { comparisonSchema } from '../lib/compare/schema.ts';
+import { evaluationSchema } from '../lib/evaluate/schema.ts';
 import { reportSchema } from '../lib/report/schema.ts';
 
 const campaignFileSchema = z

@@ -1,7 +1,7 @@
 /** Who must, may and may not be seeded, and at what price. */
-import { InputError } from '../errors.ts';
+import { InputError } from '../base/errors.ts';
+import { sharedArray } from '../base/shared-memory.ts';
 import { idOf } from '../graph/ids.ts';
-import { sharedArray } from '../shared-memory.ts';
 import { type Limits, spendable } from '../solve/limits.ts';
 import { FIXED_IN, FIXED_OUT } from '../solve/problem.ts';
 import { moneyColumn, type Pricing } from './money.ts';

@@ -1,11 +1,11 @@
 /** An instance as a file, for steps that run in other processes. The graph's own arrays are not in it. */
-import { CorruptFileError } from '../errors.ts';
+import { CorruptFileError } from '../base/errors.ts';
+import { decodeSections, encodeSections, type FileKind, type Section } from '../base/section-file.ts';
+import { sharedArray } from '../base/shared-memory.ts';
 import type { Topology } from '../graph/csr-file.ts';
 import type { ArcChances, Diffusion } from '../sampling/diffusion.ts';
-import { decodeSections, encodeSections, type FileKind, type Section } from '../section-file.ts';
-import { sharedArray } from '../shared-memory.ts';
+import type { Instance } from '../solve/instance.ts';
 import type { Limits } from '../solve/limits.ts';
-import type { Instance } from './instance.ts';
 
 const INSTANCE_FILE: FileKind = { magic: 'SEEDWINS', version: 1, noun: 'campaign instance' };
 

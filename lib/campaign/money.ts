@@ -1,8 +1,8 @@
 /** Each user's benefit and cost: a constant, plus a column times a factor, plus a price per outgoing arc. */
-import { InputError, type Notice } from '../errors.ts';
+import { InputError, type Notice } from '../base/errors.ts';
+import { sharedArray } from '../base/shared-memory.ts';
 import type { Graph } from '../graph/graph.ts';
 import { idOf } from '../graph/ids.ts';
-import { sharedArray } from '../shared-memory.ts';
 import { type Campaign, MAX_MONEY, spellingOf } from './schema.ts';
 import { isUnstated, MONEY_KEYS, type MoneyKind, statedColumn, type UsersTable } from './user-files.ts';
 

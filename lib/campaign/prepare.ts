@@ -1,14 +1,14 @@
 /** Applies a campaign to a graph. */
-import type { Notice } from '../errors.ts';
+import type { Notice } from '../base/errors.ts';
 import { openSources, type Source } from '../formats/source.ts';
 import type { Graph } from '../graph/graph.ts';
 import type { Triggering } from '../sampling/diffusion.ts';
-import { isSeedOf } from '../solve/baselines.ts';
+import type { Instance } from '../solve/instance.ts';
+import { isSeedOf } from '../solve/limits.ts';
+import { diffusionOf, triggeredDiffusion, withModelDefaults } from './diffusion.ts';
 import { limitsOf } from './eligibility.ts';
-import type { Instance } from './instance.ts';
 import { benefitsOf, costsOf, withMoneyDefaults } from './money.ts';
 import { type Campaign, readOptionsOf, spellingOf } from './schema.ts';
-import { diffusionOf, triggeredDiffusion, withModelDefaults } from './spread.ts';
 import { type FileContext, readPeople, readUsersTable, type UserCounts } from './user-files.ts';
 
 export interface PrepareOptions {

@@ -1,9 +1,8 @@
 /** The one definition of a campaign, for flags, campaign files, the library and the cloud. */
 import { z } from 'zod';
 import { type GraphOptions, type ReadOptions, readOptionsShape } from '../formats/options.ts';
-import { checkConsistent } from './consistency.ts';
+import { asKey, type SettingName } from './parse-settings.ts';
 import { solverShape } from './solver-settings.ts';
-import { asKey, parseSettings, type SettingName } from './validation.ts';
 
 /** Far above any price, and low enough that sums over a graph, and their squares, stay finite. */
 export const MAX_MONEY = 1e18;
@@ -143,18 +142,11 @@ export type CampaignInput = { [Key in keyof Given]: OrTyped<Given[Key]> };
 export const FILE_SETTINGS = ['users', 'audience', 'mustSeed', 'neverSeed'] as const;
 
 /** A symbol survives a copy of the campaign, and stays out of its JSON. */
-const SPELLING = Symbol('spelling');
+export const SPELLING = Symbol('spelling');
 
 /** How the user spelt the settings that `parseCampaign` made this campaign from. */
 export function spellingOf(campaign: unknown): SettingName {
   return (campaign as { [SPELLING]?: SettingName } | undefined)?.[SPELLING] ?? asKey;
-}
-
-/** Checks all that can be checked without the graph. Parsing the result again changes nothing. */
-export function parseCampaign(settings: unknown, name: SettingName = spellingOf(settings)): Campaign {
-  const campaign = parseSettings(campaignShape, settings, name);
-  checkConsistent(campaign, name);
-  return name === asKey ? campaign : Object.assign(campaign, { [SPELLING]: name });
 }
 
 export function readOptionsOf(campaign: Campaign): ReadOptions {

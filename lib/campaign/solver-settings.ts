@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import type { PaperSearch } from '../solve/search/searches.ts';
 
-export const PAPER_SEARCHES = ['greedy', 'modmod-1', 'modmod-2'] as const;
-export type PaperSearch = (typeof PAPER_SEARCHES)[number];
+export const PAPER_SEARCHES = ['greedy', 'modmod-1', 'modmod-2'] as const satisfies readonly PaperSearch[];
 
 /** The part of a campaign that says how hard to look, as opposed to what to look for. */
 export const solverShape = {

@@ -1,6 +1,6 @@
 /** Settings as people type them, in a flag or a file: "5%", "$1,000.50", "LT", "yes". */
 import { z } from 'zod';
-import { InputError } from '../errors.ts';
+import { InputError } from '../base/errors.ts';
 import { type DecimalMark, numberReadings, parseTypedNumber } from '../formats/numbers.ts';
 
 interface Context {

@@ -1,5 +1,5 @@
 /** The files that a campaign names: its users table, and its lists of ids. */
-import { InputError, type Notice } from '../errors.ts';
+import { InputError, type Notice } from '../base/errors.ts';
 import type { InputOptions } from '../formats/options.ts';
 import type { Source } from '../formats/source.ts';
 import type { IdTable } from '../graph/graph.ts';

@@ -1,5 +1,5 @@
 /** What is certain with no samples at all. */
-import type { Instance } from '../campaign/instance.ts';
+import type { Instance } from '../solve/instance.ts';
 import { brokenLimits } from '../solve/limits.ts';
 import { FIXED_IN, FIXED_OUT } from '../solve/problem.ts';
 

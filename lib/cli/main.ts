@@ -3,14 +3,17 @@
 import { Command, CommanderError } from 'commander';
 import { z } from 'zod';
 import manifest from '../../package.json' with { type: 'json' };
-import { errorCode } from '../errors.ts';
-import { compareCommand } from './compare.ts';
-import { convertCommand } from './convert.ts';
-import { cancelCommand, resultsCommand, statusCommand, submitCommand } from './deployment-commands.ts';
-import { evaluateCommand } from './evaluate.ts';
-import { inspectCommand } from './inspect.ts';
-import { describeFailure } from './main-failures.ts';
-import { optimizeCommand } from './optimize.ts';
+import { errorCode } from '../base/errors.ts';
+import { cancelCommand } from './commands/cancel/command.ts';
+import { compareCommand } from './commands/compare/command.ts';
+import { convertCommand } from './commands/convert/command.ts';
+import { evaluateCommand } from './commands/evaluate/command.ts';
+import { inspectCommand } from './commands/inspect/command.ts';
+import { optimizeCommand } from './commands/optimize/command.ts';
+import { resultsCommand } from './commands/results/command.ts';
+import { statusCommand } from './commands/status/command.ts';
+import { submitCommand } from './commands/submit/command.ts';
+import { describeFailure } from './failures.ts';
 import { printable } from './terminal.ts';
 
 const COMMANDS: Command[] = [

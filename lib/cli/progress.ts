@@ -1,6 +1,7 @@
 /** Live progress on standard error: one line that is redrawn on a terminal, and plain lines elsewhere. */
+
+import { amount, duration, percentAtLeast, whole } from '../base/numbers.ts';
 import type { Phase, Progress } from '../pipeline/context.ts';
-import { amount, duration, percentAtLeast, whole } from '../report/numbers.ts';
 
 const PHASES: Record<Phase, string> = {
   read: 'reading',

@@ -1,6 +1,6 @@
 /** The closing summary, in plain words. */
 import { join } from 'node:path';
-import { counted, duration, money, whole } from '../report/numbers.ts';
+import { counted, duration, money, whole } from '../base/numbers.ts';
 import type { Report } from '../report/schema.ts';
 import { verdictOf } from '../report/verdict.ts';
 import { printable } from './terminal.ts';

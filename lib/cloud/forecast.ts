@@ -1,7 +1,8 @@
 /** A model of a run's time and cost on AWS. It has not been checked against a real account. */
-import type { GraphSize } from '../pipeline/capacity.ts';
+
 import { type Forecast, PASSES_A_ROUND } from '../pipeline/forecast.ts';
-import { SHARD_MEMBERS } from '../pipeline/parts.ts';
+import { SHARD_MEMBERS } from '../runtime/batches.ts';
+import type { GraphSize } from '../runtime/memory-budget.ts';
 import { sizeFanOut } from './fan-out.ts';
 import { dollarsOf, LAMBDA } from './prices.ts';
 

@@ -1,7 +1,9 @@
 /** A campaign's inputs as they are in the bucket now, and whether a run can be made of them. */
-import { type Campaign, campaignShape, FILE_SETTINGS, parseCampaign } from '../campaign/schema.ts';
-import { parseSettings } from '../campaign/validation.ts';
-import { InputError, type Notice } from '../errors.ts';
+
+import { InputError, type Notice } from '../base/errors.ts';
+import { parseCampaign } from '../campaign/parse-campaign.ts';
+import { parseSettings } from '../campaign/parse-settings.ts';
+import { type Campaign, campaignShape, FILE_SETTINGS } from '../campaign/schema.ts';
 import type { ListedObject } from '../store/s3-bucket.ts';
 import { deploymentShape, inactivityOf } from './campaign-schema.ts';
 import { type Deployment, MEGABYTE } from './deployment.ts';

@@ -1,7 +1,7 @@
 /** S3 objects and prefixes as input for the readers. */
-import { InputError } from '../errors.ts';
+import { InputError } from '../base/errors.ts';
+import { sharedArray } from '../base/shared-memory.ts';
 import type { Source } from '../formats/source.ts';
-import { sharedArray } from '../shared-memory.ts';
 import { Bucket, type ListedObject, type ObjectVersion } from '../store/s3-bucket.ts';
 import { isConflict, statusOf } from '../store/s3-client.ts';
 import { withLocalS3 } from './client/local-s3.ts';

@@ -1,5 +1,5 @@
 /** Campaigns, manifests and the provider's settings, which people write. */
-import { InputError } from '../errors.ts';
+import { InputError } from '../base/errors.ts';
 import { readSettings } from '../formats/read-settings.ts';
 import type { Bucket, ListedObject } from '../store/s3-bucket.ts';
 import { isSettingsFile } from './keys.ts';

@@ -1,8 +1,8 @@
 /** What an advertiser may use, see and ask for. */
 import { z } from 'zod';
+import { InputError } from '../base/errors.ts';
+import { parseSettings } from '../campaign/parse-settings.ts';
 import type { Campaign } from '../campaign/schema.ts';
-import { parseSettings } from '../campaign/validation.ts';
-import { InputError } from '../errors.ts';
 import type { Deployment, Settings } from './deployment.ts';
 import { isName, keys } from './keys.ts';
 import { findSettings, readSettingsFile } from './settings-files.ts';

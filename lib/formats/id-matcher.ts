@@ -1,9 +1,9 @@
-import { InputError, type Notice } from '../errors.ts';
+import { InputError, type Notice } from '../base/errors.ts';
+import { counted, whole } from '../base/numbers.ts';
 import type { IdTable } from '../graph/graph.ts';
 import { IdIndex, idOf, NO_NODE } from '../graph/ids.ts';
-import { grouped } from '../graph/limits.ts';
 import { isScientific, scientificWarning } from './id-warnings.ts';
-import { counted, listed } from './messages.ts';
+import { listed } from './messages.ts';
 
 const EXAMPLES = 3;
 
@@ -61,8 +61,8 @@ export class IdMatcher {
       if (!seen[node]) unmatched.push(idOf(this.ids, node));
     }
     return new InputError(
-      `${file}: ${matched === 0 ? 'none' : `only ${grouped(matched)}`} of its ${counted(matched + unknown, 'id')} ` +
-        `can be found among the graph's ${grouped(seen.length)}. ${this.damage(file)[0]?.text ?? remedy}`,
+      `${file}: ${matched === 0 ? 'none' : `only ${whole(matched)}`} of its ${counted(matched + unknown, 'id')} ` +
+        `can be found among the graph's ${whole(seen.length)}. ${this.damage(file)[0]?.text ?? remedy}`,
       `The file has ${listed(this.examples)}${unmatched.length > 0 ? `; the graph has ${listed(unmatched)}` : ''}.`,
     );
   }

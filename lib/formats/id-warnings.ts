@@ -1,7 +1,8 @@
 /** Ids are kept as they are written. These are the signs that another program has damaged them. */
-import type { Notice } from '../errors.ts';
+import type { Notice } from '../base/errors.ts';
+import { counted } from '../base/numbers.ts';
 import { type IdIndex, idOf, NO_NODE } from '../graph/ids.ts';
-import { counted, listed } from './messages.ts';
+import { listed } from './messages.ts';
 
 const SCIENTIFIC = /^\d(?:[.,]\d+[eE][+]?|[eE][+])\d{1,3}$/;
 const PLACEHOLDERS = [

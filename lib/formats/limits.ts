@@ -1,5 +1,7 @@
 /** Limits on users' files, far above real use. Those on nodes, arcs and ids are in `graph/limits.ts`. */
-import { DataError, grouped } from '../graph/limits.ts';
+
+import { whole } from '../base/numbers.ts';
+import { DataError } from '../graph/limits.ts';
 
 const MIB = 2 ** 20;
 
@@ -28,8 +30,8 @@ export const MAX_SETTINGS_BYTES = 4 * MIB;
 export const maxUnlistedNodes = (listed: number): number => 1_000_000 + 10 * listed;
 
 export function inUnits(bytes: number): string {
-  if (bytes % (1024 * MIB) === 0) return `${grouped(bytes / 1024 / MIB)} GiB`;
-  return bytes % MIB === 0 ? `${grouped(bytes / MIB)} MiB` : `${grouped(bytes)} bytes`;
+  if (bytes % (1024 * MIB) === 0) return `${whole(bytes / 1024 / MIB)} GiB`;
+  return bytes % MIB === 0 ? `${whole(bytes / MIB)} MiB` : `${whole(bytes)} bytes`;
 }
 
 export function tooLong(what: string): DataError {

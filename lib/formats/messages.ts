@@ -1,5 +1,5 @@
-import { InputError } from '../errors.ts';
-import { DataError, grouped } from '../graph/limits.ts';
+import { InputError } from '../base/errors.ts';
+import { DataError } from '../graph/limits.ts';
 
 const LONGEST_QUOTE = 60;
 
@@ -16,8 +16,4 @@ export function quoted(text: string): string {
 
 export function listed(texts: readonly string[], most = 12): string {
   return texts.slice(0, most).map(quoted).join(', ') + (texts.length > most ? ', …' : '');
-}
-
-export function counted(count: number, noun: string): string {
-  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
 }

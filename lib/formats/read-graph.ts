@@ -1,5 +1,5 @@
 /** From any file that holds a graph to the graph. The format is told by content, never by name. */
-import { InputError } from '../errors.ts';
+import { InputError } from '../base/errors.ts';
 import type { Graph } from '../graph/graph.ts';
 import { Input, type Part } from './bytes/parts.ts';
 import { Text } from './bytes/text.ts';

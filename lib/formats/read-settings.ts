@@ -1,6 +1,6 @@
 /** A campaign or a manifest, in JSON or YAML. JSON is read as the YAML that it also is. */
 import { type Document, isScalar, Lexer, LineCounter, parseDocument, visit } from 'yaml';
-import { InputError } from '../errors.ts';
+import { InputError } from '../base/errors.ts';
 import { DataError } from '../graph/limits.ts';
 import { Input } from './bytes/parts.ts';
 import { Text } from './bytes/text.ts';

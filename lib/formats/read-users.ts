@@ -1,9 +1,9 @@
-import { InputError, type Notice } from '../errors.ts';
+import { InputError, type Notice } from '../base/errors.ts';
+import { counted } from '../base/numbers.ts';
 import type { IdTable } from '../graph/graph.ts';
 import { NO_NODE } from '../graph/ids.ts';
 import { Input } from './bytes/parts.ts';
 import { IdMatcher } from './id-matcher.ts';
-import { counted } from './messages.ts';
 import type { InputOptions } from './options.ts';
 import type { Source } from './source.ts';
 import { Body, type Shape, TOTAL } from './tables/body.ts';

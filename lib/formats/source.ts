@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { open, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { errorCode, InputError } from '../errors.ts';
+import { errorCode, InputError } from '../base/errors.ts';
 import type { RangeReader } from '../graph/csr-file.ts';
 
 /** Bytes from anywhere: a file, standard input, an S3 object, an entry of an archive. */
@@ -93,4 +93,9 @@ function rangesOf(path: string): RangeReader {
 function explained(error: unknown, path: string): unknown {
   const problem = PROBLEMS[errorCode(error) ?? ''];
   return problem ? new InputError(`${path}: ${problem}.`) : error;
+}
+
+export interface SeekableFile {
+  size: number;
+  read: RangeReader;
 }

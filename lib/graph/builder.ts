@@ -1,9 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
-import { InputError } from '../errors.ts';
+import { InputError } from '../base/errors.ts';
+import { whole } from '../base/numbers.ts';
 import { ArcList } from './arc-list.ts';
 import { blankReading, type Graph, type Reading } from './graph.ts';
 import { IdIndex, idOf } from './ids.ts';
-import { DataError, grouped } from './limits.ts';
+import { DataError } from './limits.ts';
 import { sortArcs } from './sort-arcs.ts';
 
 /** Collects ids and arcs in any order, and builds one graph from them. */
@@ -72,7 +73,7 @@ export class GraphBuilder {
       reading.direction === 'undirected' && graph.arcCount > 0 ? 'all' : returnedArcs(graph);
     if (conflicts > 0) {
       reading.warnings.push({
-        text: `Repeated arcs give different probabilities (${grouped(conflicts)} in all). The largest of each is used.`,
+        text: `Repeated arcs give different probabilities (${whole(conflicts)} in all). The largest of each is used.`,
       });
     }
     return graph;

@@ -1,5 +1,5 @@
 /** The graph's binary file: one section an array, so that a reader fetches only those that it needs. */
-import { CorruptFileError } from '../errors.ts';
+import { CorruptFileError } from '../base/errors.ts';
 import {
   type Directory,
   decodeSections,
@@ -10,8 +10,8 @@ import {
   openSection,
   readDirectory,
   type Section,
-} from '../section-file.ts';
-import { sharedArray } from '../shared-memory.ts';
+} from '../base/section-file.ts';
+import { sharedArray } from '../base/shared-memory.ts';
 import type { Graph, IdTable } from './graph.ts';
 
 export const CSR_FILE: FileKind = { magic: 'SEEDWCSR', version: 1, noun: 'graph file' };

@@ -1,4 +1,4 @@
-import type { Notice } from '../errors.ts';
+import type { Notice } from '../base/errors.ts';
 
 /** Users' ids as UTF-8, end to end: node v is `bytes[offsets[v] .. offsets[v + 1])`. */
 export interface IdTable {

@@ -1,6 +1,7 @@
-import { sharedArray } from '../shared-memory.ts';
+import { whole } from '../base/numbers.ts';
+import { sharedArray } from '../base/shared-memory.ts';
 import type { IdTable } from './graph.ts';
-import { DataError, grouped, MAX_ID_BYTES, MAX_ID_TABLE_BYTES, MAX_NODES, pastLimit } from './limits.ts';
+import { DataError, MAX_ID_BYTES, MAX_ID_TABLE_BYTES, MAX_NODES, pastLimit } from './limits.ts';
 
 export const NO_NODE = -1;
 
@@ -155,7 +156,7 @@ export class IdIndex {
   private append(id: Uint8Array, start: number, end: number): void {
     if (end === start) throw new DataError('an id is empty.');
     if (end - start > MAX_ID_BYTES) {
-      throw new DataError(`an id is longer than ${grouped(MAX_ID_BYTES)} bytes, which is the limit.`);
+      throw new DataError(`an id is longer than ${whole(MAX_ID_BYTES)} bytes, which is the limit.`);
     }
     let used = this.offsets[this.count];
     if (used + end - start > this.bytes.length || this.count + 2 > this.offsets.length)

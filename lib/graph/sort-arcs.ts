@@ -5,7 +5,7 @@
  * A repeated arc counts once. Its weights add up; of its probabilities, the largest is kept, so that a
  * row exported twice changes nothing.
  */
-import { sharedArray } from '../shared-memory.ts';
+import { sharedArray } from '../base/shared-memory.ts';
 import { type ArcBlock, type ArcList, TWO_WAY } from './arc-list.ts';
 import type { Graph } from './graph.ts';
 import { MAX_ARCS, pastLimit } from './limits.ts';

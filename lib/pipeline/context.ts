@@ -1,6 +1,6 @@
-import type { Instance } from '../campaign/instance.ts';
+import type { SamplerPool } from '../runtime/sampler-pool.ts';
+import type { Instance } from '../solve/instance.ts';
 import type { Store } from '../store/store.ts';
-import type { SamplerPool } from './sampler-pool.ts';
 
 export type Phase = 'read' | 'plan' | 'sample' | 'prune' | 'search' | 'validate' | 'certify' | 'publish';
 

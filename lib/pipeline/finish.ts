@@ -1,7 +1,7 @@
 /** The end of a run: which seeds are the answer, and what to say of them. */
 import { meetsTarget } from '../certify/stopping.ts';
+import { loadSeeds } from '../runtime/work-files.ts';
 import type { StepContext } from './context.ts';
-import { loadSeeds } from './objects.ts';
 import type { Outcome, Termination } from './outcome.ts';
 import { guaranteeOf, type RunState } from './run-state.ts';
 

@@ -1,9 +1,6 @@
 /** A model of what a run will take, for `--dry-run`. Its rates are from docs/performance.md. */
-import type { Instance } from '../campaign/instance.ts';
+
 import type { SolverSettings } from '../campaign/solver-settings.ts';
-import { drawsInLanes } from '../sampling/models.ts';
-import { bySide } from '../sampling/sets.ts';
-import { isCapped, roomLeft, startingStatus } from '../solve/room.ts';
 import {
   bytesPerSet,
   capacityOf,
@@ -12,12 +9,16 @@ import {
   maxSets,
   searchesEverything,
   sizeOf,
-} from './capacity.ts';
-import { trainingLines } from './lines.ts';
-import { measureShape } from './pilot.ts';
-import { affordableFirstRound, checkFits } from './plan.ts';
-import type { SamplerPool } from './sampler-pool.ts';
+} from '../runtime/memory-budget.ts';
+import { measureShape } from '../runtime/pilot.ts';
+import type { SamplerPool } from '../runtime/sampler-pool.ts';
+import { drawsInLanes } from '../sampling/models.ts';
+import { bySide } from '../sampling/sets.ts';
+import type { Instance } from '../solve/instance.ts';
+import { isCapped, roomLeft, startingStatus } from '../solve/remaining-limits.ts';
+import { trainingLines } from '../solve/root-distributions.ts';
 import { meanSetSize, unitOf, usualSets } from './schedule.ts';
+import { affordableFirstRound, checkFits } from './steps/plan/plan.ts';
 
 /** Pruning, the sweeps, the bound and the core. */
 export const PASSES_A_ROUND = 11;

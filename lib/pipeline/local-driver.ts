@@ -1,11 +1,12 @@
 /** Drives the steps in this process, with shards in memory and, beyond that, in a temporary folder. */
-import type { Instance } from '../campaign/instance.ts';
+
 import type { SolverSettings } from '../campaign/solver-settings.ts';
+import { capacityOf, sizeOf } from '../runtime/memory-budget.ts';
+import type { SamplerPool } from '../runtime/sampler-pool.ts';
+import type { Instance } from '../solve/instance.ts';
 import { SpillingStore } from '../store/spilling-store.ts';
-import { capacityOf, sizeOf } from './capacity.ts';
 import type { Progress, StepContext } from './context.ts';
 import type { Outcome } from './outcome.ts';
-import type { SamplerPool } from './sampler-pool.ts';
 import {
   certify,
   outcomeOf,
@@ -17,7 +18,7 @@ import {
   sample,
   search,
   validate,
-} from './steps.ts';
+} from './steps/index.ts';
 
 export interface LocalOptions extends PlanOptions {
   pool: SamplerPool;

@@ -1,12 +1,13 @@
 /** What passes from step to step. It is small JSON: arrays stay in the store, and it holds their keys. */
 import type { SolverSettings } from '../campaign/solver-settings.ts';
+import type { ProfitEstimate } from '../certify/profit-estimate.ts';
 import type { RoundFigures } from '../certify/stopping.ts';
+import type { Sample, SetShape } from '../runtime/batches.ts';
 import type { BySide } from '../sampling/sets.ts';
 import type { LatticeSize } from '../solve/problem.ts';
 import type { Progress } from './context.ts';
-import type { ProfitEstimate, RoundRecord, Termination } from './outcome.ts';
-import type { Sample, SetShape } from './parts.ts';
-import type { Standing, Trial } from './trial.ts';
+import type { RoundRecord, Termination } from './outcome.ts';
+import type { Standing, Trial } from './steps/validate/validation.ts';
 
 export type StepName = 'sample' | 'prune' | 'search' | 'validate' | 'certify' | 'publish';
 

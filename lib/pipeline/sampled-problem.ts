@@ -1,11 +1,12 @@
 /** The weights of a round's sampled problem, from the counts that pruning leaves. */
-import type { Instance } from '../campaign/instance.ts';
+
 import { tiltedWeights } from '../certify/tilted.ts';
+import { perSetOf } from '../runtime/batches.ts';
+import { loadObject, saveObject } from '../runtime/work-files.ts';
 import { BENEFIT, type BySide, COST } from '../sampling/sets.ts';
+import type { Instance } from '../solve/instance.ts';
 import type { Weights } from '../solve/problem.ts';
 import type { StepContext } from './context.ts';
-import { loadObject, saveObject } from './objects.ts';
-import { perSetOf } from './parts.ts';
 import { type RunState, totalStrata } from './run-state.ts';
 
 export interface Lattice {

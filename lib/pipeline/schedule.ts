@@ -1,10 +1,10 @@
 /** The sizes of batches and validations, and their shares of δ. */
 import type { SolverSettings } from '../campaign/solver-settings.ts';
-import { PURPOSE } from '../sampling/purposes.ts';
+import { cutSample, membersOf, type SetShape, splitByLength } from '../runtime/batches.ts';
 import { type BySide, bySide } from '../sampling/sets.ts';
-import { cutSample, membersOf, type SetShape, splitByLength } from './parts.ts';
+import { PURPOSE } from '../sampling/streams.ts';
 import { type RunState, type SeedSet, totalStrata } from './run-state.ts';
-import { designTrial, setsForError } from './trial.ts';
+import { designTrial, setsForError } from './steps/validate/validation.ts';
 
 /** Fine enough to follow the ratio of the two sides' weights. */
 const UNIT_SETS = 128;

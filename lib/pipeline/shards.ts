@@ -1,14 +1,14 @@
 /** The training shards of a run: drawing one, and passes over all of them that can pause. */
 import { setImmediate } from 'node:timers/promises';
-import { CorruptFileError } from '../errors.ts';
-import { PURPOSE } from '../sampling/purposes.ts';
+import { CorruptFileError } from '../base/errors.ts';
+import { type Part, partsOf } from '../runtime/batches.ts';
+import { capacityOf, sizeOf } from '../runtime/memory-budget.ts';
+import type { GaveUp } from '../sampling/blocks.ts';
 import type { PackedSets } from '../sampling/sets.ts';
 import { decodeShard } from '../sampling/shard-file.ts';
-import type { GaveUp } from '../sampling/span.ts';
-import { capacityOf, sizeOf } from './capacity.ts';
+import { PURPOSE } from '../sampling/streams.ts';
+import { trainingLines } from '../solve/root-distributions.ts';
 import type { StepContext } from './context.ts';
-import { trainingLines } from './lines.ts';
-import { type Part, partsOf } from './parts.ts';
 import type { RunState } from './run-state.ts';
 
 export interface Shard extends Part {

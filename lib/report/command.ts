@@ -1,7 +1,7 @@
 /** The shell command that repeats a run. */
 import { z } from 'zod';
+import { asFlag, kebabCase } from '../campaign/parse-settings.ts';
 import { type Campaign, campaignShape } from '../campaign/schema.ts';
-import { asFlag, kebabCase } from '../campaign/validation.ts';
 
 const MOST_LISTED = 20;
 /** For settings that no flag can carry, such as a long list of ids. */

@@ -1,5 +1,5 @@
 /** The result in plain words, for the page and the terminal alike. */
-import { confidenceText, counted, money, percentAtLeast } from './numbers.ts';
+import { confidenceText, counted, money, percentAtLeast } from '../base/numbers.ts';
 import type { Report } from './schema.ts';
 
 export interface Verdict {

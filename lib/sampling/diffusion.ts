@@ -65,3 +65,13 @@ export interface Drawer {
 export function sharedChance(chances: Exclude<ArcChances, { kind: 'per-arc' }>, degree: number): number {
   return chances.kind === 'uniform' ? chances.chance : 1 / degree;
 }
+
+export interface LiveArcs {
+  /** The chance that at least one arc into the node is live, or 1 if the rule ignores `spin`. */
+  chanceOfAny(node: number): number;
+  /**
+   * Writes the sources of the live arcs into `out`, and returns their number. `spin` is uniform from 0
+   * to 1 and picks the first live arc; there is none if it is `chanceOfAny` or more.
+   */
+  draw(node: number, spin: number, random: Random, out: Uint32Array): number;
+}

@@ -2,20 +2,10 @@
  * IC and LT as triggering models (Kempe, Kleinberg and Tardos 2003): each node picks, independently,
  * which of its incoming arcs are live. No rule flips a coin for each arc; all jump to the next live one.
  */
-import { sharedArray } from '../shared-memory.ts';
-import { type ArcChances, type Diffusion, sharedChance } from './diffusion.ts';
-import type { Random } from './random.ts';
-import { triggeredArcs } from './triggering.ts';
 
-export interface LiveArcs {
-  /** The chance that at least one arc into the node is live, or 1 if the rule ignores `spin`. */
-  chanceOfAny(node: number): number;
-  /**
-   * Writes the sources of the live arcs into `out`, and returns their number. `spin` is uniform from 0
-   * to 1 and picks the first live arc; there is none if it is `chanceOfAny` or more.
-   */
-  draw(node: number, spin: number, random: Random, out: Uint32Array): number;
-}
+import { sharedArray } from '../base/shared-memory.ts';
+import { type ArcChances, type Diffusion, type LiveArcs, sharedChance } from './diffusion.ts';
+import { triggeredArcs } from './triggering.ts';
 
 /** An arc with this hazard fails once in 10^17 tries, which double precision cannot tell from never. */
 const CERTAIN = 40;

@@ -1,10 +1,10 @@
 /** The one place that knows which drawer serves which model. */
-import { sharedArray } from '../shared-memory.ts';
-import { BreadthFirstDrawer } from './breadth-first-drawer.ts';
+import { sharedArray } from '../base/shared-memory.ts';
 import type { Diffusion, Drawer } from './diffusion.ts';
-import { LaneDrawer, suitsLanes } from './lane-drawer.ts';
+import { BreadthFirstDrawer } from './generators/breadth-first.ts';
+import { LaneDrawer, suitsLanes } from './generators/lanes.ts';
+import { TimedDrawer, timelyArcsOf } from './generators/timed.ts';
 import { liveArcsOf } from './live-arcs.ts';
-import { TimedDrawer, timelyArcsOf } from './timed-drawer.ts';
 
 export function drawsInLanes(diffusion: Diffusion): boolean {
   const { horizon, hops, triggering } = diffusion;

@@ -1,4 +1,4 @@
-import { Kernel } from '../kernel.ts';
+import { Kernel } from '../base/kernel.ts';
 import { binary } from './pack.wasm.ts';
 import { grown, memberWidth, type PackedSets, type Sets, type Side } from './sets.ts';
 

@@ -1,11 +1,12 @@
 /** The kinds of sampling job. Each is a pure function of its arguments, and runs on any thread. */
+
+import { type GaveUp, type Span, SpanDrawer } from './blocks.ts';
+import { type ReportingJob, type ReportingResults, runReportingJob } from './counting-jobs.ts';
 import type { Diffusion } from './diffusion.ts';
 import { drawerFor } from './models.ts';
 import { Packer } from './packer.ts';
-import { type ReportingJob, type ReportingResults, runReportingJob } from './reporting-jobs.ts';
 import type { Sets, Side } from './sets.ts';
 import { encodeShard } from './shard-file.ts';
-import { type GaveUp, type Span, SpanDrawer } from './span.ts';
 
 export type Job =
   | ({ kind: 'size' } & Span)

@@ -1,6 +1,6 @@
 /** A shard: the RR sets of one range of strata. It holds no weights, since later batches change them. */
-import { CorruptFileError } from '../errors.ts';
-import { decodeSections, encodeSections, type FileKind, joinPieces } from '../section-file.ts';
+import { CorruptFileError } from '../base/errors.ts';
+import { decodeSections, encodeSections, type FileKind, joinPieces } from '../base/section-file.ts';
 import type { PackedSets } from './sets.ts';
 
 const SHARD: FileKind = { magic: 'SEEDWRRS', version: 1, noun: 'shard' };

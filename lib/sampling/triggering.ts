@@ -1,7 +1,6 @@
 /** A caller's own triggering model, as live arcs. */
-import { InputError } from '../errors.ts';
-import type { Diffusion, Triggering } from './diffusion.ts';
-import type { LiveArcs } from './live-arcs.ts';
+import { InputError } from '../base/errors.ts';
+import type { Diffusion, LiveArcs, Triggering } from './diffusion.ts';
 import type { RandomSource } from './random.ts';
 
 /** One checked draw of a node's triggering set. A node with no incoming arc is not asked. */

@@ -5,7 +5,6 @@
 import FlatQueue from 'flatqueue';
 import type { Random } from '../sampling/random.ts';
 import type { Sets } from '../sampling/sets.ts';
-import { sharedArray } from '../shared-memory.ts';
 import { type Limits, spendable } from './limits.ts';
 import { FIXED_IN, OPEN } from './problem.ts';
 
@@ -89,13 +88,6 @@ export function firstWithin(order: Uint32Array, count: number, limits: Limits): 
     seeds[size++] = node;
   }
   return seeds.subarray(0, size);
-}
-
-/** 1 for each of `nodes`, in shared memory. */
-export function isSeedOf(nodes: Uint32Array, nodeCount: number): Uint8Array {
-  const flags = sharedArray(Uint8Array, nodeCount);
-  for (let at = 0; at < nodes.length; at++) flags[nodes[at]] = 1;
-  return flags;
 }
 
 /** `open` is a view of the end of `order`. */

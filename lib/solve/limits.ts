@@ -1,3 +1,4 @@
+import { sharedArray } from '../base/shared-memory.ts';
 import { FIXED_IN, FIXED_OUT } from './problem.ts';
 
 /** What a seed set must obey. The users who must be seeded obey it on their own. */
@@ -36,4 +37,11 @@ export function brokenLimits(isSeed: Uint8Array, limits: Limits): BrokenLimit[] 
   if (limits.status.some((status, node) => status === FIXED_IN && !isSeed[node])) broken.push('mustSeed');
   if (limits.status.some((status, node) => status === FIXED_OUT && isSeed[node])) broken.push('neverSeed');
   return broken;
+}
+
+/** 1 for each of `nodes`, in shared memory. */
+export function isSeedOf(nodes: Uint32Array, nodeCount: number): Uint8Array {
+  const flags = sharedArray(Uint8Array, nodeCount);
+  for (let at = 0; at < nodes.length; at++) flags[nodes[at]] = 1;
+  return flags;
 }

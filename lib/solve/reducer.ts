@@ -1,4 +1,4 @@
-import { Kernel } from '../kernel.ts';
+import { Kernel } from '../base/kernel.ts';
 import { type BySide, bySide, type PackedSets, type Sets, SIDES } from '../sampling/sets.ts';
 import type { Tally } from './problem.ts';
 import { binary } from './reduce.wasm.ts';

@@ -1,7 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { joinPieces } from '../section-file.ts';
+import { joinPieces } from '../base/section-file.ts';
 import { FolderStore } from './folder-store.ts';
 import type { Store } from './store.ts';
 

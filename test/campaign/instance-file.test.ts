@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { CorruptFileError } from '../../lib/base/errors.ts';
 import { decodeInstance, encodeInstance } from '../../lib/campaign/instance-file.ts';
-import { CorruptFileError } from '../../lib/errors.ts';
 import { numberedGraph, prepared, skewedArcs } from '../helpers/campaigns.ts';
 
 const graph = numberedGraph(50, skewedArcs(50, 3));

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { InputError } from '../../lib/errors.ts';
+import { InputError } from '../../lib/base/errors.ts';
 import { FIXED_IN, FIXED_OUT, OPEN } from '../../lib/solve/problem.ts';
 import { numberedGraph, prepared } from '../helpers/campaigns.ts';
 

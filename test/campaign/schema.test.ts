@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { graphOptionsOf, parseCampaign } from '../../lib/campaign/schema.ts';
-import { asFlag } from '../../lib/campaign/validation.ts';
-import { InputError } from '../../lib/errors.ts';
+import { InputError } from '../../lib/base/errors.ts';
+import { parseCampaign } from '../../lib/campaign/parse-campaign.ts';
+import { asFlag } from '../../lib/campaign/parse-settings.ts';
+import { graphOptionsOf } from '../../lib/campaign/schema.ts';
 
 describe('a campaign', () => {
   it('has defaults for all that it does not state', () => {

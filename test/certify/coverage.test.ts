@@ -1,11 +1,11 @@
 /** The whole certificate, with few samples, adaptive rounds and a large δ, against the exact truth. */
 import { describe, expect, it } from 'vitest';
-import { loadSeeds } from '../../lib/pipeline/objects.ts';
 import { totalStrata } from '../../lib/pipeline/run-state.ts';
 import { plainPerSet } from '../../lib/pipeline/sampled-problem.ts';
 import { withBatch } from '../../lib/pipeline/schedule.ts';
-import { outcomeOf, plan } from '../../lib/pipeline/steps.ts';
-import { profitFrom } from '../../lib/pipeline/trial.ts';
+import { outcomeOf, plan } from '../../lib/pipeline/steps/index.ts';
+import { profitFrom } from '../../lib/pipeline/steps/validate/validation.ts';
+import { loadSeeds } from '../../lib/runtime/work-files.ts';
 import { brokenLimits } from '../../lib/solve/limits.ts';
 import { exactInstance, limitCases, randomCommunity } from '../helpers/exact-profit.ts';
 import { contextFor, drive, settingsOf } from '../helpers/solver.ts';

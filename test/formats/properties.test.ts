@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { InputError } from '../../lib/errors.ts';
+import { InputError } from '../../lib/base/errors.ts';
 import { ByteStream } from '../../lib/formats/bytes/byte-stream.ts';
 import { Text } from '../../lib/formats/bytes/text.ts';
 import { readGraph } from '../../lib/formats/read-graph.ts';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { CorruptFileError } from '../../lib/errors.ts';
+import { CorruptFileError } from '../../lib/base/errors.ts';
 import { graphFromArcs } from '../../lib/graph/builder.ts';
 import { decodeGraph, encodeGraph, openGraphFile } from '../../lib/graph/csr-file.ts';
 import { IdIndex, NO_NODE } from '../../lib/graph/ids.ts';

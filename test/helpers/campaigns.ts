@@ -1,5 +1,5 @@
+import { parseCampaign } from '../../lib/campaign/parse-campaign.ts';
 import { prepareCampaign } from '../../lib/campaign/prepare.ts';
-import { parseCampaign } from '../../lib/campaign/schema.ts';
 import { memorySource } from '../../lib/formats/source.ts';
 import { graphFromArcs } from '../../lib/graph/builder.ts';
 import { Random } from '../../lib/sampling/random.ts';

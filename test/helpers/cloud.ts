@@ -9,7 +9,7 @@ import { keys } from '../../lib/cloud/keys.ts';
 import { readGraph } from '../../lib/formats/read-graph.ts';
 import { memorySource } from '../../lib/formats/source.ts';
 import { encodeGraph } from '../../lib/graph/csr-file.ts';
-import { optimize } from '../../lib/pipeline/optimize.ts';
+import { optimize } from '../../lib/optimize/optimize.ts';
 import { startCloud } from '../../local-cloud/cloud.ts';
 import { ACCOUNT, BUCKET, REGION, ROOT, TEMPLATE_FILE } from '../../local-cloud/template.ts';
 import { CallLog, policiesOf } from './cloud-iam.ts';

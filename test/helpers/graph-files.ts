@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { InputError } from '../../lib/errors.ts';
+import { InputError } from '../../lib/base/errors.ts';
 import { readGraph } from '../../lib/formats/read-graph.ts';
 import { memorySource } from '../../lib/formats/source.ts';
 import { idOf } from '../../lib/graph/ids.ts';

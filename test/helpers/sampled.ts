@@ -1,14 +1,14 @@
 /** Sampled problems as plain lists, their value by definition, and the solver's parts run on them. */
 import { Packer } from '../../lib/sampling/packer.ts';
 import { Random } from '../../lib/sampling/random.ts';
-import { CoreBuilder } from '../../lib/solve/core.ts';
-import { Dual, startingPoint } from '../../lib/solve/dual.ts';
-import { DualBound } from '../../lib/solve/dual-bound.ts';
-import { planDual } from '../../lib/solve/dual-schedule.ts';
+import { DualBound } from '../../lib/solve/dual/bound.ts';
+import { Dual, startingPoint } from '../../lib/solve/dual/dual.ts';
+import { planDual } from '../../lib/solve/dual/schedule.ts';
 import { brokenLimits } from '../../lib/solve/limits.ts';
 import { pruneOnce } from '../../lib/solve/prune.ts';
+import { CoreBuilder } from '../../lib/solve/reduced-problem.ts';
 import { Reducer } from '../../lib/solve/reducer.ts';
-import { isCapped, roomLeft, startingStatus } from '../../lib/solve/room.ts';
+import { isCapped, roomLeft, startingStatus } from '../../lib/solve/remaining-limits.ts';
 
 function packed(sets, side, nodeCount) {
   const offsets = new Uint32Array(sets.length + 1);

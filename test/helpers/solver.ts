@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { solverShape } from '../../lib/campaign/solver-settings.ts';
-import { SamplerPool } from '../../lib/pipeline/sampler-pool.ts';
-import { certify, outcomeOf, prune, sample, search, validate } from '../../lib/pipeline/steps.ts';
+import { certify, outcomeOf, prune, sample, search, validate } from '../../lib/pipeline/steps/index.ts';
+import { SamplerPool } from '../../lib/runtime/sampler-pool.ts';
 import { SpillingStore } from '../../lib/store/spilling-store.ts';
 
 export const oneThread = new SamplerPool(1);

@@ -1,9 +1,9 @@
 /** Whole runs, on graphs whose optimum is known exactly. */
 import { describe, expect, it } from 'vitest';
-import { estimateProfit } from '../../lib/pipeline/estimate-profit.ts';
 import { solveLocally } from '../../lib/pipeline/local-driver.ts';
-import { loadSeeds } from '../../lib/pipeline/objects.ts';
-import { plan } from '../../lib/pipeline/steps.ts';
+import { plan } from '../../lib/pipeline/steps/index.ts';
+import { estimateProfit } from '../../lib/pipeline/steps/validate/estimate-profit.ts';
+import { loadSeeds } from '../../lib/runtime/work-files.ts';
 import { brokenLimits } from '../../lib/solve/limits.ts';
 import { community, exactInstance, limitCases, randomCommunity } from '../helpers/exact-profit.ts';
 import { contextFor, drive, oneThread, settingsOf } from '../helpers/solver.ts';

@@ -2,9 +2,9 @@
 import { readdirSync } from 'node:fs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { solveLocally } from '../../lib/pipeline/local-driver.ts';
-import { SamplerPool } from '../../lib/pipeline/sampler-pool.ts';
 import { allShards } from '../../lib/pipeline/shards.ts';
-import { outcomeOf, plan } from '../../lib/pipeline/steps.ts';
+import { outcomeOf, plan } from '../../lib/pipeline/steps/index.ts';
+import { SamplerPool } from '../../lib/runtime/sampler-pool.ts';
 import { numberedGraph, prepared, skewedArcs } from '../helpers/campaigns.ts';
 import { folderWith } from '../helpers/command.ts';
 import { contextFor, drive, oneThread, settingsOf, timeless } from '../helpers/solver.ts';

@@ -1,10 +1,10 @@
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { amount, confidenceText, percent, percentAtLeast, tickLabels } from '../../lib/base/numbers.ts';
 import { readIdList } from '../../lib/formats/read-id-list.ts';
 import { memorySource } from '../../lib/formats/source.ts';
 import { graphFromArcs } from '../../lib/graph/builder.ts';
-import { amount, confidenceText, percent, percentAtLeast, tickLabels } from '../../lib/report/numbers.ts';
 import { seedFiles, seedIds } from '../../lib/report/seed-files.ts';
 import { spreadOf } from '../../lib/report/spread.ts';
 

@@ -2,9 +2,9 @@
 import { readFileSync } from 'node:fs';
 import axe from 'axe-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { renderComparePage } from '../../lib/compare/page.ts';
 import { memorySource, optimize } from '../../lib/index.ts';
-import { renderComparePage } from '../../lib/report/compare-page.ts';
-import { renderReportPage } from '../../lib/report/report-page.ts';
+import { renderReportPage } from '../../lib/report/page/report-page.ts';
 import { launchBrowser } from '../helpers/browser.ts';
 
 const EXAMPLE = 'examples/network.csv';

@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
+import { SpanDrawer } from '../../lib/sampling/blocks.ts';
 import { MAX_BLOCK } from '../../lib/sampling/diffusion.ts';
-import { ForwardSimulator } from '../../lib/sampling/forward.ts';
+import { ForwardSimulator } from '../../lib/sampling/forward/simulator.ts';
 import { drawerFor, reachableChances } from '../../lib/sampling/models.ts';
 import { Random } from '../../lib/sampling/random.ts';
-import { SpanDrawer } from '../../lib/sampling/span.ts';
-import { lineOf } from '../../lib/sampling/strata.ts';
-import { isSeedOf } from '../../lib/solve/baselines.ts';
+import { lineOf } from '../../lib/sampling/root-distribution.ts';
+import { isSeedOf } from '../../lib/solve/limits.ts';
 import { numberedGraph, prepared, skewedArcs, withArcColumn } from '../helpers/campaigns.ts';
 import {
   cascadeChoices,

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { reachableChances } from '../../lib/sampling/models.ts';
+import { lineOf } from '../../lib/sampling/root-distribution.ts';
 import { Sampler } from '../../lib/sampling/sampler.ts';
 import { decodeShard } from '../../lib/sampling/shard-file.ts';
-import { lineOf } from '../../lib/sampling/strata.ts';
 import { numberedGraph, skewedArcs } from '../helpers/campaigns.ts';
 
 const { nodeCount, inOffsets, inSources } = numberedGraph(200, skewedArcs(200, 4));

@@ -1,9 +1,9 @@
 /** The dual bound and the search against HiGHS, on problems too large to enumerate. */
 import loadHighs from 'highs';
 import { expect, it } from 'vitest';
-import { sampledValue } from '../../lib/solve/core.ts';
-import { roomLeft } from '../../lib/solve/room.ts';
-import { Searches } from '../../lib/solve/searches.ts';
+import { sampledValue } from '../../lib/solve/reduced-problem.ts';
+import { roomLeft } from '../../lib/solve/remaining-limits.ts';
+import { Searches } from '../../lib/solve/search/searches.ts';
 import { coreOf, pruned, randomProblem, relaxed } from '../helpers/sampled.ts';
 
 const highs = await loadHighs();

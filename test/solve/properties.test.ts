@@ -1,15 +1,15 @@
 /** Every part of the solver against enumeration, on seeded random problems. */
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../lib/sampling/random.ts';
-import { sampledValue } from '../../lib/solve/core.ts';
-import { narrowedStatus } from '../../lib/solve/doubt.ts';
-import { Flipper } from '../../lib/solve/flipper.ts';
 import { brokenLimits } from '../../lib/solve/limits.ts';
-import { modModStep } from '../../lib/solve/modmod.ts';
-import { muBound } from '../../lib/solve/mu-bound.ts';
+import { modModStep } from '../../lib/solve/paper/modmod.ts';
+import { muBound } from '../../lib/solve/paper/modular-bounds.ts';
 import { latticeSize } from '../../lib/solve/problem.ts';
-import { roomLeft } from '../../lib/solve/room.ts';
-import { Searches } from '../../lib/solve/searches.ts';
+import { sampledValue } from '../../lib/solve/reduced-problem.ts';
+import { roomLeft } from '../../lib/solve/remaining-limits.ts';
+import { Flipper } from '../../lib/solve/search/incremental-evaluator.ts';
+import { Searches } from '../../lib/solve/search/searches.ts';
+import { narrowedStatus } from '../../lib/solve/search/undecided.ts';
 import {
   coreOf,
   enumeratedOptimum,

@@ -1,6 +1,6 @@
 import type { APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
 import { z } from 'zod';
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../base/errors.ts';
 import { isName, NAME_RULE } from '../keys.ts';
 import { readGrant } from '../tenancy.ts';
 import { type Api, HttpError, type Reply } from './call.ts';

@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import { parseSettings } from '../../campaign/validation.ts';
+import { parseSettings } from '../../campaign/parse-settings.ts';
 import { campaignAt, keys } from '../keys.ts';
 import { lastRun, runDocument } from '../runs/records.ts';
 import { viewOf } from '../runs/run-schema.ts';

@@ -1,6 +1,6 @@
 import { GetObjectCommand } from '@aws-sdk/client-s3';
 import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
-import { parseSettings } from '../../campaign/validation.ts';
+import { parseSettings } from '../../campaign/parse-settings.ts';
 import { keys, type RunRef } from '../keys.ts';
 import { changeRun, endedBy, lastRun, latestResult, runDocument } from '../runs/records.ts';
 import { requestRun } from '../runs/request-run.ts';

@@ -2,7 +2,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { SignatureV4 } from '@smithy/signature-v4';
 import type { z } from 'zod';
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../base/errors.ts';
 import { campaignPageSchema, type Links, linksSchema, MAX_PAGE, runPageSchema } from '../api/schemas.ts';
 import { type RunView, runViewSchema } from '../runs/run-schema.ts';
 import { explainAwsFailure, localS3Client } from './local-s3.ts';

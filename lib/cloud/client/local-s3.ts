@@ -1,6 +1,6 @@
 /** S3 as the command reaches it: with the user's own credentials, and failures put in words. */
 import type { S3Client } from '@aws-sdk/client-s3';
-import { errorCode, InputError } from '../../errors.ts';
+import { errorCode, InputError } from '../../base/errors.ts';
 import { createS3Client, errorName, statusOf } from '../../store/s3-client.ts';
 
 // The SDK's notice about its future Node versions is for us, not for the command's users.

@@ -1,7 +1,7 @@
 /** Puts a user's files where the deployment expects them. */
 import { basename } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../base/errors.ts';
 import type { ReadOptions } from '../../formats/options.ts';
 import type { Source } from '../../formats/source.ts';
 import type { Bucket } from '../../store/s3-bucket.ts';

@@ -2,7 +2,7 @@
  * Decides whether a campaign needs a run, by comparing its inputs with those of its last run. Events only
  * prompt the comparison, so their order and number do not matter.
  */
-import type { Notice } from '../../errors.ts';
+import type { Notice } from '../../base/errors.ts';
 import type { Deployment } from '../deployment.ts';
 import { executionName } from '../fingerprint.ts';
 import { type Inputs, inspectInputs } from '../inputs.ts';

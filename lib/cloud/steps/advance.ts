@@ -1,5 +1,5 @@
 import type { RunState } from '../../pipeline/run-state.ts';
-import { progressOf, workOf } from '../../pipeline/steps.ts';
+import { progressOf, workOf } from '../../pipeline/steps/index.ts';
 import type { Invocation } from '../deployment.ts';
 import { sizeFanOut } from '../fan-out.ts';
 import { totalUsage } from '../prices.ts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { parseSettings } from '../../campaign/validation.ts';
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../base/errors.ts';
+import { parseSettings } from '../../campaign/parse-settings.ts';
 import { type ReadOptions, readOptionsShape } from '../../formats/options.ts';
 import { readGraph } from '../../formats/read-graph.ts';
 import { encodeGraph } from '../../graph/csr-file.ts';

@@ -1,8 +1,9 @@
 /** The campaign as numbers by node, which `plan` leaves for the other steps. */
-import type { Instance } from '../../campaign/instance.ts';
+
+import { CorruptFileError } from '../../base/errors.ts';
 import { decodeInstance } from '../../campaign/instance-file.ts';
-import { CorruptFileError } from '../../errors.ts';
 import type { Topology } from '../../graph/csr-file.ts';
+import type { Instance } from '../../solve/instance.ts';
 import type { Bucket, ObjectVersion } from '../../store/s3-bucket.ts';
 import { sharedReader } from '../s3-sources.ts';
 

@@ -1,13 +1,14 @@
 /** A run's own copies of its inputs, which no later upload can touch. */
-import type { Instance } from '../../campaign/instance.ts';
+
+import { CorruptFileError } from '../../base/errors.ts';
+import { directoryEnd, HEADER_BYTES } from '../../base/section-file.ts';
 import { encodeInstance } from '../../campaign/instance-file.ts';
 import type { Prepared } from '../../campaign/prepare.ts';
 import { type Campaign, graphOptionsOf } from '../../campaign/schema.ts';
-import { CorruptFileError } from '../../errors.ts';
 import { readGraph } from '../../formats/read-graph.ts';
 import { CSR_FILE, encodeGraph, openGraphFile } from '../../graph/csr-file.ts';
 import type { Graph, Reading } from '../../graph/graph.ts';
-import { directoryEnd, HEADER_BYTES } from '../../section-file.ts';
+import type { Instance } from '../../solve/instance.ts';
 import type { Bucket, ObjectVersion } from '../../store/s3-bucket.ts';
 import type { ReadyInputs } from '../inputs.ts';
 import { keys } from '../keys.ts';

@@ -1,7 +1,7 @@
+import { InputError } from '../../base/errors.ts';
 import { prepareCampaign } from '../../campaign/prepare.ts';
-import { InputError } from '../../errors.ts';
-import { candidateOf } from '../../pipeline/publish-changes.ts';
-import { plan } from '../../pipeline/steps.ts';
+import { plan } from '../../pipeline/steps/index.ts';
+import { candidateOf } from '../../pipeline/steps/publish/changes.ts';
 import type { Bucket } from '../../store/s3-bucket.ts';
 import { type Invocation, MEGABYTE } from '../deployment.ts';
 import { inspectInputs, type ReadyInputs } from '../inputs.ts';

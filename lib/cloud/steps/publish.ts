@@ -1,5 +1,5 @@
-import { publish } from '../../pipeline/publish.ts';
-import { outcomeOf } from '../../pipeline/steps.ts';
+import { outcomeOf } from '../../pipeline/steps/index.ts';
+import { publish } from '../../pipeline/steps/publish/publish.ts';
 import type { Report } from '../../report/schema.ts';
 import type { Invocation } from '../deployment.ts';
 import { keys } from '../keys.ts';

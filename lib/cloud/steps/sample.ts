@@ -1,4 +1,4 @@
-import { sample, validate } from '../../pipeline/steps.ts';
+import { sample, validate } from '../../pipeline/steps/index.ts';
 import type { Invocation } from '../deployment.ts';
 import { totalUsage } from '../prices.ts';
 import type { Share } from './flow.ts';

@@ -1,4 +1,4 @@
-import { certify, progressOf, prune, search } from '../../pipeline/steps.ts';
+import { certify, progressOf, prune, search } from '../../pipeline/steps/index.ts';
 import type { Invocation } from '../deployment.ts';
 import { changeRun } from '../runs/records.ts';
 import { advance } from './advance.ts';

@@ -1,11 +1,11 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Instance } from '../../campaign/instance.ts';
 import type { SolverSettings } from '../../campaign/solver-settings.ts';
-import { capacityOf, sizeOf } from '../../pipeline/capacity.ts';
 import type { StepContext } from '../../pipeline/context.ts';
-import { SamplerPool } from '../../pipeline/sampler-pool.ts';
+import { capacityOf, sizeOf } from '../../runtime/memory-budget.ts';
+import { SamplerPool } from '../../runtime/sampler-pool.ts';
+import type { Instance } from '../../solve/instance.ts';
 import { CachingStore } from '../../store/caching-store.ts';
 import { S3Store } from '../../store/s3-store.ts';
 import { SpillingStore } from '../../store/spilling-store.ts';

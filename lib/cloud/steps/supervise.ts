@@ -1,4 +1,4 @@
-import { CorruptFileError, InputError } from '../../errors.ts';
+import { CorruptFileError, InputError } from '../../base/errors.ts';
 import type { Invocation } from '../deployment.ts';
 import { keys } from '../keys.ts';
 import type { RunJob } from '../runs/job.ts';

@@ -1,10 +1,11 @@
 /** What a function keeps between calls: the graph, even for another run, and the run's threads. */
-import type { Instance } from '../../campaign/instance.ts';
+
 import { openGraphFile, type Topology } from '../../graph/csr-file.ts';
-import { bytesPerSet } from '../../pipeline/capacity.ts';
 import type { StepContext } from '../../pipeline/context.ts';
-import { SamplerPool } from '../../pipeline/sampler-pool.ts';
-import { progressOf } from '../../pipeline/steps.ts';
+import { progressOf } from '../../pipeline/steps/index.ts';
+import { bytesPerSet } from '../../runtime/memory-budget.ts';
+import { SamplerPool } from '../../runtime/sampler-pool.ts';
+import type { Instance } from '../../solve/instance.ts';
 import type { Invocation } from '../deployment.ts';
 import { sharedReader } from '../s3-sources.ts';
 import type { Flow } from './flow.ts';

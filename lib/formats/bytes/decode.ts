@@ -1,6 +1,6 @@
 /** Any text as valid UTF-8, with no byte-order mark, in chunks that split no character. */
 import { isAscii, isUtf8 } from 'node:buffer';
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../base/errors.ts';
 import { DataError } from '../../graph/limits.ts';
 import type { ByteStream } from './byte-stream.ts';
 

@@ -1,5 +1,5 @@
 import { createGunzip } from 'node:zlib';
-import { errorCode } from '../../errors.ts';
+import { errorCode } from '../../base/errors.ts';
 import { DataError } from '../../graph/limits.ts';
 import type { UnpackingBudget } from './unpacking-budget.ts';
 

@@ -1,21 +1,16 @@
 /** From what the user named to the files that hold data: through folders, gzip and zip. */
+
 import { addAbortSignal, Readable } from 'node:stream';
-import { InputError, type Notice } from '../../errors.ts';
-import type { RangeReader } from '../../graph/csr-file.ts';
+import { InputError, type Notice } from '../../base/errors.ts';
 import { DataError } from '../../graph/limits.ts';
 import { MAX_ARCHIVE_DEPTH, MAX_HELD_BYTES } from '../limits.ts';
 import { listed, located } from '../messages.ts';
 import type { InputOptions } from '../options.ts';
-import { memorySource, openSources, type Source } from '../source.ts';
+import { memorySource, openSources, type SeekableFile, type Source } from '../source.ts';
 import { ByteStream } from './byte-stream.ts';
 import { gunzip } from './gzip.ts';
 import { containerOf, SIGNATURE_BYTES } from './signatures.ts';
 import { UnpackingBudget } from './unpacking-budget.ts';
-
-export interface SeekableFile {
-  size: number;
-  read: RangeReader;
-}
 
 /** A part is `alone` if no other file with data lies beside it. */
 export type Part = { name: string; alone: boolean } & (

@@ -1,4 +1,4 @@
-import type { Notice } from '../../errors.ts';
+import type { Notice } from '../../base/errors.ts';
 import { MAX_LINE_BYTES, tooLong } from '../limits.ts';
 import { located } from '../messages.ts';
 import { ByteStream } from './byte-stream.ts';

@@ -1,11 +1,11 @@
 import { Readable } from 'node:stream';
 import { crc32 } from 'node:zlib';
 import yauzl from 'yauzl';
-import { InputError } from '../../errors.ts';
-import { DataError, grouped } from '../../graph/limits.ts';
+import { InputError } from '../../base/errors.ts';
+import { whole } from '../../base/numbers.ts';
+import { DataError } from '../../graph/limits.ts';
 import { MAX_ARCHIVE_ENTRIES } from '../limits.ts';
-import type { Source } from '../source.ts';
-import type { SeekableFile } from './parts.ts';
+import type { SeekableFile, Source } from '../source.ts';
 
 const RANGE_BYTES = 1 << 22;
 
@@ -44,7 +44,7 @@ export async function openZip(name: string, file: SeekableFile): Promise<(Source
   try {
     const zip = await yauzl.fromRandomAccessReaderPromise(reader, file.size, { autoClose: false });
     if (zip.entryCount > MAX_ARCHIVE_ENTRIES) {
-      throw new DataError(`it has more than ${grouped(MAX_ARCHIVE_ENTRIES)} entries, which is the limit.`);
+      throw new DataError(`it has more than ${whole(MAX_ARCHIVE_ENTRIES)} entries, which is the limit.`);
     }
     const sources = [];
     for await (const entry of zip.eachEntry()) {

@@ -1,7 +1,8 @@
+import { counted } from '../../base/numbers.ts';
 import { IdIndex, idOf, NO_NODE } from '../../graph/ids.ts';
 import { DataError } from '../../graph/limits.ts';
 import type { Collector } from '../graphs/collector.ts';
-import { counted, listed, quoted } from '../messages.ts';
+import { listed, quoted } from '../messages.ts';
 
 const isPosition = (id: string): boolean => /^(0|[1-9]\d*)$/.test(id);
 

@@ -1,4 +1,5 @@
-import { DataError, grouped } from '../../graph/limits.ts';
+import { whole } from '../../base/numbers.ts';
+import { DataError } from '../../graph/limits.ts';
 import type { Collector, Direction } from '../graphs/collector.ts';
 import { chooseValueColumns, requireValues } from '../graphs/value-columns.ts';
 
@@ -49,7 +50,7 @@ export class EdgeAttributes {
     for (const name of attributes.keys()) this.names.add(name);
     if (this.names.size > MAX_ATTRIBUTES) {
       throw new DataError(
-        `the edges have more than ${grouped(MAX_ATTRIBUTES)} different attributes, which is the limit.`,
+        `the edges have more than ${whole(MAX_ATTRIBUTES)} different attributes, which is the limit.`,
       );
     }
     this.list = [...this.names];

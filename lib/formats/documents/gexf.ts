@@ -4,7 +4,7 @@ import type { Collector, Direction } from '../graphs/collector.ts';
 import { DeclaredNodes } from './declared-nodes.ts';
 import { EdgeAttributes } from './edge-attributes.ts';
 import { xmlDirection } from './graphml.ts';
-import type { XmlElement, XmlReader } from './xml.ts';
+import type { XmlElement, XmlReader } from './xml-reader.ts';
 
 export class GexfReader implements XmlReader {
   readonly format = 'GEXF';

@@ -4,7 +4,7 @@ import type { Collector, Direction } from '../graphs/collector.ts';
 import { quoted } from '../messages.ts';
 import { DeclaredNodes } from './declared-nodes.ts';
 import { EdgeAttributes } from './edge-attributes.ts';
-import type { XmlElement, XmlReader } from './xml.ts';
+import type { XmlElement, XmlReader } from './xml-reader.ts';
 
 const DIRECTIONS = new Map<string, Direction>([
   ['directed', 'directed'],

@@ -7,7 +7,8 @@ import {
   TokenParserError,
   TokenType,
 } from '@streamparser/json';
-import { DataError, grouped } from '../../graph/limits.ts';
+import { whole } from '../../base/numbers.ts';
+import { DataError } from '../../graph/limits.ts';
 import { LF, type Text } from '../bytes/text.ts';
 import { MAX_JSON_VALUES, MAX_LINE_BYTES, MAX_NESTING, tooDeep, tooLong } from '../limits.ts';
 import { unambiguous } from '../numbers.ts';
@@ -59,9 +60,7 @@ export async function eachJsonValue(
   };
   parser.onValue = ({ value, key, parent, stack }: ParsedElementInfo) => {
     if (++held > MAX_JSON_VALUES)
-      throw new DataError(
-        `one record holds more than ${grouped(MAX_JSON_VALUES)} values, which is the limit.`,
-      );
+      throw new DataError(`one record holds more than ${whole(MAX_JSON_VALUES)} values, which is the limit.`);
     if (stack.length > DEEPEST_RECORD) return;
     const path =
       key === undefined ? [] : [...stack.slice(1).map((level) => level.key as string | number), key];

@@ -1,8 +1,10 @@
 /** Matrix Market's coordinate format. The entry in row i and column j is an arc from i to j. */
-import { DataError, grouped } from '../../graph/limits.ts';
+
+import { counted, whole } from '../../base/numbers.ts';
+import { DataError } from '../../graph/limits.ts';
 import type { Text } from '../bytes/text.ts';
 import type { Collector, Direction } from '../graphs/collector.ts';
-import { counted, quoted } from '../messages.ts';
+import { quoted } from '../messages.ts';
 import { EdgeAttributes } from './edge-attributes.ts';
 import { declaredCount, numberedNode } from './numbered.ts';
 
@@ -33,7 +35,7 @@ export async function readMatrixMarket(text: Text, collector: Collector): Promis
         );
       }
       if (reading.rows === size.entries)
-        throw new DataError(`there are more entries than the ${grouped(size.entries)} declared.`);
+        throw new DataError(`there are more entries than the ${whole(size.entries)} declared.`);
       if (width > 2) attributes.set('value', cells[2]);
       edges.add(
         numberedNode(cells[0], size.nodes),
@@ -45,7 +47,7 @@ export async function readMatrixMarket(text: Text, collector: Collector): Promis
   });
   if (!size || reading.rows < size.entries) {
     const progress = size
-      ? `after ${grouped(reading.rows)} of the ${grouped(size.entries)} entries declared`
+      ? `after ${whole(reading.rows)} of the ${whole(size.entries)} entries declared`
       : 'before its size';
     throw text.at(lastLine, new DataError(`the file ends ${progress}. It may be truncated.`));
   }

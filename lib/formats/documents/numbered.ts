@@ -1,5 +1,7 @@
 /** For the formats whose nodes are the numbers from 1 to a declared count. */
-import { DataError, grouped, MAX_NODES, pastLimit } from '../../graph/limits.ts';
+
+import { whole } from '../../base/numbers.ts';
+import { DataError, MAX_NODES, pastLimit } from '../../graph/limits.ts';
 import { quoted } from '../messages.ts';
 
 export function declaredCount(text = ''): number {
@@ -14,7 +16,7 @@ export function numberedNode(text: string | undefined, count: number): string {
   const node = /^\d+$/.test(text) ? Number(text) : 0;
   if (node >= 1 && node <= count) return String(node);
   throw new DataError(
-    `a node must be a number from 1 to ${grouped(count)}, as the file declares.`,
+    `a node must be a number from 1 to ${whole(count)}, as the file declares.`,
     `It is ${quoted(text)}.`,
   );
 }

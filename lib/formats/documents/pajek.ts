@@ -1,5 +1,7 @@
 /** Pajek's networks: `*Arcs` are directed and `*Edges` undirected, as rows, as lists or as a matrix. */
-import { DataError, grouped } from '../../graph/limits.ts';
+
+import { whole } from '../../base/numbers.ts';
+import { DataError } from '../../graph/limits.ts';
 import type { Text } from '../bytes/text.ts';
 import type { Collector } from '../graphs/collector.ts';
 import { quoted } from '../messages.ts';
@@ -105,7 +107,7 @@ class PajekReader {
     const cells = (this.count ?? 0) ** 2;
     if (this.section !== 'matrix' || this.matrixCells === cells) return;
     throw new DataError(
-      `the matrix has ${grouped(this.matrixCells)} cells, and its vertices call for ${grouped(cells)}.`,
+      `the matrix has ${whole(this.matrixCells)} cells, and its vertices call for ${whole(cells)}.`,
     );
   }
 }

@@ -1,4 +1,5 @@
 /** Streams XML through saxes, which expands only the five built-in entities and fetches nothing. */
+
 import { SaxesParser } from 'saxes';
 import { DataError } from '../../graph/limits.ts';
 import type { Text } from '../bytes/text.ts';
@@ -7,22 +8,7 @@ import { MAX_LINE_BYTES, MAX_NESTING, tooDeep, tooLong } from '../limits.ts';
 import { quoted } from '../messages.ts';
 import { GexfReader } from './gexf.ts';
 import { GraphMlReader } from './graphml.ts';
-
-export interface XmlElement {
-  /** Without its prefix. */
-  name: string;
-  attributes: Record<string, string | undefined>;
-  parent?: XmlElement;
-  /** Complete when the element closes. Empty if it has children. */
-  text: string;
-}
-
-export interface XmlReader {
-  readonly format: string;
-  open(element: XmlElement): void;
-  close(element: XmlElement): void;
-  finish(): void;
-}
+import type { XmlElement, XmlReader } from './xml-reader.ts';
 
 function readerOf(root: string, collector: Collector, file: string): XmlReader {
   if (root === 'graphml') return new GraphMlReader(collector, file);

@@ -1,5 +1,5 @@
 /** Warnings that depend on the options of this run, and so are made anew for a graph from a CSR file. */
-import type { Notice } from '../../errors.ts';
+import type { Notice } from '../../base/errors.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { listed } from '../messages.ts';
 import type { GraphOptions } from '../options.ts';

@@ -1,10 +1,10 @@
-import { InputError, type Notice } from '../../errors.ts';
+import { InputError, type Notice } from '../../base/errors.ts';
+import { counted, whole } from '../../base/numbers.ts';
 import { GraphBuilder } from '../../graph/builder.ts';
 import { blankReading, type Graph } from '../../graph/graph.ts';
-import { DataError, grouped, MAX_NODES, pastLimit } from '../../graph/limits.ts';
+import { DataError, MAX_NODES, pastLimit } from '../../graph/limits.ts';
 import { idWarnings } from '../id-warnings.ts';
 import { maxUnlistedNodes } from '../limits.ts';
-import { counted } from '../messages.ts';
 import type { GraphOptions } from '../options.ts';
 import { ArcValues } from './arc-values.ts';
 
@@ -53,8 +53,8 @@ export class Collector {
     const limit = maxUnlistedNodes(ids.count);
     if (count - ids.count > limit) {
       throw new DataError(
-        `it declares ${counted(count, 'node')} and mentions ${grouped(ids.count)}. ` +
-          `The limit is ${grouped(limit)} nodes that no line mentions.${remedy}`,
+        `it declares ${counted(count, 'node')} and mentions ${whole(ids.count)}. ` +
+          `The limit is ${whole(limit)} nodes that no line mentions.${remedy}`,
       );
     }
     for (let id = first; ids.count < count && id < first + count; id++) ids.add(String(id));

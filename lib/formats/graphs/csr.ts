@@ -1,10 +1,10 @@
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../base/errors.ts';
+import { sharedArray } from '../../base/shared-memory.ts';
 import { GraphBuilder } from '../../graph/builder.ts';
 import { decodeGraph } from '../../graph/csr-file.ts';
 import type { Graph } from '../../graph/graph.ts';
-import { sharedArray } from '../../shared-memory.ts';
-import type { SeekableFile } from '../bytes/parts.ts';
 import type { GraphOptions } from '../options.ts';
+import type { SeekableFile } from '../source.ts';
 import { columnsNamed } from '../tables/column-names.ts';
 
 const RANGE_BYTES = 1 << 26;

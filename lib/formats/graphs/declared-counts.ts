@@ -1,8 +1,8 @@
 /** Counts that a list of edges declares: in its first line, as influence-maximisation tools do, or in a comment. */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../base/errors.ts';
+import { counted, whole } from '../../base/numbers.ts';
 import { type IdIndex, NO_NODE, smallInteger } from '../../graph/ids.ts';
-import { grouped } from '../../graph/limits.ts';
-import { counted, located } from '../messages.ts';
+import { located } from '../messages.ts';
 import { filledCells, type Row, type Table } from '../tables/table.ts';
 import type { Collector } from './collector.ts';
 import { isInteger } from './edge-header.ts';
@@ -131,7 +131,7 @@ export function settlePreamble({ format, nodes, edges }: Preamble, name: string,
   const { rows } = collector.reading;
   if (rows < edges && 2 * rows !== edges) {
     collector.warn({
-      text: `${name} declares ${counted(edges, 'edge')} and holds ${grouped(rows)}. It may be truncated.`,
+      text: `${name} declares ${counted(edges, 'edge')} and holds ${whole(rows)}. It may be truncated.`,
     });
   } else if (ids.count < nodes) {
     const range = idRange(ids);
@@ -139,7 +139,7 @@ export function settlePreamble({ format, nodes, edges }: Preamble, name: string,
       collector.addNumberedNodes(1, nodes);
     else
       collector.warn({
-        text: `${name} declares ${counted(nodes, 'node')} and gives the ids of ${grouped(ids.count)}. The others stayed out.`,
+        text: `${name} declares ${counted(nodes, 'node')} and gives the ids of ${whole(ids.count)}. The others stayed out.`,
       });
   }
 }

@@ -1,6 +1,7 @@
 /** Where a table of edges starts, and whether with a header, with counts, or with data. */
-import { InputError, type Notice } from '../../errors.ts';
-import { counted, quoted } from '../messages.ts';
+import { InputError, type Notice } from '../../base/errors.ts';
+import { counted } from '../../base/numbers.ts';
+import { quoted } from '../messages.ts';
 import { numberReadings } from '../numbers.ts';
 import type { ReadOptions } from '../options.ts';
 import { NO_VALUE, type Shape, schemaShape, shapeUnder, unnamedShape } from '../tables/body.ts';

@@ -1,5 +1,5 @@
 /** How to read the rows of a table of edges, told from its first ones. */
-import { InputError, type Notice } from '../../errors.ts';
+import { InputError, type Notice } from '../../base/errors.ts';
 import { listed } from '../messages.ts';
 import { parseTypedNumber } from '../numbers.ts';
 import type { GraphOptions } from '../options.ts';

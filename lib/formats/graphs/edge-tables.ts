@@ -1,5 +1,5 @@
 /** Reads a graph that comes as tables: one file, part files, or the sheets of a workbook. */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../base/errors.ts';
 
 import { located, quoted } from '../messages.ts';
 import { Body, rowsBelow, type Shape, shapeUnder } from '../tables/body.ts';

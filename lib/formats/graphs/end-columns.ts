@@ -1,5 +1,5 @@
 /** Which two columns hold an edge's users. */
-import { InputError, type Notice } from '../../errors.ts';
+import { InputError, type Notice } from '../../base/errors.ts';
 import { quoted } from '../messages.ts';
 import type { ReadOptions } from '../options.ts';
 import { columnList, folded, requireColumn, wordsOf } from '../tables/column-names.ts';

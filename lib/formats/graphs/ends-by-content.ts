@@ -1,5 +1,5 @@
 /** What the first rows say about an edge's columns: chiefly, when the first two are not its users. */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../base/errors.ts';
 import { parseTypedNumber } from '../numbers.ts';
 import type { ReadOptions } from '../options.ts';
 import type { Row, Table } from '../tables/table.ts';

@@ -3,8 +3,7 @@
  * not sure of (quotes, comments, gaps, odd numbers), and leaves that to the general reader.
  */
 import { smallInteger } from '../../graph/ids.ts';
-import type { Delimiter } from '../tables/records.ts';
-import type { FastPath } from '../tables/table.ts';
+import type { Delimiter, FastPath } from '../tables/table.ts';
 import { largestValue } from './arc-values.ts';
 import type { Collector } from './collector.ts';
 import type { EdgeLayout } from './edge-layout.ts';

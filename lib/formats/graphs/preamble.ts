@@ -1,5 +1,5 @@
 /** What SNAP's and KONECT's opening comments say of a graph. Network Repository uses KONECT's. */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../base/errors.ts';
 import { contentOf, isMarked, type Table } from '../tables/table.ts';
 import type { Direction } from './collector.ts';
 

@@ -1,5 +1,5 @@
 /** Which columns hold an arc's probability, weight and topics. */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../base/errors.ts';
 import type { GraphOptions } from '../options.ts';
 import { columnLabel, columnList, findColumn, folded } from '../tables/column-names.ts';
 

@@ -1,7 +1,9 @@
 /** Tells a table's data from what surrounds and interrupts it, and counts the rest. */
+
+import { counted } from '../../base/numbers.ts';
 import type { Dropped } from '../../graph/graph.ts';
 import { DataError } from '../../graph/limits.ts';
-import { counted, quoted } from '../messages.ts';
+import { quoted } from '../messages.ts';
 import {
   commonest,
   contentOf,

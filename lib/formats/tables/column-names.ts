@@ -1,5 +1,5 @@
 /** Finds columns by name, whatever their case, padding or punctuation. */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../base/errors.ts';
 import { listed } from '../messages.ts';
 
 /** Neo4j and Neptune put a type after a name, as in `weight:double`. */

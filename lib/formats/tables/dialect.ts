@@ -1,5 +1,5 @@
-import { type Delimiter, type Dialect, splitRows } from './records.ts';
-import { commonest, contentOf, isMarked, PLAIN_COMMENT, type Row } from './table.ts';
+import { type Dialect, splitRows } from './records.ts';
+import { commonest, contentOf, type Delimiter, isMarked, PLAIN_COMMENT, type Row } from './table.ts';
 
 /** In order of preference: commas and spaces are the likeliest to be part of a value. */
 export const DELIMITER_NAMES = new Map<Delimiter, string>([

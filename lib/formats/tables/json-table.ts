@@ -1,4 +1,5 @@
-import { DataError, grouped } from '../../graph/limits.ts';
+import { whole } from '../../base/numbers.ts';
+import { DataError } from '../../graph/limits.ts';
 import type { Text } from '../bytes/text.ts';
 import { eachJsonValue, fieldsOf, isObject, type Json } from '../documents/json-stream.ts';
 import { MAX_COLUMNS, MAX_HELD_CELLS } from '../limits.ts';
@@ -25,7 +26,7 @@ export async function openJsonTable(text: Text): Promise<Table> {
     }
     if (columns.size > MAX_COLUMNS || (rows.length + 1) * columns.size > MAX_HELD_CELLS) {
       throw new DataError(
-        `it has more than ${grouped(MAX_COLUMNS)} keys or ${grouped(MAX_HELD_CELLS)} values, which is the limit. Use CSV or Parquet.`,
+        `it has more than ${whole(MAX_COLUMNS)} keys or ${whole(MAX_HELD_CELLS)} values, which is the limit. Use CSV or Parquet.`,
       );
     }
     rows.push({ cells: Array.from(cells, (cell) => cell ?? ''), line });

@@ -1,5 +1,5 @@
 /** The header and the key of a table with a row for each user. */
-import { InputError } from '../../errors.ts';
+import { InputError } from '../../base/errors.ts';
 import { NO_NODE } from '../../graph/ids.ts';
 import type { IdMatcher } from '../id-matcher.ts';
 import { parseTypedNumber } from '../numbers.ts';

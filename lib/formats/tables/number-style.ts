@@ -1,8 +1,8 @@
-import type { Notice } from '../../errors.ts';
+import type { Notice } from '../../base/errors.ts';
 import { DataError } from '../../graph/limits.ts';
 import { quoted } from '../messages.ts';
 import { type DecimalMark, numberReadings, parseTypedNumber } from '../numbers.ts';
-import type { Delimiter } from './records.ts';
+import type { Delimiter } from './table.ts';
 
 /** The decimal mark of one file, for the numbers in it that read either way. */
 export class NumberStyle {

@@ -1,4 +1,4 @@
-import type { Notice } from '../../errors.ts';
+import type { Notice } from '../../base/errors.ts';
 import { DataError } from '../../graph/limits.ts';
 import type { Input, Part } from '../bytes/parts.ts';
 import { Text } from '../bytes/text.ts';

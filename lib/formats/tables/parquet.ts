@@ -7,14 +7,15 @@ import {
   type RowGroup,
   type SchemaTree,
 } from 'hyparquet';
-import { InputError } from '../../errors.ts';
-import { DataError, grouped } from '../../graph/limits.ts';
+import { InputError } from '../../base/errors.ts';
+import { whole } from '../../base/numbers.ts';
+import { DataError } from '../../graph/limits.ts';
 import { asBuffer } from '../bytes/byte-stream.ts';
-import type { SeekableFile } from '../bytes/parts.ts';
 import type { UnpackingBudget } from '../bytes/unpacking-budget.ts';
 import { MAX_COLUMNS } from '../limits.ts';
 import { located, quoted } from '../messages.ts';
 import { numberText } from '../numbers.ts';
+import type { SeekableFile } from '../source.ts';
 import { checkPages, DECOMPRESSORS, damagedParquet } from './parquet-pages.ts';
 import { HEAD_ROWS, type Row, type Table } from './table.ts';
 
@@ -86,7 +87,7 @@ class ParquetFile {
       );
       this.columns = parquetSchema(this.metadata).children;
       if (this.columns.length > MAX_COLUMNS)
-        throw new DataError(`it has more than ${grouped(MAX_COLUMNS)} columns, which is the limit.`);
+        throw new DataError(`it has more than ${whole(MAX_COLUMNS)} columns, which is the limit.`);
       const rows = this.metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
       if (rows !== Number(this.metadata.num_rows)) throw damagedParquet();
       for (const [column, { element }] of this.columns.entries()) {

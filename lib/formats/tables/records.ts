@@ -1,11 +1,10 @@
 /** Splits delimited text into rows. csv-parse reads the fields; the framing here keeps exact line numbers. */
-import { CsvError, parse } from 'csv-parse/sync';
-import { DataError, grouped } from '../../graph/limits.ts';
-import { MAX_COLUMNS } from '../limits.ts';
-import { PLAIN_COMMENT, type Row } from './table.ts';
 
-/** A space stands for any run of white space. */
-export type Delimiter = ',' | ';' | '\t' | '|' | ' ' | '\x01';
+import { CsvError, parse } from 'csv-parse/sync';
+import { whole } from '../../base/numbers.ts';
+import { DataError } from '../../graph/limits.ts';
+import { MAX_COLUMNS } from '../limits.ts';
+import { type Delimiter, PLAIN_COMMENT, type Row } from './table.ts';
 
 export interface Dialect {
   delimiter: Delimiter;
@@ -52,7 +51,7 @@ export function splitRows(text: string, firstLine: number, dialect: Dialect): Sp
   if (!faulty) return { rows, rest: text.slice(at), nextLine: line };
   const fault = new DataError(
     faulty.cells.length > MAX_COLUMNS
-      ? `the row has more than ${grouped(MAX_COLUMNS)} columns, which is the limit.`
+      ? `the row has more than ${whole(MAX_COLUMNS)} columns, which is the limit.`
       : 'text follows a closing quote. Inside a quoted field, write a quote twice.',
   );
   return { rows: rows.slice(0, rows.indexOf(faulty)), rest: '', nextLine: faulty.line, fault };

@@ -1,5 +1,7 @@
 import { located } from '../messages.ts';
-import type { Delimiter } from './records.ts';
+
+/** A space stands for any run of white space. */
+export type Delimiter = ',' | ';' | '\t' | '|' | ' ' | '\x01';
 
 export interface Row {
   cells: string[];

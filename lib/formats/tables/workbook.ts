@@ -1,14 +1,15 @@
 import { zipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/node';
-import { InputError } from '../../errors.ts';
-import { DataError, grouped } from '../../graph/limits.ts';
+import { InputError } from '../../base/errors.ts';
+import { whole } from '../../base/numbers.ts';
+import { DataError } from '../../graph/limits.ts';
 import { asBuffer, ByteStream } from '../bytes/byte-stream.ts';
-import type { SeekableFile } from '../bytes/parts.ts';
 import type { UnpackingBudget } from '../bytes/unpacking-budget.ts';
 import { openZip } from '../bytes/zip.ts';
 import { inUnits, MAX_COLUMNS, MAX_HELD_CELLS, MAX_WORKBOOK_BYTES } from '../limits.ts';
 import { listed } from '../messages.ts';
 import { numberText } from '../numbers.ts';
+import type { SeekableFile } from '../source.ts';
 import { findColumn } from './column-names.ts';
 import { contentOf, heldTable, type Table } from './table.ts';
 
@@ -88,7 +89,7 @@ async function checkedCopy(name: string, file: SeekableFile, budget: UnpackingBu
     if (bytes.includes('sheetData')) cells += areaOf(bytes.toString('latin1'));
     if (cells > MAX_HELD_CELLS) {
       throw new DataError(
-        `its sheets span more than ${grouped(MAX_HELD_CELLS)} cells, which is the limit. Save the sheet as CSV.`,
+        `its sheets span more than ${whole(MAX_HELD_CELLS)} cells, which is the limit. Save the sheet as CSV.`,
       );
     }
     files[entry.name.slice(name.length + 1)] = bytes;

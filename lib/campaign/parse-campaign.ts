@@ -1,0 +1,100 @@
+/** Checks a campaign, and refuses settings that contradict each other or that would be ignored. */
+
+import { InputError } from '../base/errors.ts';
+import { asKey, parseSettings, type SettingName } from './parse-settings.ts';
+import { type Campaign, campaignShape, SPELLING, spellingOf } from './schema.ts';
+
+/** Checks all that can be checked without the graph. Parsing the result again changes nothing. */
+export function parseCampaign(settings: unknown, name: SettingName = spellingOf(settings)): Campaign {
+  const campaign = parseSettings(campaignShape, settings, name);
+  checkConsistent(campaign, name);
+  return name === asKey ? campaign : Object.assign(campaign, { [SPELLING]: name });
+}
+
+type Key = keyof Campaign;
+
+/** Three shares of 33% are meant as a whole. */
+const SHARE_TOLERANCE = 0.0101;
+
+/** Each setting, with those that say the same thing in another way. */
+const RIVALS: [Key, Key[]][] = [
+  ['costRatio', ['cost', 'costColumn', 'costFactor', 'costPerArc', 'missingCost']],
+  ['topics', ['probability', 'probabilityColumn', 'weightColumn']],
+  ['probabilityColumn', ['weightColumn']],
+  ['audience', ['audienceColumn']],
+];
+
+/** Each setting, with those that mean nothing without it. */
+const NEEDED_BY: [Key, Key[]][] = [
+  ['audienceColumn', ['audienceValues']],
+  ['seedCostColumn', ['missingSeedCost']],
+  ['users', ['benefitColumn', 'benefitFactor', 'missingBenefit', 'costColumn', 'costFactor', 'missingCost']],
+  ['users', ['seedCostColumn', 'audienceColumn', 'eligibleColumn', 'idColumn', 'usersSheet']],
+];
+
+function checkConsistent(campaign: Campaign, name: SettingName): void {
+  const given = (key: Key): boolean => campaign[key] !== undefined;
+  for (const [key, rivals] of RIVALS) {
+    const rival = rivals.find(given);
+    if (given(key) && rival) {
+      throw new InputError(`${name(key)} and ${name(rival)} contradict each other. Give only one of them.`);
+    }
+  }
+  for (const [needed, keys] of NEEDED_BY) {
+    const key = keys.find(given);
+    if (key && !given(needed)) throw new InputError(`${name(key)} needs ${name(needed)}.`);
+  }
+  checkModel(campaign, name);
+  checkProbability(campaign, name);
+  checkLimits(campaign, name);
+}
+
+function checkModel(campaign: Campaign, name: SettingName): void {
+  const continuous = `${name('model')} continuous`;
+  if (campaign.model !== 'continuous') {
+    const key = (['horizon', 'delay'] as const).find((key) => campaign[key] !== undefined);
+    if (key) throw new InputError(`${name(key)} has no effect without ${continuous}.`);
+  } else if (campaign.hops !== undefined) {
+    throw new InputError(`${name('hops')} does not apply to ${continuous}: use ${name('horizon')}.`);
+  } else if (campaign.horizon === undefined) {
+    throw new InputError(`${continuous} needs ${name('horizon')}, the time at which the campaign ends.`);
+  }
+}
+
+function checkProbability(campaign: Campaign, name: SettingName): void {
+  const { probability, topics } = campaign;
+  for (const [key, rule] of [
+    ['probabilityColumn', 'column'],
+    ['weightColumn', 'weight'],
+  ] as const) {
+    if (campaign[key] !== undefined && (probability ?? rule) !== rule) {
+      throw new InputError(`${name(key)} has no effect with ${name('probability')} ${probability}.`);
+    }
+  }
+  const total = topics ? Object.values(topics).reduce((sum, share) => sum + share, 0) : 1;
+  if (Math.abs(total - 1) > SHARE_TOLERANCE) {
+    throw new InputError(`The shares of ${name('topics')} must add up to 1, not ${+total.toPrecision(6)}.`);
+  }
+}
+
+function checkLimits(campaign: Campaign, name: SettingName): void {
+  const { budget, seedCost, seedCostColumn, method, search } = campaign;
+  if (budget !== undefined && !seedCost && seedCostColumn === undefined) {
+    throw new InputError(
+      `${name('budget')} limits the incentives paid to seeds, and there are none. ` +
+        `Give ${name('seedCost')} or ${name('seedCostColumn')}.`,
+    );
+  }
+  const cap = capOf(campaign);
+  if (cap && (method === 'paper' || search !== 'best')) {
+    const choice = method === 'paper' ? `${name('method')} paper` : `${name('search')} ${search}`;
+    throw new InputError(
+      `${choice} cannot be used with ${name(cap)}: the paper does not cover a cap on seeds or spend.`,
+    );
+  }
+}
+
+/** The setting, if any, that puts a campaign beyond the paper's algorithms. */
+export function capOf(campaign: Campaign): 'maxSeeds' | 'budget' | undefined {
+  return (['maxSeeds', 'budget'] as const).find((key) => campaign[key] !== undefined);
+}

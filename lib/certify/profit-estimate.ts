@@ -1,0 +1,16 @@
+/** The expected profit of a seed set, from samples that did not choose it. */
+export interface ProfitEstimate {
+  /** `gain` − `loss` − incentives. It is not tilted. */
+  estimate: number;
+  /** Each of the two is wrong with a chance of at most δ. */
+  lower: number;
+  upper: number;
+  /** The expected sum, over the users reached, of benefit − cost where that is positive. */
+  gain: number;
+  /** And of cost − benefit where that is. */
+  loss: number;
+  /** If not, `gain` and `loss` are plain benefit and cost. */
+  normalized: boolean;
+  /** The sets behind these figures. */
+  sets: number;
+}

@@ -1,0 +1,10 @@
+import type { Command } from 'commander';
+import { deploymentCommand } from '../deployment-command.ts';
+
+export function cancelCommand(): Command {
+  return deploymentCommand('cancel', 'stop a run that is queued or running')
+    .description('Stops a run that is queued or running. The campaign stays active.')
+    .argument('<campaign>')
+    .argument('[run]', 'Its number', 'last')
+    .action(async (campaign, run, flags) => (await import('./run.ts')).runCancel(campaign, run, flags));
+}

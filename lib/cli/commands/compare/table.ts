@@ -1,0 +1,48 @@
+/** A comparison as plain text, with a table for each point of its sweep. */
+import { join } from 'node:path';
+import { amount, confidenceText, counted, money, percentAtLeast, whole } from '../../../base/numbers.ts';
+import type { Comparison, ComparisonPoint, ComparisonRow } from '../../../compare/schema.ts';
+import { printable } from '../../terminal.ts';
+
+const NONE = '-';
+
+const share = (value: number | null): string => (value === null ? NONE : percentAtLeast(value));
+
+const COLUMNS: Record<string, (row: ComparisonRow) => string> = {
+  Algorithm: ({ label, cutShort }) => (cutShort ? `${label} (cut short)` : label),
+  Seeds: ({ seeds }) => whole(seeds),
+  Profit: ({ profit }) => amount(profit.estimate),
+  '±': ({ profit: { estimate, lower, upper } }) => amount(Math.max(estimate - lower, upper - estimate)),
+  'Search s': ({ searchSeconds }) => searchSeconds.toFixed(2),
+  'Total s': ({ seconds }) => seconds.toFixed(2),
+  Pruned: ({ pruning }) =>
+    share(pruning ? 1 - pruning.open / (pruning.in + pruning.out + pruning.open) : null),
+  Guarantee: ({ guarantee }) => share(guarantee),
+  'Of best': ({ shareOfBest }) => share(shareOfBest),
+};
+
+export function comparisonText({ points, campaign, confidence }: Comparison, folder: string): string {
+  const lines = [
+    ...points.flatMap((point) => [heading(point, campaign.currency), '', ...table(point.rows), '']),
+    `Profit is judged on fresh samples. Each interval and share holds with ${confidenceText(confidence)} confidence.`,
+    '"Guarantee" is what an algorithm proves by itself. "Of best" is what the bound of tight proves of its seeds.',
+    `The charts are in ${join(folder, 'compare.html')}.`,
+  ];
+  return `${lines.map(printable).join('\n')}\n`;
+}
+
+function heading({ samples, costRatio, optimumUpper }: ComparisonPoint, currency: unknown): string {
+  const ratio = costRatio === undefined ? '' : `, cost ratio ${costRatio}`;
+  const bound =
+    optimumUpper === null ? '' : ` No seeds can expect more than ${money(optimumUpper, currency)}.`;
+  return `${counted(samples, 'sample')}${ratio}.${bound}`;
+}
+
+function table(rows: readonly ComparisonRow[]): string[] {
+  const columns = Object.entries(COLUMNS).map(([title, cellOf], column) => {
+    const cells = [title, ...rows.map(cellOf)];
+    const width = Math.max(...cells.map((cell) => cell.length));
+    return cells.map((cell) => (column === 0 ? cell.padEnd(width) : cell.padStart(width)));
+  });
+  return columns[0].map((_, line) => columns.map((cells) => cells[line]).join('  '));
+}

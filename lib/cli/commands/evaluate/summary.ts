@@ -1,0 +1,61 @@
+/** An evaluation in plain words. */
+
+import { confidenceText, counted, duration, money, percentAtLeast, whole } from '../../../base/numbers.ts';
+import type { Evaluation, ForwardEstimate } from '../../../evaluate/schema.ts';
+import { moneyLine, row } from '../../summary.ts';
+import { printable } from '../../terminal.ts';
+
+type Cash = (value: number) => string;
+
+export function evaluationText(evaluation: Evaluation): string {
+  const { seeds, profit, optimum, forward, graph, campaign } = evaluation;
+  const cash: Cash = (value) => money(value, campaign.currency);
+  const range =
+    cash(profit.lower) === cash(profit.upper)
+      ? ''
+      : `, between ${cash(profit.lower)} and ${cash(profit.upper)}`;
+  const lines = [
+    `The list has ${counted(seeds.count, 'seed')}. Its expected profit is ${cash(profit.estimate)}${range}.`,
+    ...guaranteeLines(evaluation, cash),
+    ...(forward ? ['', ...forwardLines(forward, cash)] : []),
+    '',
+    row('Network', `${counted(graph.nodes, 'user')}, ${counted(graph.arcs, 'arc')}`),
+    row('Reach', counted(evaluation.reach, 'user')),
+    row('Money', moneyLine(evaluation)),
+    ...(optimum
+      ? [
+          row(
+            'Optimize',
+            `would seed ${counted(optimum.found.seeds, 'user')}, for a profit of ${cash(optimum.found.profit)}`,
+          ),
+        ]
+      : []),
+    row('Time', duration(evaluation.seconds)),
+  ];
+  return `${lines.map(printable).join('\n')}\n`;
+}
+
+function guaranteeLines({ guarantee, optimum, brokenLimits, confidence }: Evaluation, cash: Cash): string[] {
+  const sure = `with ${confidenceText(confidence)} confidence`;
+  const lines = brokenLimits.map(({ text }) => `  - ${text}`);
+  if (lines.length > 0) lines.unshift("It breaks the campaign's limits, so it gets no guarantee:");
+  else if (guarantee !== null) {
+    lines.push(
+      `That is at least ${percentAtLeast(guarantee)} of the best possible under this model, ${sure}.`,
+    );
+  } else if (optimum) lines.push('It is not proved that it makes a profit, so it gets no guarantee.');
+  if (!optimum) return lines;
+  lines.push(`No list within the limits can expect more than ${cash(optimum.upper)}.`);
+  return optimum.explanation ? [...lines, `About that bound: ${optimum.explanation}`] : lines;
+}
+
+function forwardLines(forward: ForwardEstimate, cash: Cash): string[] {
+  const { runs, profit, standardError, agrees, percentile5, percentile95, losses } = forward;
+  const verdict = agrees
+    ? 'That agrees with the interval.'
+    : 'That is outside the interval. Few runs can miss a rare large outcome: try more.';
+  return [
+    `${whole(runs)} simulated campaigns earned ${cash(profit)} on average (standard error ${cash(standardError)}). ${verdict}`,
+    `Nine in ten earned from ${cash(percentile5)} to ${cash(percentile95)}, and ${losses > 0 ? whole(losses) : 'none'} lost money.`,
+  ];
+}

@@ -1,0 +1,43 @@
+import { basename, join } from 'node:path';
+import { explainAwsFailure } from '../../../cloud/client/local-s3.ts';
+import { writeFilesAtomically } from '../../../store/atomic-files.ts';
+import { checkedName, connect, type DeploymentFlags, print } from '../../flags/deployment.ts';
+import { checkOutFolder } from '../../flags/run.ts';
+import { interruptible } from '../../interrupt.ts';
+import { lines, runText } from '../../run-text.ts';
+
+interface ResultsFlags extends DeploymentFlags {
+  out: string;
+  links?: boolean;
+}
+
+export async function runResults(campaign: string, run: string, flags: ResultsFlags): Promise<void> {
+  const { client } = connect(flags);
+  if (!flags.links) checkOutFolder(flags.out);
+  const links = await client.links(checkedName(campaign, 'The campaign'), checkedName(run, 'The run'));
+  if (flags.links) return print(flags, links, lines(links.files.map(({ name, url }) => `${name}  ${url}`)));
+
+  const view = await client.run(campaign, links.run);
+  await interruptible(async (signal) => {
+    const files = await Promise.all(
+      links.files.map(async ({ name, url }) => ({
+        path: join(flags.out, basename(name)),
+        pieces: [await download(name, url, signal)],
+      })),
+    );
+    await writeFilesAtomically(files, signal);
+    const paths = files.map(({ path }) => path);
+    const note = view.result?.showsIds
+      ? []
+      : ['You may see only totals, so the provider keeps the list of seeds.'];
+    print(flags, { ...view, paths }, runText(view) + lines([...paths.map((path) => `  ${path}`), ...note]));
+  });
+}
+
+async function download(name: string, url: string, signal: AbortSignal): Promise<Uint8Array> {
+  const response = await fetch(url, { signal }).catch((error) =>
+    Promise.reject(explainAwsFailure(error, name)),
+  );
+  if (!response.ok) throw new Error(`${name} could not be downloaded: S3 answered ${response.status}.`);
+  return new Uint8Array(await response.arrayBuffer());
+}

@@ -1,0 +1,57 @@
+import { setTimeout } from 'node:timers/promises';
+import { InputError } from '../../../base/errors.ts';
+import type { ApiClient } from '../../../cloud/client/api-client.ts';
+import { isOver, type RunView } from '../../../cloud/runs/run-schema.ts';
+import { checkedName, connect, type DeploymentFlags, print } from '../../flags/deployment.ts';
+import { lines, runLine, runText } from '../../run-text.ts';
+
+const POLL_MILLISECONDS = { first: 250, longest: 5000 };
+
+interface StatusFlags extends DeploymentFlags {
+  watch?: boolean;
+  all?: boolean;
+}
+
+export async function runStatus(
+  campaign: string | undefined,
+  run: string,
+  flags: StatusFlags,
+): Promise<void> {
+  const { client } = connect(flags);
+  if (campaign === undefined) {
+    if (flags.watch || flags.all)
+      throw new InputError(`--${flags.watch ? 'watch' : 'all'} needs the name of a campaign.`);
+    const campaigns = await client.campaigns();
+    const rows = campaigns.map(({ campaign, lastRun }) =>
+      lastRun ? runLine(lastRun) : `${campaign}: no runs.`,
+    );
+    return print(flags, campaigns, lines(rows.length > 0 ? rows : ['There are no campaigns.']));
+  }
+  checkedName(campaign, 'The campaign');
+  if (!flags.all) return showRun(client, await client.run(campaign, checkedName(run, 'The run')), flags);
+  const runs = await client.runs(campaign);
+  print(flags, runs, lines(runs.length > 0 ? runs.map(runLine) : ['There are no runs.']));
+}
+
+export async function showRun(client: ApiClient, first: RunView, flags: StatusFlags): Promise<void> {
+  const view = flags.watch ? await watch(client, first) : first;
+  print(flags, view, runText(view));
+  if (flags.watch && view.status !== 'succeeded') process.exitCode = view.reason?.code === 'input' ? 2 : 1;
+}
+
+async function watch(client: ApiClient, first: RunView): Promise<RunView> {
+  let view = first;
+  let shown = '';
+  for (
+    let pause = POLL_MILLISECONDS.first;
+    !isOver(view);
+    pause = Math.min(1.2 * pause, POLL_MILLISECONDS.longest)
+  ) {
+    const line = runLine(view);
+    if (line !== shown) process.stderr.write(lines([line]));
+    shown = line;
+    await setTimeout(pause);
+    view = await client.run(view.campaign, view.run);
+  }
+  return view;
+}

@@ -1,0 +1,135 @@
+import { basename, resolve } from 'node:path';
+import { InputError } from '../../../base/errors.ts';
+import { parseCampaign } from '../../../campaign/parse-campaign.ts';
+import { parseSettings } from '../../../campaign/parse-settings.ts';
+import { type Campaign, FILE_SETTINGS, readOptionsOf } from '../../../campaign/schema.ts';
+import {
+  deploymentShape,
+  inactivityOf,
+  type Schedule,
+  scheduleShape,
+} from '../../../cloud/campaign-schema.ts';
+import { withLocalS3 } from '../../../cloud/client/local-s3.ts';
+import { putJson, sendGraph, sendSources } from '../../../cloud/client/send-files.ts';
+import { fingerprintOf } from '../../../cloud/fingerprint.ts';
+import { type CampaignRef, keys, stemOf } from '../../../cloud/keys.ts';
+import { findSettings } from '../../../cloud/settings-files.ts';
+import { readSettings } from '../../../formats/read-settings.ts';
+import type { Source } from '../../../formats/source.ts';
+import { Bucket } from '../../../store/s3-bucket.ts';
+import { campaignFromFlags } from '../../flags/campaign.ts';
+import { checkedName, connect, type DeploymentFlags, print, required } from '../../flags/deployment.ts';
+import { givenOptions, parseOptions } from '../../flags/schema-options.ts';
+import { isS3Url, openInput } from '../../open-input.ts';
+import { lines } from '../../run-text.ts';
+import { showRun } from '../status/run.ts';
+
+interface SubmitFlags extends DeploymentFlags, Record<string, unknown> {
+  bucket?: string;
+  campaign?: string;
+  name?: string;
+  upload?: boolean;
+  watch?: boolean;
+}
+
+interface LocalFile {
+  setting: string;
+  path: string;
+  sources: Source[];
+}
+
+const nameOfFile = (path: string): string => stemOf(basename(resolve(path)));
+
+export async function runSubmit(argument: string | undefined, flags: SubmitFlags): Promise<void> {
+  const { client, advertiser } = connect(flags);
+  const bucketName = required(flags.bucket, 'bucket');
+  const campaign = await campaignFromFlags(flags);
+  const { graph, ...schedule } = await deploymentSettings(argument, flags);
+  const name = checkedName(flags.name ?? (flags.campaign ? nameOfFile(flags.campaign) : graph), '--name');
+  const ref = { advertiser, campaign: name };
+  // Opened first, so that a missing file changes nothing in the deployment.
+  const files = await localFiles(campaign);
+  const graphFile =
+    flags.upload && argument ? { path: argument, sources: await openInput(argument) } : undefined;
+
+  await withLocalS3(`s3://${bucketName}`, async (s3) => {
+    const bucket = new Bucket(s3, bucketName);
+    if (graphFile) {
+      process.stderr.write(lines([`Uploading and converting the graph "${graph}".`]));
+      await sendGraph(bucket, { graph, ...graphFile, options: statedOf(readOptionsOf(campaign)) });
+    }
+    await sendCampaign(bucket, ref, { graph, ...schedule, ...statedOf(campaign) }, files);
+  });
+
+  const inactive = inactivityOf(schedule, new Date());
+  if (inactive)
+    return print(flags, { ...ref, inactive }, lines([`${name}: saved, with no run. ${inactive}`]));
+  // The upload starts a run by itself. This finds that run, or gets there first.
+  const view = await client.start(name, true);
+  await showRun(client, view, { ...flags, watch: flags.watch || view.status === 'failed' });
+}
+
+async function deploymentSettings(
+  argument: string | undefined,
+  flags: SubmitFlags,
+): Promise<Schedule & { graph: string }> {
+  if (flags.upload && argument === undefined)
+    throw new InputError('--upload needs the file or folder of a graph.');
+  const inFile = flags.campaign === undefined ? {} : await readSettings(await openInput(flags.campaign));
+  const stated = givenOptions(deploymentShape, inFile as Record<string, unknown>);
+  const graph = argument === undefined ? stated.graph : flags.upload ? nameOfFile(argument) : argument;
+  if (graph === undefined)
+    throw new InputError('Name the graph, as an argument or as "graph" in the campaign file.');
+  if (argument?.includes('/') && !flags.upload) {
+    throw new InputError(
+      `"${argument}" is not the name of a graph in the deployment. To send a file, add --upload.`,
+    );
+  }
+  parseOptions(scheduleShape, flags);
+  return parseSettings(deploymentShape, { ...stated, ...givenOptions(scheduleShape, flags), graph });
+}
+
+/** Defaults are left out, since the deployment fits them to its own limits. */
+function statedOf<T extends Partial<Campaign>>(settings: T): Partial<T> {
+  const defaults: Record<string, unknown> = parseCampaign({});
+  return Object.fromEntries(
+    Object.entries(settings).filter(([key, value]) => value !== defaults[key]),
+  ) as Partial<T>;
+}
+
+async function localFiles(campaign: Campaign): Promise<LocalFile[]> {
+  const files: LocalFile[] = [];
+  for (const setting of FILE_SETTINGS) {
+    const path = campaign[setting];
+    if (typeof path === 'string' && !isS3Url(path))
+      files.push({ setting, path, sources: await openInput(path) });
+  }
+  return files;
+}
+
+/** Each submission has files of its own, so that no run pairs one version's files with another's settings. */
+async function sendCampaign(
+  bucket: Bucket,
+  ref: CampaignRef,
+  settings: object,
+  files: LocalFile[],
+): Promise<void> {
+  const own = keys.users(ref.advertiser);
+  const submissions = `submitted/${ref.campaign}/`;
+  const submission = `${submissions}${fingerprintOf([Date.now(), process.pid]).slice(0, 8)}/`;
+  const names: Record<string, string> = {};
+  for (const { setting, path, sources } of files) {
+    const folder = `${submission}${setting}/`;
+    const sent = await sendSources(bucket, own + folder, path, sources);
+    names[setting] = sent.length === 1 ? folder + sent[0] : folder;
+  }
+  const key = `${keys.campaignStem(ref)}.json`;
+  for (const twin of await findSettings(bucket, keys.campaignStem(ref)))
+    if (twin.key !== key) await bucket.remove(twin.key);
+  await putJson(bucket, key, { ...settings, ...names });
+  // A campaign may name an earlier submission's file by its s3:// URL.
+  if (JSON.stringify(settings).includes(own + submissions)) return;
+  for (const old of await bucket.list(own + submissions)) {
+    if (!old.key.startsWith(own + submission)) await bucket.remove(old.key);
+  }
+}

@@ -1,0 +1,39 @@
+/** The flags and the first step of the commands that only read a graph. */
+import type { Command } from 'commander';
+import { z } from 'zod';
+import { type GraphOptions, readOptionsShape } from '../../formats/options.ts';
+import type { Graph } from '../../graph/graph.ts';
+import { openInput } from '../open-input.ts';
+import { addSchemaOptions, parseOptions } from './schema-options.ts';
+
+const { idColumn: _id, usersSheet: _sheet, ...graphShape } = readOptionsShape;
+
+const shape = {
+  ...graphShape,
+  probability: z
+    .enum(['column', 'weight'])
+    .optional()
+    .describe("Read the third column as each arc's probability, or as its weight"),
+  topics: z
+    .string()
+    .optional()
+    .meta({ placeholder: 'a,b', description: "The columns with each topic's probabilities" }),
+};
+
+export const GRAPH_ARGUMENT =
+  'A file in any supported format, a folder or s3:// prefix of part files, or - for standard input';
+
+export function addReadFlags(command: Command): Command {
+  return addSchemaOptions(command, shape, 'Reading the graph:');
+}
+
+export async function readGraphByFlags(
+  path: string,
+  flags: Record<string, unknown>,
+  signal: AbortSignal,
+): Promise<Graph> {
+  const { topics, ...given } = parseOptions(shape, flags);
+  const options: GraphOptions = { ...given, topics: topics?.split(',').map((topic) => topic.trim()), signal };
+  const { readGraph } = await import('../../formats/read-graph.ts');
+  return readGraph(await openInput(path), options);
+}

@@ -1,0 +1,140 @@
+/** The paper's baselines (Section VI-A), each at the best of its sizes k = |V| / 2^i for i = 0 to 10. */
+import type { Prepared } from '../campaign/prepare.ts';
+import type { Judge } from '../evaluate/profit-estimator.ts';
+import { measurePrefixes, type Order } from '../measure/prefixes.ts';
+import { netLines, signedSamples } from '../measure/reporting-samples.ts';
+import { ORDERS } from '../sampling/counting-jobs.ts';
+import { Random } from '../sampling/random.ts';
+import type { Sets } from '../sampling/sets.ts';
+import { PURPOSE } from '../sampling/streams.ts';
+import { byCoverage, byOutDegree, firstWithin, inRandomOrder } from '../solve/baselines.ts';
+import { isSeedOf } from '../solve/limits.ts';
+import { FIXED_IN } from '../solve/problem.ts';
+import type { ComparisonRow } from './schema.ts';
+import type { Baseline } from './settings.ts';
+
+const RANDOM_RUNS = 10;
+const HALVINGS = 10;
+/** BenefitMax holds each member in its set and in an index, and has half of the memory for them. */
+const BYTES_A_MEMBER = 16;
+
+/** One point of the sweep. */
+export interface Trial {
+  prepared: Prepared;
+  outDegrees: Uint32Array;
+  judge: Judge;
+  /** The sets that an algorithm is given, and those that then judge its seeds. */
+  samples: number;
+  judgeSets: number;
+}
+
+export type Figures = Omit<ComparisonRow, 'algorithm' | 'label' | 'shareOfBest'>;
+
+interface Picked {
+  orders: Uint32Array[];
+  samplingSeconds?: number;
+  cutShort?: boolean;
+}
+
+export async function runBaseline(baseline: Baseline, trial: Trial, seconds: number): Promise<Figures> {
+  const { limits } = trial.prepared.instance;
+  const startedAt = performance.now();
+  const { orders, samplingSeconds = 0, cutShort = false } = await pick(baseline, trial, seconds);
+  const taken = (performance.now() - startedAt) / 1000 / orders.length;
+
+  const forced = limits.status.filter((status) => status === FIXED_IN).length;
+  const tried = orders.map((order) => withSizes(firstWithin(order, order.length, limits), forced));
+  const sizes = await meanProfits(tried, trial);
+  const best = sizes.reduce((top, size, step) => (size.profit > sizes[top].profit ? step : top), 0);
+  const chosen = tried.map(({ nodes, sizes }) => nodes.subarray(0, sizes[best]));
+  return {
+    seeds: sizes[best].seeds,
+    profit: await meanEstimate(chosen, trial),
+    seconds: taken,
+    searchSeconds: taken - samplingSeconds,
+    guarantee: null,
+    cutShort,
+    sizes: sizes.filter(
+      ({ seeds }, step) => step === best || (seeds !== sizes[best].seeds && seeds !== sizes[step + 1]?.seeds),
+    ),
+  };
+}
+
+async function pick(baseline: Baseline, trial: Trial, seconds: number): Promise<Picked> {
+  const { instance, campaign } = trial.prepared;
+  if (baseline === 'benefit-max') return maximizeBenefit(trial, seconds);
+  if (baseline === 'high-degree') return { orders: [byOutDegree(trial.outDegrees, instance.limits)] };
+  const random = new Random([campaign.randomSeed, PURPOSE.randomBaseline]);
+  return { orders: Array.from({ length: RANDOM_RUNS }, () => inRandomOrder(instance.limits, random)) };
+}
+
+async function maximizeBenefit(
+  { prepared, judge, samples: wanted }: Trial,
+  seconds: number,
+): Promise<Picked> {
+  const { benefit, limits } = prepared.instance;
+  const { samples } = judge;
+  const fitting = (prepared.campaign.memory * 2 ** 20) / BYTES_A_MEMBER / (samples.options.meanSetSize + 1);
+  const strata = Math.min(wanted, Math.ceil(fitting), judge.setsIn(seconds / 4));
+  const startedAt = performance.now();
+  const line = samples.line((node) => benefit[node]);
+  const drawn: Sets[][] = [];
+  await samples.draw(
+    { line, strata, stream: [PURPOSE.benefitMax] },
+    (span) => ({ kind: 'sets', ...span }),
+    (blocks, job) => {
+      drawn[job] = blocks;
+    },
+  );
+  const samplingSeconds = (performance.now() - startedAt) / 1000;
+  // No set stands for the chance that a user has no live arc, when only seeding them brings their benefit.
+  const setsPerUnit = line.length > 0 ? strata / line.length : 1;
+  const own = benefit.map((value, node) => value * (1 - samples.reachable[node]) * setsPerUnit);
+  const picks = limits.budget === undefined ? limits.maxSeeds : undefined;
+  return {
+    orders: [byCoverage(drawn.flat(), limits, own, picks)],
+    samplingSeconds,
+    cutShort: strata < wanted,
+  };
+}
+
+/** Under limits, the most seeds that they allow takes the place of |V|. Small graphs repeat some sizes. */
+function withSizes(nodes: Uint32Array, forced: number): Order {
+  const sizeAt = (step: number): number => Math.max(forced, Math.ceil(nodes.length / 2 ** (HALVINGS - step)));
+  return { nodes, sizes: Array.from({ length: HALVINGS + 1 }, (_, step) => sizeAt(step)) };
+}
+
+async function meanProfits(
+  orders: readonly Order[],
+  { prepared: { instance }, judge: { samples }, judgeSets }: Trial,
+): Promise<{ seeds: number; profit: number }[]> {
+  const sides = signedSamples(netLines(instance), judgeSets);
+  const curves: { seeds: number; profit: number }[][] = [];
+  for (let first = 0; first < orders.length; first += ORDERS) {
+    curves.push(...(await measurePrefixes(instance, orders.slice(first, first + ORDERS), samples, sides)));
+  }
+  return curves[0].map((_, step) => ({
+    seeds: Math.round(mean(curves.map((curve) => curve[step].seeds))),
+    profit: mean(curves.map((curve) => curve[step].profit)),
+  }));
+}
+
+/** On other samples than those that chose the size. The lists share δ, so the mean's interval holds. */
+async function meanEstimate(lists: readonly Uint32Array[], trial: Trial): Promise<Figures['profit']> {
+  const { judge, judgeSets, outDegrees } = trial;
+  const share = 1 / lists.length;
+  const sets = Math.ceil(judgeSets / Math.sqrt(lists.length));
+  const profits: Figures['profit'][] = [];
+  for (const [run, nodes] of lists.entries()) {
+    const isSeed = isSeedOf(nodes, outDegrees.length);
+    profits.push(await judge.estimate(isSeed, sets, { purpose: PURPOSE.baselineEvaluation + run, share }));
+  }
+  const [estimate, lower, upper] = (['estimate', 'lower', 'upper'] as const).map((key) =>
+    mean(profits.map((profit) => profit[key])),
+  );
+  return { estimate, lower, upper };
+}
+
+function mean(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value, 0) / values.length;
+}

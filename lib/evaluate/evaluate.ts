@@ -1,0 +1,142 @@
+/** The profit and the guarantee of anybody's seed list. */
+
+import { InputError } from '../base/errors.ts';
+import { parseSettings } from '../campaign/parse-settings.ts';
+import { fileContext } from '../campaign/prepare.ts';
+import { type Campaign, type CampaignInput, spellingOf } from '../campaign/schema.ts';
+import { type People, readPeople } from '../campaign/user-files.ts';
+import type { ProfitEstimate } from '../certify/profit-estimate.ts';
+import { simulateProfits } from '../measure/simulation.ts';
+import { measureTotals } from '../measure/totals.ts';
+import { solveLocally } from '../pipeline/local-driver.ts';
+import {
+  type GraphInput,
+  type Session,
+  type SessionOptions,
+  sessionFacts,
+  withSession,
+} from '../pipeline/session.ts';
+import { spreadOf } from '../report/spread.ts';
+import { PURPOSE } from '../sampling/streams.ts';
+import { isSeedOf, spendOn } from '../solve/limits.ts';
+import { describeBrokenLimits } from './broken-limits.ts';
+import { Judge, ROUNDING } from './profit-estimator.ts';
+import { EVALUATION_FORMAT_VERSION, type Evaluation, type ForwardEstimate } from './schema.ts';
+import { evaluateShape } from './settings.ts';
+
+export interface EvaluateOptions extends SessionOptions {
+  /** Also simulate this many whole campaigns, for a second and independent estimate. */
+  forward?: number;
+  /** `false` gives the profit alone. The guarantee takes as long as `optimize`. */
+  guarantee?: boolean;
+}
+
+/** The interval may use up this share of the gap that the target allows. */
+const SHARE_OF_GAP = 0.1;
+const SHARE_OF_TIME = 0.2;
+const LEAST_TOTALS_SECONDS = 0.02;
+const STANDARD_ERRORS = 4;
+
+/** `seeds` is a list of ids, or the name of a file of them. The list is taken as it is, whatever the limits. */
+export async function evaluate(
+  graph: GraphInput,
+  seeds: string | readonly (string | number)[],
+  campaign: CampaignInput = {},
+  options: EvaluateOptions = {},
+): Promise<Evaluation> {
+  const name = spellingOf(campaign);
+  if (typeof seeds !== 'string' && !Array.isArray(seeds)) {
+    throw new InputError(`${name('seeds')} must be a list of ids, or the name of a file.`);
+  }
+  const settings = parseSettings(
+    evaluateShape,
+    { forward: options.forward, guarantee: options.guarantee },
+    name,
+  );
+  return withSession(graph, campaign, options, (session) =>
+    evaluateIn(session, seeds, { ...options, ...settings }),
+  );
+}
+
+async function evaluateIn(session: Session, seeds: People, options: EvaluateOptions): Promise<Evaluation> {
+  const { graph, prepared, pool, startedAt } = session;
+  const { instance, campaign } = prepared;
+  const files = fileContext(graph, campaign, options);
+  const nodes = await readPeople(seeds, { setting: spellingOf(campaign)('seeds'), unknown: 'warn' }, files);
+  const isSeed = isSeedOf(nodes, graph.nodeCount);
+
+  options.onProgress?.({ phase: 'validate', round: 1, sets: 0, seconds: (Date.now() - startedAt) / 1000 });
+  const judge = await Judge.of(prepared, pool, options.signal);
+  const profit = await validate(judge, isSeed, campaign);
+  const totalsSets = Math.max(Math.ceil(profit.sets / 4), judge.setsIn(LEAST_TOTALS_SECONDS));
+  const measured = { isSeed, profit, normalized: true };
+  const { reach, ...money } = await measureTotals(instance, measured, judge.samples, totalsSets);
+
+  const optimum = options.guarantee ? await boundOptimum(session, options) : undefined;
+  const brokenLimits = describeBrokenLimits(isSeed, prepared);
+  const { estimate, lower, upper } = profit;
+  const hasRatio = optimum && brokenLimits.length === 0 && lower > 0;
+  const evaluation: Evaluation = {
+    formatVersion: EVALUATION_FORMAT_VERSION,
+    seeds: { count: nodes.length },
+    profit: { estimate, lower, upper, ...money },
+    reach,
+    guarantee: hasRatio ? lower / Math.max(lower, optimum.upper) : null,
+    confidence: 1 - 2 * campaign.delta,
+    brokenLimits,
+    optimum,
+    forward: await simulate(session, nodes, profit, options),
+    samples: { validationSets: profit.sets },
+    users: prepared.users,
+    ...sessionFacts(session, files.warnings),
+  };
+  // A caller gets exactly what `--json` prints.
+  return JSON.parse(JSON.stringify(evaluation));
+}
+
+function validate(judge: Judge, isSeed: Uint8Array, campaign: Campaign): Promise<ProfitEstimate> {
+  const { samples, target, timeLimit } = campaign;
+  const affordable = judge.setsIn(SHARE_OF_TIME * timeLimit);
+  if (samples !== undefined) return judge.estimate(isSeed, Math.min(samples, affordable));
+  const precision = SHARE_OF_GAP * (1 - target);
+  // No number of sets measures a profit near 0 that finely. At the default target, this allows a second's
+  // worth, or more in a large network, where a list's share of the sets is smaller.
+  const patience = Math.max(1, isSeed.length / 25_000) * (0.005 / precision) ** 2;
+  return judge.estimateWithin(isSeed, precision, Math.min(affordable, judge.setsIn(patience)));
+}
+
+/** The ordinary bound, which knows nothing of the list. */
+async function boundOptimum(
+  { prepared: { instance, campaign }, pool, startedAt }: Session,
+  { scratch, signal, onProgress }: SessionOptions,
+): Promise<Evaluation['optimum']> {
+  const best = await solveLocally(instance, campaign, { pool, scratch, startedAt, signal, onProgress });
+  const { termination, explanation } = best;
+  const found = { seeds: spendOn(best.isSeed, instance.limits.seedCost).count, profit: best.profit.estimate };
+  return { upper: best.optimumUpper, found, termination, explanation };
+}
+
+async function simulate(
+  { prepared, pool, startedAt }: Session,
+  nodes: Uint32Array,
+  { estimate, lower, upper, gain, loss, sets }: ProfitEstimate,
+  { forward: runs, signal, onProgress }: EvaluateOptions,
+): Promise<ForwardEstimate | undefined> {
+  if (runs === undefined) return undefined;
+  onProgress?.({
+    phase: 'publish',
+    round: 1,
+    sets,
+    profit: estimate,
+    seconds: (Date.now() - startedAt) / 1000,
+  });
+  const stream = [prepared.campaign.randomSeed, PURPOSE.forward];
+  const profits = await simulateProfits(prepared.instance, nodes, { pool, signal, stream, runs });
+  const { mean, losses, percentile5, median, percentile95 } = spreadOf(profits);
+  const variance = profits.reduce((sum, profit) => sum + (profit - mean) ** 2, 0) / (runs - 1);
+  const standardError = Math.sqrt(variance / runs);
+  // Where nothing is random, the two differ only by rounding.
+  const slack = STANDARD_ERRORS * standardError + ROUNDING * (gain + loss + Math.abs(mean));
+  const agrees = mean >= lower - slack && mean <= upper + slack;
+  return { runs, profit: mean, standardError, agrees, losses, percentile5, median, percentile95 };
+}

@@ -1,0 +1,111 @@
+/** What else the campaign could have done: seed fewer of our users, or pick them by a simple rule. */
+
+import type { Baseline, SizedProfit } from '../report/schema.ts';
+import { Random } from '../sampling/random.ts';
+import type { Sets } from '../sampling/sets.ts';
+import { PURPOSE } from '../sampling/streams.ts';
+import { byCoverage, byOutDegree, firstWithin, inRandomOrder } from '../solve/baselines.ts';
+import type { Instance } from '../solve/instance.ts';
+import { FIXED_IN } from '../solve/problem.ts';
+import { measurePrefixes } from './prefixes.ts';
+import type { ReportingSamples, SignedSample } from './reporting-samples.ts';
+
+const CURVE_STEPS = 20;
+
+export type BaselineOrders = Record<Baseline['name'], Uint32Array>;
+
+/** Each order is cut to the campaign's limits. Reach maximisation is given `sets` samples of its own. */
+export async function baselineOrders(
+  { limits }: Instance,
+  outDegrees: Uint32Array,
+  samples: ReportingSamples,
+  sets: number,
+): Promise<BaselineOrders> {
+  const line = samples.line(() => 1);
+  const drawn: Sets[][] = [];
+  await samples.draw(
+    { line, strata: sets, stream: [PURPOSE.widestReach] },
+    (span) => ({ kind: 'sets', ...span }),
+    (blocks, job) => {
+      drawn[job] = blocks;
+    },
+  );
+  // The sets leave out the chance that nobody can reach a user, in which case only seeding them does.
+  const setsPerUser = line.length > 0 ? sets / line.length : 1;
+  const own = new Float64Array(outDegrees.length);
+  for (let node = 0; node < own.length; node++) own[node] = (1 - samples.reachable[node]) * setsPerUser;
+
+  const needed = limits.budget === undefined ? limits.maxSeeds : undefined;
+  const random = new Random([samples.options.randomSeed, PURPOSE.randomUsers]);
+  const allowed = (order: Uint32Array): Uint32Array => firstWithin(order, order.length, limits);
+  return {
+    'best-connected': allowed(byOutDegree(outDegrees, limits)),
+    random: allowed(inRandomOrder(limits, random)),
+    'widest-reach': allowed(byCoverage(drawn.flat(), limits, own, needed)),
+  };
+}
+
+export interface Chosen {
+  /** Best first. */
+  nodes: Uint32Array;
+  /** The certificate's estimate. */
+  profit: number;
+}
+
+export async function measureAlternatives(
+  instance: Instance,
+  { ours, rules }: { ours: Chosen; rules: BaselineOrders },
+  samples: ReportingSamples,
+  sides: readonly SignedSample[],
+): Promise<{ curve: SizedProfit[]; baselines: Baseline[] }> {
+  const count = ours.nodes.length;
+  let forced = 0;
+  for (let node = 0, { status } = instance.limits; node < status.length; node++) {
+    if (status[node] === FIXED_IN) forced++;
+  }
+  const rivals = Object.entries(rules)
+    .filter(([, nodes]) => nodes.length > 0)
+    .map(([name, nodes]) => {
+      const alike = Math.min(count, nodes.length);
+      const sizes = rising([...growingTo(nodes.length), alike, forced], Math.max(1, forced));
+      return { name: name as Baseline['name'], nodes, sizes, alike };
+    });
+  const even = Array.from({ length: CURVE_STEPS }, (_, step) =>
+    Math.ceil((count * (step + 1)) / CURVE_STEPS),
+  );
+  const own = { nodes: ours.nodes, sizes: rising([...growingTo(even[0]), ...even], 1) };
+
+  const [curve, ...figures] = await measurePrefixes(instance, [own, ...rivals], samples, sides);
+  const nobody = { seeds: 0, profit: 0, margin: 0 };
+  return {
+    curve: count > 0 ? [nobody, ...endingAt(curve, ours.profit)] : [],
+    baselines: rivals.map(({ name, alike }, rival) => ({
+      name,
+      ...(figures[rival].find(({ seeds }) => seeds === alike) ?? nobody),
+      best: figures[rival].reduce((best, figure) => (figure.profit > best.profit ? figure : best)),
+    })),
+  };
+}
+
+function growingTo(last: number): number[] {
+  const sizes = [last];
+  for (let size = 1; size < last; size = Math.ceil(1.5 * size)) sizes.push(size);
+  return sizes;
+}
+
+function rising(sizes: number[], least: number): number[] {
+  return [...new Set(sizes)].filter((size) => size >= least).sort((a, b) => a - b);
+}
+
+/**
+ * The certificate's estimate of the last point is the better one. It serves as a control variate: each
+ * point is corrected by its share of that point's variance, as the two have those sets in common.
+ */
+function endingAt(curve: SizedProfit[], profit: number): SizedProfit[] {
+  const last = curve[curve.length - 1];
+  return curve.map((point) => {
+    if (point === last) return { ...point, profit };
+    const shared = last.margin > 0 ? Math.min(1, (point.margin / last.margin) ** 2) : 0;
+    return { ...point, profit: point.profit + shared * (profit - last.profit) };
+  });
+}

@@ -1,0 +1,98 @@
+/** Fresh samples for a report's figures. They depend on the random seed, and never on the threads. */
+
+import type { SamplerPool } from '../runtime/sampler-pool.ts';
+import type { Span } from '../sampling/blocks.ts';
+import { type Diffusion, MAX_BLOCK } from '../sampling/diffusion.ts';
+import { type Line, lineOf } from '../sampling/root-distribution.ts';
+import type { Job, JobResults } from '../sampling/sampler.ts';
+import type { Instance } from '../solve/instance.ts';
+import { reachableIn, trainingLines } from '../solve/root-distributions.ts';
+
+export interface MeasureOptions {
+  pool: SamplerPool;
+  randomSeed: number;
+  /** The mean size of a whole RR set, which sizes the blocks and jobs. */
+  meanSetSize: number;
+  signal?: AbortSignal;
+}
+
+const BLOCK_MEMBERS = 1 << 17;
+const JOB_MEMBERS = 1 << 18;
+
+export class ReportingSamples {
+  readonly diffusion: Diffusion;
+  readonly options: MeasureOptions;
+  readonly reachable: Float64Array;
+
+  constructor(diffusion: Diffusion, options: MeasureOptions) {
+    this.diffusion = diffusion;
+    this.options = options;
+    this.reachable = reachableIn(diffusion);
+  }
+
+  line(weightOf: (node: number) => number): Line {
+    return lineOf(weightOf, this.reachable, true);
+  }
+
+  /** Cuts `line` into `strata`, and gives `take` the result of each job, with that job's number. */
+  async draw<J extends Job>(
+    sample: { line: Line; strata: number; stream: readonly number[] },
+    jobOf: (span: Span) => J,
+    take: (result: JobResults[J['kind']], job: number) => void,
+  ): Promise<void> {
+    const { line, strata } = sample;
+    if (line.length === 0) return;
+    const setSize = Math.max(1, this.options.meanSetSize);
+    const blockSize = Math.max(1, Math.min(MAX_BLOCK, Math.floor(BLOCK_MEMBERS / setSize)));
+    // A job begins by copying the seeds, which must stay a small part of it.
+    const jobMembers = Math.max(JOB_MEMBERS, this.diffusion.nodeCount / 4);
+    const step = blockSize * Math.ceil(jobMembers / setSize / blockSize);
+    const stream = [this.options.randomSeed, ...sample.stream];
+    const span = { line, strata, stream, blockSize, deadline: Number.POSITIVE_INFINITY };
+    await runJobs(
+      { ...this.options, diffusion: this.diffusion },
+      Math.ceil(strata / step),
+      (job) => jobOf({ ...span, from: job * step, to: Math.min(strata, (job + 1) * step) }),
+      take,
+    );
+  }
+}
+
+/** Only a few jobs wait at a time, so that an abort leaves the pool free. */
+export async function runJobs<J extends Job>(
+  { diffusion, pool, signal }: { diffusion: Diffusion; pool: SamplerPool; signal?: AbortSignal },
+  jobs: number,
+  jobOf: (job: number) => J,
+  take: (result: JobResults[J['kind']], job: number) => void,
+): Promise<void> {
+  let next = 0;
+  const lane = async (): Promise<void> => {
+    while (next < jobs) {
+      signal?.throwIfAborted();
+      const job = next++;
+      // With no deadline, no job gives up.
+      take((await pool.run(diffusion, jobOf(job))) as JobResults[J['kind']], job);
+    }
+  };
+  await Promise.all(Array.from({ length: 3 * pool.threads }, lane));
+}
+
+/** One side of the net weights: `perSet` is what a set counts for, with its sign. */
+export interface SignedSample {
+  line: Line;
+  strata: number;
+  perSet: number;
+}
+
+/** The lines of the users who earn more than they cost, and of the rest. */
+export function netLines(instance: Instance): Line[] {
+  return trainingLines(instance, { method: 'tight', normalize: true });
+}
+
+/** Shares `sets` between the gains and the losses, so that all sets weigh about the same. */
+export function signedSamples([gains, losses]: readonly Line[], sets: number): SignedSample[] {
+  return [gains, losses].map((line, side) => {
+    const strata = Math.ceil((sets * line.length) / (gains.length + losses.length)) || 1;
+    return { line, strata, perSet: ((side === 0 ? 1 : -1) * line.length) / strata };
+  });
+}

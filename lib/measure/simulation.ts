@@ -1,0 +1,77 @@
+/** The outcomes of single campaigns, by forward simulation. The certificate is only about their mean. */
+
+import { sharedArray } from '../base/shared-memory.ts';
+import type { SamplerPool } from '../runtime/sampler-pool.ts';
+import type { Diffusion } from '../sampling/diffusion.ts';
+import { forwardArcsOf } from '../sampling/forward/arcs.ts';
+import { type CampaignsJob, DRAW_WORK, sumOver } from '../sampling/forward/campaigns.ts';
+import type { Instance } from '../solve/instance.ts';
+import { isSeedOf } from '../solve/limits.ts';
+import { runJobs } from './reporting-samples.ts';
+
+export interface SimulationOptions {
+  pool: SamplerPool;
+  signal?: AbortSignal;
+  /** Names the random stream. */
+  stream: readonly number[];
+  runs: number;
+  /** Stop short of `runs` at about this many arcs followed, though never below `FEWEST_RUNS`. */
+  maxWork?: number;
+  /** About how many arcs a campaign follows. Without it, they are followed even where another way is faster. */
+  walkWork?: number;
+}
+
+const FEWEST_RUNS = 20;
+const JOB_WORK = 1 << 19;
+/** A few runs may all miss the rare outbreak that costs the most, so the count grows in stages. */
+const GROWTH = 8;
+
+/** The profit of each run, after incentives. No seed may be listed twice. */
+export async function simulateProfits(
+  { diffusion, benefit, cost, limits }: Instance,
+  seeds: Uint32Array,
+  { pool, signal, stream, runs, maxWork = Number.POSITIVE_INFINITY, walkWork = 0 }: SimulationOptions,
+): Promise<Float64Array> {
+  const net = sharedArray(Float64Array, benefit.length);
+  for (let node = 0; node < net.length; node++) net[node] = benefit[node] - cost[node];
+  const certain = sumOver(seeds, net) - sumOver(seeds, limits.seedCost);
+  // Under the usual models, a user has one live arc on average.
+  const drawWork = 2 * DRAW_WORK * (net.length - seeds.length);
+  const walks = walkWork <= drawWork || diffusion.horizon !== undefined;
+  const way = walks ? byWalking(diffusion, seeds) : byDrawing(diffusion, seeds);
+
+  const profits = new Float64Array(runs);
+  let done = 0;
+  let work = 0;
+  let workEach = walks ? net.length + diffusion.inSources.length : Math.max(1, drawWork);
+  for (let goal = Math.min(runs, FEWEST_RUNS); goal > done; ) {
+    const step = Math.ceil(JOB_WORK / workEach);
+    const startOf = (job: number): number => Math.min(goal, done + job * step);
+    await runJobs(
+      { diffusion, pool, signal },
+      Math.ceil((goal - done) / step),
+      (job) => ({ kind: 'campaigns', stream, net, way, from: startOf(job), to: startOf(job + 1) }),
+      (result, job) => {
+        profits.set(result.earnings, startOf(job));
+        work += result.work;
+      },
+    );
+    done = goal;
+    workEach = Math.max(1, work / done);
+    goal = Math.min(runs, GROWTH * done, Math.floor(maxWork / workEach));
+  }
+  return profits.slice(0, done).map((earned) => earned + certain);
+}
+
+function byWalking(diffusion: Diffusion, nodes: Uint32Array): CampaignsJob['way'] {
+  const seeds = sharedArray(Uint32Array, nodes.length);
+  seeds.set(nodes);
+  return { arcs: forwardArcsOf(diffusion), seeds };
+}
+
+function byDrawing({ nodeCount }: Diffusion, seeds: Uint32Array): CampaignsJob['way'] {
+  const isSeed = isSeedOf(seeds, nodeCount);
+  const others = sharedArray(Uint32Array, nodeCount - seeds.length);
+  for (let node = 0, count = 0; node < nodeCount; node++) if (!isSeed[node]) others[count++] = node;
+  return { isSeed, others };
+}

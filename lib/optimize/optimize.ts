@@ -1,0 +1,66 @@
+/** The main job on one machine. */
+
+import { InputError } from '../base/errors.ts';
+import type { CampaignInput } from '../campaign/schema.ts';
+import { solveLocally } from '../pipeline/local-driver.ts';
+import { type GraphInput, type Session, type SessionOptions, withSession } from '../pipeline/session.ts';
+import { candidateOf } from '../pipeline/steps/publish/changes.ts';
+import { type OptimizeResult, publish } from '../pipeline/steps/publish/publish.ts';
+
+export interface OptimizeOptions extends SessionOptions {
+  /** An earlier run's seeds. They are kept if they still meet the target; else the report shows the changes. */
+  previous?: readonly string[];
+}
+
+/** Picks the users to seed, and proves how near to the best possible they are. It writes no result files. */
+export async function optimize(
+  graph: GraphInput,
+  campaign: CampaignInput = {},
+  options: OptimizeOptions = {},
+): Promise<OptimizeResult> {
+  if (options.previous !== undefined && !Array.isArray(options.previous)) {
+    throw new InputError('"previous" must be a list of ids.');
+  }
+  const previous = options.previous && { seeds: options.previous.map(String), mayKeep: true };
+  return withSession(graph, campaign, options, (session) => optimizeIn(session, options, previous));
+}
+
+export interface PreviousSeeds {
+  seeds: readonly string[];
+  /** Otherwise they are only compared with, and cannot change the result. */
+  mayKeep: boolean;
+  name?: string;
+}
+
+export async function optimizeIn(
+  session: Session,
+  { scratch, signal, onProgress }: SessionOptions,
+  previous?: PreviousSeeds,
+): Promise<OptimizeResult> {
+  const { graph, prepared, pool, startedAt } = session;
+  const outcome = await solveLocally(prepared.instance, prepared.campaign, {
+    pool,
+    scratch,
+    candidate: previous?.mayKeep ? candidateOf(graph.ids, previous.seeds) : undefined,
+    startedAt,
+    signal,
+    onProgress,
+  });
+  onProgress?.({
+    phase: 'publish',
+    round: Math.max(1, outcome.rounds.length),
+    sets: outcome.samples.sets,
+    profit: outcome.profit.estimate,
+    lower: outcome.profit.lower,
+    upper: outcome.optimumUpper,
+    guarantee: outcome.guarantee,
+    seconds: (Date.now() - startedAt) / 1000,
+  });
+  return publish({
+    ...session,
+    outcome,
+    previousSeeds: previous?.seeds,
+    previousName: previous?.name,
+    signal,
+  });
+}

@@ -1,0 +1,106 @@
+/** What every local job begins with: threads, a graph, and a campaign applied to it. */
+import { InputError, type Notice, noticeText } from '../base/errors.ts';
+import { parseCampaign } from '../campaign/parse-campaign.ts';
+import { type Prepared, prepareCampaign } from '../campaign/prepare.ts';
+import { type Campaign, type CampaignInput, graphOptionsOf } from '../campaign/schema.ts';
+import { readGraph } from '../formats/read-graph.ts';
+import { openSources, type Source } from '../formats/source.ts';
+import type { Graph } from '../graph/graph.ts';
+import { summarizeGraph } from '../graph/summary.ts';
+import type { Report } from '../report/schema.ts';
+import { SamplerPool } from '../runtime/sampler-pool.ts';
+import type { Triggering } from '../sampling/diffusion.ts';
+import type { Progress } from './context.ts';
+
+const MAX_THREADS = 256;
+
+/** The path of a file or a folder, bytes from elsewhere, or a graph that has been read already. */
+export type GraphInput = string | Source[] | Graph;
+
+/** How to run. Only `triggering` changes the result. */
+export interface SessionOptions {
+  /** The default is one for each core. */
+  threads?: number;
+  /** The folder for samples that do not fit in memory. The default is the system's temporary folder. */
+  scratch?: string;
+  /** Aborting it cleans up, and rejects with its reason. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+  /** Opens the graph, and the files that the campaign names. By default they are local paths. */
+  open?: (name: string) => Promise<Source[]>;
+  /** A diffusion model of your own, in place of the campaign's. It runs on one thread. */
+  triggering?: Triggering;
+}
+
+export interface Session {
+  graph: Graph;
+  graphName: string;
+  prepared: Prepared;
+  pool: SamplerPool;
+  /** By `Date.now()`. */
+  startedAt: number;
+}
+
+export async function withSession<T>(
+  input: GraphInput,
+  settings: CampaignInput,
+  options: SessionOptions,
+  work: (session: Session) => Promise<T>,
+): Promise<T> {
+  const startedAt = Date.now();
+  const { threads, signal, open = openSources, triggering } = options;
+  const campaign = parseCampaign(settings);
+  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS)) {
+    throw new InputError(`"threads" must be a whole number from 1 to ${MAX_THREADS}, not ${threads}.`);
+  }
+  checkGraphInput(input, campaign);
+  signal?.throwIfAborted();
+  // The threads start up while the graph is read.
+  const pool = new SamplerPool(triggering ? 1 : threads);
+  try {
+    options.onProgress?.({ phase: 'read', round: 1, sets: 0, seconds: 0 });
+    const opened = typeof input === 'string' ? await open(input) : input;
+    const graph = Array.isArray(opened)
+      ? await readGraph(opened, { ...graphOptionsOf(campaign), signal })
+      : opened;
+    const prepared = await prepareCampaign(graph, campaign, { open, signal, triggering });
+    return await work({ graph, graphName: nameOf(input), prepared, pool, startedAt });
+  } finally {
+    await pool.close();
+  }
+}
+
+function checkGraphInput(input: GraphInput, campaign: Campaign): void {
+  if (typeof input === 'string') return;
+  if (Array.isArray(input) && input.length > 0 && input.every((source) => source?.stream)) return;
+  if (!input || !('inOffsets' in input)) {
+    throw new InputError(
+      'The graph must be a path, a list of sources, or made by readGraph or graphFromArcs.',
+    );
+  }
+  const { reversed, direction } = input.reading;
+  const unmet =
+    (campaign.reverse && !reversed && 'reverse') ||
+    (campaign.undirected && direction !== 'undirected' && 'undirected');
+  if (unmet)
+    throw new InputError(`"${unmet}" cannot change a graph that is in memory. Give it to readGraph.`);
+}
+
+function nameOf(input: GraphInput): string {
+  if (typeof input === 'string') return input;
+  return Array.isArray(input) ? input[0].name : 'graph';
+}
+
+/** What an evaluation and a comparison say about their inputs, as a report does. */
+export function sessionFacts(
+  { graph, graphName, prepared, startedAt }: Session,
+  warnings: readonly Notice[],
+): Pick<Report, 'graph' | 'warnings' | 'campaign' | 'createdAt' | 'seconds'> {
+  return {
+    graph: { name: graphName, ...summarizeGraph(graph) },
+    warnings: [...graph.reading.warnings, ...prepared.warnings, ...warnings].map(noticeText),
+    campaign: prepared.campaign,
+    createdAt: new Date().toISOString(),
+    seconds: (Date.now() - startedAt) / 1000,
+  };
+}

@@ -1,0 +1,114 @@
+/** The last step: from what the solver found to the report and the files. It writes nothing itself. */
+
+import { type Notice, noticeText } from '../../../base/errors.ts';
+import type { Prepared } from '../../../campaign/prepare.ts';
+import type { Graph } from '../../../graph/graph.ts';
+import { idOf } from '../../../graph/ids.ts';
+import { summarizeGraph } from '../../../graph/summary.ts';
+import { type Measures, measureAll } from '../../../measure/measure-all.ts';
+import { commandFor } from '../../../report/command.ts';
+import { jsonFile, pageFile, type ResultFile } from '../../../report/files.ts';
+import { renderReportPage } from '../../../report/page/report-page.ts';
+import { REPORT_FORMAT_VERSION, type Report } from '../../../report/schema.ts';
+import { seedFiles, seedIds } from '../../../report/seed-files.ts';
+import type { SamplerPool } from '../../../runtime/sampler-pool.ts';
+import type { Outcome } from '../../outcome.ts';
+import { changesOf } from './changes.ts';
+
+const TOP_SEEDS = 20;
+
+export interface PublishInput {
+  graph: Graph;
+  graphName: string;
+  prepared: Prepared;
+  outcome: Outcome;
+  pool: SamplerPool;
+  /** By `Date.now()`. */
+  startedAt: number;
+  previousSeeds?: readonly string[];
+  /** Where they came from, if the command needs them to give the same result. */
+  previousName?: string;
+  /** For a reader who may see only totals: no id or cell of the data is in the report or the page. */
+  hideIds?: boolean;
+  /** Called late, so that it counts the report's own work. */
+  cloudCost?: () => Report['cloudCost'];
+  signal?: AbortSignal;
+}
+
+export interface OptimizeResult {
+  report: Report;
+  /** The ids of the users to seed, best first. */
+  readonly seeds: string[];
+  /** seeds.txt, seeds.csv, report.html and report.json. */
+  files: ResultFile[];
+}
+
+export async function publish(input: PublishInput): Promise<OptimizeResult> {
+  const { ids } = input.graph;
+  const measures = await measureAll(input.graph, input.prepared, input.outcome, input);
+  const { nodes, contributions } = measures.ranked;
+  const lists = seedFiles(ids, nodes, contributions);
+  const report = reportOf(input, measures);
+  let seeds: string[] | undefined;
+  return {
+    report,
+    // Millions of strings are made only for a caller who wants them.
+    get seeds() {
+      seeds ??= seedIds(lists);
+      return seeds;
+    },
+    files: [...lists, pageFile('report.html', renderReportPage(report)), jsonFile('report.json', report)],
+  };
+}
+
+function reportOf(input: PublishInput, { totals, ranked, curve, baselines, spread }: Measures): Report {
+  const { graph, graphName, prepared, outcome, previousSeeds, hideIds } = input;
+  const { campaign } = prepared;
+  const { reach, ...money } = totals;
+  const { estimate, lower, upper } = outcome.profit;
+  const shown = (notice: Notice): Notice => (hideIds ? { text: notice.text } : notice);
+  const reading = { ...graph.reading, warnings: graph.reading.warnings.map(shown) };
+  const changes = previousSeeds && {
+    ...changesOf(graph.ids, ranked.nodes, previousSeeds),
+    ...(hideIds && { addedIds: undefined, removedIds: undefined }),
+    keptPrevious: outcome.keptCandidate,
+  };
+  // Seeds that were kept are this result's own, so its list can stand in for the earlier one.
+  const previousName = input.previousName ?? (outcome.keptCandidate ? 'seeds.txt' : undefined);
+  const top = Array.from(ranked.nodes.subarray(0, TOP_SEEDS), (node, rank) => ({
+    id: hideIds ? undefined : idOf(graph.ids, node),
+    contribution: ranked.contributions[rank],
+    margin: ranked.marginOf(node),
+  }));
+  const report: Report = {
+    formatVersion: REPORT_FORMAT_VERSION,
+    method: campaign.method,
+    termination: outcome.termination,
+    explanation: outcome.explanation,
+    guarantee: outcome.guarantee,
+    confidence: outcome.confidence,
+    profit: { estimate, lower, upper, ...money },
+    optimum: { upper: outcome.optimumUpper },
+    reach,
+    seeds: { count: ranked.nodes.length, top },
+    changes,
+    curve,
+    baselines,
+    spread,
+    pruning: outcome.pruning,
+    rounds: outcome.rounds,
+    samples: outcome.samples,
+    graph: { name: graphName, ...summarizeGraph({ ...graph, reading }) },
+    users: prepared.users,
+    warnings: [...reading.warnings, ...prepared.warnings.map(shown)].map(noticeText),
+    campaign,
+    command: prepared.instance.diffusion.triggering
+      ? undefined
+      : commandFor(graphName, campaign, previousName),
+    createdAt: new Date().toISOString(),
+    seconds: (Date.now() - input.startedAt) / 1000,
+    cloudCost: input.cloudCost?.(),
+  };
+  // A caller gets exactly what the file holds.
+  return JSON.parse(JSON.stringify(report));
+}

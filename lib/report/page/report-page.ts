@@ -1,0 +1,106 @@
+/** report.html, for a reader who has never heard of an RR set. It shows nothing but what report.json holds. */
+
+import { counted, money, percentAtLeast, whole, withMargin } from '../../base/numbers.ts';
+import type { Report } from '../schema.ts';
+import { verdictOf } from '../verdict.ts';
+import { html, type Markup } from './html.ts';
+import { assumptionsCard, inputCard, warningsCard } from './input-cards.ts';
+import { type Card, factsTable, keyFigures, page, table, userId, withFlags } from './parts.ts';
+import { baselinesCard, curveCard, moneyCard, pruningCard, roundsCard, spreadCard } from './report-cards.ts';
+
+const SEEDS_SHOWN = 10;
+
+export function renderReportPage(report: Report): string {
+  return page('Seeding plan', report, decision(report), [
+    moneyCard(report),
+    baselinesCard(report),
+    curveCard(report),
+    spreadCard(report),
+    roundsCard(report),
+    topSeedsCard(report),
+    pruningCard(report),
+    changesCard(report),
+    assumptionsCard(report.campaign, report.command === undefined),
+    inputCard(report),
+    warningsCard(report.warnings),
+    commandCard(report),
+  ]);
+}
+
+function decision(report: Report): Markup {
+  const { headline, profit, guarantee, needsCare, why, advice } = verdictOf(report);
+  const { seeds, warnings, campaign } = report;
+  const figures = keyFigures([
+    ['Users to seed', whole(seeds.count)],
+    ['Expected profit', money(report.profit.estimate, campaign.currency)],
+    [
+      'Of the best possible',
+      report.guarantee === null ? 'Not proved' : `≥ ${percentAtLeast(report.guarantee)}`,
+    ],
+    ['Users reached', whole(report.reach)],
+  ]);
+  const reason =
+    why &&
+    html`<h2>${seeds.count > 0 ? 'Why the guarantee is not higher' : 'Why'}</h2><p>${withFlags(why)}</p>`;
+  const steps =
+    advice.length > 0 &&
+    html`<h2>What to try next</h2><ul>${advice.map((step) => html`<li>${withFlags(step)}</li>`)}</ul>`;
+  return html`<h1>${headline}</h1>
+<p class="lead">${profit} ${guarantee}</p>
+${seeds.count > 0 && figures}
+${needsCare && (reason || steps) && html`<div class="care">${reason}${steps}</div>`}
+${warnings.length > 0 && html`<p class="note">Before you act, read <a href="#warnings">the ${warnings.length === 1 ? 'warning' : counted(warnings.length, 'warning')}</a> about the input.</p>`}`;
+}
+
+function topSeedsCard({ seeds }: Report): Card | undefined {
+  if (seeds.count === 0) return undefined;
+  const top = seeds.top.slice(0, SEEDS_SHOWN);
+  const rows = top.map(({ id, contribution, margin }, rank) => [
+    id === undefined ? `Seed ${rank + 1}` : userId(id),
+    withMargin(contribution, margin),
+  ]);
+  const where =
+    top[0].id === undefined ? 'The provider holds their ids.' : `seeds.csv lists all ${whole(seeds.count)}.`;
+  return {
+    title: 'The seeds that matter most',
+    body: html`<p>A seed's contribution is the profit lost if that seed alone is dropped.</p>
+${table('Top seeds', ['User', 'Contribution'], rows)}
+<p class="note">${where} Seeds share followers, so contributions do not add up to the profit.</p>`,
+  };
+}
+
+function changesCard({ changes }: Report): Card | undefined {
+  if (!changes) return undefined;
+  const { previous, kept, added, removed, keptPrevious } = changes;
+  const listed = (count: number, ids: readonly string[] = []): Markup =>
+    html`${whole(count)}${ids.map((id, at) => html`${at === 0 ? ': ' : ', '}${userId(id)}`)}${ids.length > 0 && count > ids.length && ' and more'}`;
+  const sentence =
+    added + removed === 0
+      ? 'The seeds are the same as in the last run.'
+      : `${whole(kept)} of the last run's ${counted(previous, 'seed')} ${kept === 1 ? 'stays' : 'stay'}.`;
+  return {
+    title: 'Changes since the last run',
+    body: html`<p>${sentence}${keptPrevious && ' They still meet the target, so they were not replaced.'}</p>${factsTable(
+      [
+        ['Kept', whole(kept)],
+        ['Added', listed(added, changes.addedIds)],
+        ['Dropped', listed(removed, changes.removedIds)],
+      ],
+    )}`,
+  };
+}
+
+function commandCard({ command, termination, cloudCost }: Report): Card | undefined {
+  if (command === undefined) return undefined;
+  const caveat = termination === 'time-limit' && ', except that a time limit may stop it at another point';
+  // A flag must not break across lines after its dashes.
+  const words = command
+    .split(/(?<= )(--[a-z-]+)/)
+    .map((part, at) => (at % 2 ? html`<span>${part}</span>` : part));
+  const cost = cloudCost && ` This run cost about ${money(cloudCost.dollars, 'USD')} on AWS.`;
+  return {
+    title: 'To repeat this run',
+    wide: true,
+    body: html`<p>With the same files, this command gives the same seeds${caveat}.${cost}</p><pre>${words}</pre>`,
+  };
+}

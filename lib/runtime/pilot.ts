@@ -1,0 +1,40 @@
+import type { Diffusion } from '../sampling/diffusion.ts';
+import type { Line } from '../sampling/root-distribution.ts';
+import { type BySide, SIDES } from '../sampling/sets.ts';
+import { PURPOSE } from '../sampling/streams.ts';
+import { blockSizeFor, type SetShape } from './batches.ts';
+import type { SamplerPool } from './sampler-pool.ts';
+
+/** The pilot starts small, since one set may hold most of the graph. */
+const STAGES = [4, 32, 256, 2048];
+const ENOUGH_MEMBERS = 2 ** 17;
+
+/** Draws a few sets to learn how large they are. No bound uses them. */
+export async function measureShape(
+  pool: SamplerPool,
+  diffusion: Diffusion,
+  lines: BySide<Line>,
+  randomSeed: number,
+): Promise<SetShape> {
+  const shape: SetShape = { meanSize: [1, 1], blockSize: [1, 1] };
+  const measure = async (side: 0 | 1): Promise<void> => {
+    for (const strata of lines[side].length > 0 ? STAGES : []) {
+      const members = (await pool.run(diffusion, {
+        kind: 'size',
+        line: lines[side],
+        strata,
+        stream: [randomSeed, PURPOSE.pilot, side, strata],
+        blockSize: Math.min(shape.blockSize[side], strata / 4),
+        from: 0,
+        to: strata,
+        deadline: Number.POSITIVE_INFINITY,
+      })) as number;
+      shape.meanSize[side] = members / strata;
+      shape.blockSize[side] = blockSizeFor(shape.meanSize[side]);
+      if (members >= ENOUGH_MEMBERS) return;
+    }
+  };
+  // One side at a time keeps it on the calling thread, so it never waits for a worker to start.
+  for (const side of SIDES) await measure(side);
+  return shape;
+}

@@ -1,0 +1,97 @@
+/** The sampling jobs behind a report's figures. No bound depends on them, and none has a deadline. */
+
+import type { Span, SpanDrawer } from './blocks.ts';
+import type { Diffusion } from './diffusion.ts';
+import { type Campaigns, type CampaignsJob, playCampaigns } from './forward/campaigns.ts';
+import type { Sets } from './sets.ts';
+
+/** One sample judges this many orders of nodes at once: a node's step in each is a byte of one word. */
+export const ORDERS = 4;
+/** The step of a node that is not in an order. */
+export const NO_STEP = 255;
+
+export type ReportingJob =
+  | ({ kind: 'credits'; isSeed: Uint8Array } & Span)
+  | ({ kind: 'prefixes'; steps: Uint32Array } & Span)
+  | ({ kind: 'sets' } & Span)
+  | CampaignsJob;
+
+export interface ReportingResults {
+  credits: {
+    /** For each set of a non-seed that holds exactly one seed: that seed. */
+    alone: Uint32Array;
+    /** For each set of a seed that holds another seed too: its root. */
+    redundant: Uint32Array;
+  };
+  /** At `256 * order + step`: the change in the number of sets that hold a seed, and whose root is none. */
+  prefixes: Int32Array;
+  sets: Sets[];
+  campaigns: Campaigns;
+}
+
+export function runReportingJob(
+  job: ReportingJob,
+  drawer: SpanDrawer,
+  diffusion: Diffusion,
+): ReportingResults[ReportingJob['kind']] {
+  if (job.kind === 'campaigns') return playCampaigns(job, diffusion);
+  const blocks = drawer.blocks(job, job.kind === 'credits' ? job.isSeed : undefined, 2) as Iterable<Sets>;
+  switch (job.kind) {
+    case 'credits':
+      return creditSeeds(blocks, job.isSeed, job.to - job.from);
+    case 'prefixes': {
+      const changes = new Int32Array(256 * ORDERS);
+      for (const sets of blocks) countPrefixHits(sets, job.steps, changes);
+      return changes;
+    }
+    case 'sets':
+      return Array.from(blocks, ({ offsets, members }) => ({
+        offsets: offsets.slice(),
+        members: members.slice(),
+      }));
+  }
+}
+
+function creditSeeds(blocks: Iterable<Sets>, isSeed: Uint8Array, sets: number): ReportingResults['credits'] {
+  const alone = new Uint32Array(sets);
+  const redundant = new Uint32Array(sets);
+  let aloneCount = 0;
+  let redundantCount = 0;
+  for (const { offsets, members } of blocks) {
+    for (let set = 0; set + 1 < offsets.length; set++) {
+      const root = members[offsets[set]];
+      let others = 0;
+      let other = 0;
+      for (let at = offsets[set] + 1, end = offsets[set + 1]; at < end; at++) {
+        others += isSeed[members[at]];
+        other |= members[at] & -isSeed[members[at]];
+      }
+      if (isSeed[root] && others > 0) redundant[redundantCount++] = root;
+      else if (others === 1) alone[aloneCount++] = other;
+    }
+  }
+  return { alone: alone.slice(0, aloneCount), redundant: redundant.slice(0, redundantCount) };
+}
+
+/** A set counts from the step that seeds its first member, until the step that seeds its root. */
+function countPrefixHits({ offsets, members }: Sets, steps: Uint32Array, changes: Int32Array): void {
+  for (let set = 0; set + 1 < offsets.length; set++) {
+    let a = NO_STEP;
+    let b = NO_STEP;
+    let c = NO_STEP;
+    let d = NO_STEP;
+    for (let at = offsets[set], end = offsets[set + 1]; at < end; at++) {
+      const word = steps[members[at]] | 0;
+      a = Math.min(a, word & 255);
+      b = Math.min(b, (word >> 8) & 255);
+      c = Math.min(c, (word >> 16) & 255);
+      d = Math.min(d, (word >> 24) & 255);
+    }
+    changes[a]++;
+    changes[256 + b]++;
+    changes[512 + c]++;
+    changes[768 + d]++;
+    const root = steps[members[offsets[set]]] | 0;
+    for (let order = 0; order < ORDERS; order++) changes[256 * order + ((root >> (8 * order)) & 255)]--;
+  }
+}

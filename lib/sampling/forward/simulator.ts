@@ -1,0 +1,158 @@
+/**
+ * Plays one campaign out from its seeds. It follows each model's own definition along outgoing arcs, and
+ * draws no RR set, so it serves as an independent check of the estimates.
+ */
+import FlatQueue from 'flatqueue';
+import { type Diffusion, sharedChance, type Triggering } from '../diffusion.ts';
+import type { RandomSource } from '../random.ts';
+import { triggeringSet } from '../triggering.ts';
+import { type ForwardArcs, forwardArcsOf } from './arcs.ts';
+
+const UNTOUCHED = 0;
+const REACHED = Infinity;
+
+/** Reaches whom it can from `node`, appends them to the users reached at `end`, and returns the new end. */
+type Push = (node: number, end: number) => number;
+
+export class ForwardSimulator {
+  readonly #diffusion: Diffusion;
+  readonly #arcs: ForwardArcs;
+  readonly #reached: Uint32Array;
+  /** `UNTOUCHED`, `REACHED`, or what is left of the user's threshold; in continuous time, their arrival. */
+  readonly #state: Float64Array;
+  readonly #touched: Uint32Array;
+  /** By in-degree, filled as they are needed. */
+  readonly #strengths: Float64Array;
+  #touchedCount = 0;
+
+  constructor(diffusion: Diffusion, arcs: ForwardArcs = forwardArcsOf(diffusion)) {
+    this.#diffusion = diffusion;
+    this.#arcs = arcs;
+    this.#reached = new Uint32Array(diffusion.nodeCount);
+    this.#state = new Float64Array(diffusion.nodeCount);
+    this.#touched = new Uint32Array(diffusion.nodeCount);
+    this.#strengths = new Float64Array(diffusion.nodeCount);
+  }
+
+  /** The users reached, seeds first. The view is good until the next call. */
+  run(seeds: Uint32Array, random: RandomSource): Uint32Array {
+    const { horizon, triggering } = this.#diffusion;
+    const state = this.#state;
+    for (let at = 0; at < this.#touchedCount; at++) state[this.#touched[at]] = UNTOUCHED;
+    let end = 0;
+    for (let at = 0; at < seeds.length; at++) {
+      const seed = seeds[at];
+      if (state[seed] === REACHED) continue;
+      state[seed] = REACHED;
+      this.#touched[end] = seed;
+      this.#reached[end++] = seed;
+    }
+    this.#touchedCount = end;
+    if (horizon !== undefined) end = this.#inTime(end, horizon, random);
+    else if (triggering) end = this.#hopByHop(end, this.#byTriggering(triggering, random));
+    else end = this.#hopByHop(end, (node, size) => this.#pushThresholds(node, size, random));
+    return this.#reached.subarray(0, end);
+  }
+
+  #hopByHop(seeds: number, push: Push): number {
+    let end = seeds;
+    for (let head = 0, hopsLeft = this.#diffusion.hops ?? Infinity; head < end && hopsLeft > 0; hopsLeft--) {
+      for (const hopEnd = end; head < hopEnd; head++) end = push(this.#reached[head], end);
+    }
+    return end;
+  }
+
+  /**
+   * Under LT, a user's threshold is uniform, and each arc takes its weight off it. IC is the same with an
+   * exponential threshold and the arcs' hazards: having no memory, it gives each arc its own chance.
+   */
+  #pushThresholds(node: number, size: number, random: RandomSource): number {
+    const { offsets, targets, strengths } = this.#arcs;
+    const state = this.#state;
+    let end = size;
+    for (let arc = offsets[node], last = offsets[node + 1]; arc < last; arc++) {
+      const target = targets[arc];
+      let left = state[target];
+      if (left === UNTOUCHED) {
+        left = this.#threshold(target, random);
+        this.#touched[this.#touchedCount++] = target;
+      }
+      left -= strengths ? strengths[arc] : 1;
+      if (left <= 0) {
+        left = REACHED;
+        this.#reached[end++] = target;
+      }
+      state[target] = left;
+    }
+    return end;
+  }
+
+  /** Where all arcs into the node are alike, the threshold is counted in arcs. */
+  #threshold(node: number, random: RandomSource): number {
+    const { model, chances, inOffsets } = this.#diffusion;
+    const threshold = model === 'lt' ? random.unit() : -Math.log(random.unit());
+    if (chances.kind === 'per-arc') return threshold;
+    const degree = inOffsets[node + 1] - inOffsets[node];
+    if (this.#strengths[degree] === 0) {
+      const chance = sharedChance(chances, degree);
+      this.#strengths[degree] = model === 'lt' ? chance : -Math.log1p(-chance);
+    }
+    return threshold / this.#strengths[degree];
+  }
+
+  #byTriggering(triggering: Triggering, random: RandomSource): Push {
+    const { offsets, targets } = this.#arcs;
+    const state = this.#state;
+    const drawn = new Map<number, Set<number>>();
+    return (node, size) => {
+      let end = size;
+      for (let arc = offsets[node]; arc < offsets[node + 1]; arc++) {
+        const target = targets[arc];
+        if (state[target] === REACHED) continue;
+        const sources = drawn.get(target) ?? triggeringSet(this.#diffusion, triggering, target, random);
+        drawn.set(target, sources);
+        if (!sources.has(node)) continue;
+        state[target] = REACHED;
+        this.#touched[this.#touchedCount++] = target;
+        this.#reached[end++] = target;
+      }
+      return end;
+    };
+  }
+
+  /** Users pass the ad on in the order in which it arrives, with a coin and a delay for each arc. */
+  #inTime(seeds: number, horizon: number, random: RandomSource): number {
+    const { offsets, targets } = this.#arcs;
+    const state = this.#state;
+    const arrivals = new FlatQueue();
+    const passOn = (node: number, now: number): void => {
+      for (let arc = offsets[node]; arc < offsets[node + 1]; arc++) {
+        const target = targets[arc];
+        if (state[target] === REACHED || random.unit() >= this.#chance(arc, target)) continue;
+        const arrival = now - Math.log(random.unit());
+        if (arrival > horizon) continue;
+        if (state[target] === UNTOUCHED) this.#touched[this.#touchedCount++] = target;
+        else if (state[target] <= arrival) continue;
+        state[target] = arrival;
+        arrivals.push(target, arrival);
+      }
+    };
+    let end = seeds;
+    for (let at = 0; at < seeds; at++) passOn(this.#reached[at], 0);
+    for (let node = arrivals.pop(); node !== undefined; node = arrivals.pop()) {
+      const now = state[node];
+      if (now === REACHED) continue;
+      state[node] = REACHED;
+      this.#reached[end++] = node;
+      passOn(node, now);
+    }
+    return end;
+  }
+
+  #chance(arc: number, target: number): number {
+    const { chances, inOffsets } = this.#diffusion;
+    return chances.kind === 'per-arc'
+      ? -Math.expm1(-(this.#arcs.strengths as Float32Array)[arc])
+      : sharedChance(chances, inOffsets[target + 1] - inOffsets[target]);
+  }
+}

@@ -1,0 +1,108 @@
+/**
+ * Continuous time (Du, Song, Gomez-Rodriguez and Zha 2013). An RR set holds the nodes within the horizon of
+ * its root, by Dijkstra's algorithm along incoming arcs. A node's arcs are drawn when it leaves the queue,
+ * so that only those quick enough for the time still left are ever looked at.
+ */
+import FlatQueue from 'flatqueue';
+import { type Diffusion, NO_LIVE_ARC, sharedChance } from '../diffusion.ts';
+import { hazard, liveArcsOf, maxInDegree } from '../live-arcs.ts';
+import type { Random } from '../random.ts';
+import { SerialDrawer } from './serial.ts';
+
+/** As `LiveArcs`, for the arcs that are live and also among the quickest `share` of delays. */
+interface TimelyArcs {
+  /** With the whole horizon left: a root's `spin` must be below this for any arc to be drawn. */
+  chanceOfAny(node: number): number;
+  draw(node: number, spin: number, share: number, random: Random, out: Uint32Array): number;
+}
+
+const shareWithin = (time: number): number => -Math.expm1(-time);
+
+export function timelyArcsOf(diffusion: Diffusion, horizon: number): TimelyArcs {
+  const { chances, inOffsets, inSources } = diffusion;
+  if (chances.kind === 'per-arc') {
+    const liveArcs = liveArcsOf(diffusion);
+    return {
+      chanceOfAny: liveArcs.chanceOfAny,
+      draw(node, spin, share, random, out) {
+        const live = liveArcs.draw(node, spin, random, out);
+        let count = 0;
+        for (let i = 0; i < live; i++) if (random.unit() < share) out[count++] = out[i];
+        return count;
+      },
+    };
+  }
+  return {
+    chanceOfAny(node) {
+      const degree = inOffsets[node + 1] - inOffsets[node];
+      return degree && -Math.expm1(-degree * hazard(sharedChance(chances, degree) * shareWithin(horizon)));
+    },
+    draw(node, spin, share, random, out) {
+      const start = inOffsets[node];
+      const degree = inOffsets[node + 1] - start;
+      const chance = degree && sharedChance(chances, degree) * share;
+      // The expected number of arcs bounds the chance of any, and costs no logarithm.
+      if (spin >= degree * chance) return 0;
+      const scale = -1 / hazard(chance);
+      let count = 0;
+      let index = Math.floor(Math.log(1 - spin) * scale);
+      for (; index < degree; index += 1 + Math.floor(Math.log(random.unit()) * scale)) {
+        out[count++] = inSources[start + index];
+      }
+      return count;
+    },
+  };
+}
+
+export class TimedDrawer extends SerialDrawer {
+  readonly #arcs: TimelyArcs;
+  readonly #horizon: number;
+  /** The shortest time so far from each member to the root. Other nodes are at infinity. */
+  readonly #times: Float64Array;
+  readonly #sources: Uint32Array;
+  readonly #queue: FlatQueue = new FlatQueue();
+
+  constructor(diffusion: Diffusion, horizon: number) {
+    super(diffusion.nodeCount);
+    this.#arcs = timelyArcsOf(diffusion, horizon);
+    this.#horizon = horizon;
+    this.#times = new Float64Array(diffusion.nodeCount).fill(Infinity);
+    this.#sources = new Uint32Array(maxInDegree(diffusion));
+  }
+
+  protected search(root: number, spin: number, start: number, random: Random): number {
+    const members = this.members;
+    const times = this.#times;
+    const sources = this.#sources;
+    const queue = this.#queue;
+    const isSeed = this.isSeed;
+    let seedsWanted = this.enough - (isSeed ? isSeed[root] : 0);
+    let end = start + 1;
+    members[start] = root;
+    if (spin === NO_LIVE_ARC) return end;
+    times[root] = 0;
+    queue.clear();
+    queue.push(root, 0);
+    while (queue.length > 0 && seedsWanted > 0) {
+      const time = queue.peekValue() as number;
+      const node = queue.pop() as number;
+      if (time > times[node]) continue;
+      const share = shareWithin(this.#horizon - time);
+      const turn = node === root ? spin * this.#arcs.chanceOfAny(root) : random.unit();
+      const count = this.#arcs.draw(node, turn, share, random, sources);
+      for (let i = 0; i < count; i++) {
+        const source = sources[i];
+        const arrival = time - Math.log(1 - share * random.unit());
+        if (arrival >= times[source]) continue;
+        if (times[source] === Infinity) {
+          members[end++] = source;
+          if (isSeed) seedsWanted -= isSeed[source];
+        }
+        times[source] = arrival;
+        queue.push(source, arrival);
+      }
+    }
+    for (let at = start; at < end; at++) times[members[at]] = Infinity;
+    return end;
+  }
+}

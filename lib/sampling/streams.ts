@@ -1,0 +1,29 @@
+/**
+ * A random stream's key is `[randomSeed, purpose, …]`. Samples with different purposes are independent,
+ * which the certificate needs, so every purpose is listed here.
+ */
+export const PURPOSE = {
+  // The solver.
+  pilot: 1,
+  training: 2,
+  validation: 3,
+  evaluation: 4,
+  search: 5,
+  // The report.
+  credits: 100,
+  overlap: 101,
+  reach: 102,
+  widestReach: 103,
+  randomUsers: 104,
+  prefixes: 105,
+  spread: 106,
+  // Campaigns, `evaluate` and `compare`.
+  trivalency: 200,
+  listPilot: 202,
+  listEvaluation: 203,
+  forward: 204,
+  benefitMax: 205,
+  randomBaseline: 206,
+  /** The first of a range: one for each of Random's runs. */
+  baselineEvaluation: 210,
+} as const;

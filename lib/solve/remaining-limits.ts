@@ -1,0 +1,46 @@
+/** What is left of a cap on seeds and of a budget. */
+import { type Limits, spendable } from './limits.ts';
+import { FIXED_IN, FIXED_OUT, OPEN } from './problem.ts';
+
+/** For the open nodes, once those fixed in are paid for. A limit that cannot bind is infinite. */
+export interface Room {
+  seeds: number;
+  spend: number;
+  seedCost: Float64Array;
+}
+
+export function roomLeft(status: Uint8Array, { seedCost, maxSeeds, budget }: Limits): Room {
+  let seeds = maxSeeds ?? Number.POSITIVE_INFINITY;
+  let spend = spendable(budget);
+  if (maxSeeds === undefined && budget === undefined) return { seeds, spend, seedCost };
+  let openSeeds = 0;
+  let openSpend = 0;
+  for (let node = 0; node < status.length; node++) {
+    if (status[node] === FIXED_IN) {
+      seeds--;
+      spend -= seedCost[node];
+    } else if (status[node] === OPEN) {
+      openSeeds++;
+      openSpend += seedCost[node];
+    }
+  }
+  return {
+    seeds: seeds < openSeeds ? Math.max(0, seeds) : Number.POSITIVE_INFINITY,
+    spend: spend < openSpend ? Math.max(0, spend) : Number.POSITIVE_INFINITY,
+    seedCost,
+  };
+}
+
+export function isCapped({ seeds, spend }: Room): boolean {
+  return Number.isFinite(seeds) || Number.isFinite(spend);
+}
+
+/** The status that the limits alone settle: whoever does not fit beside the forced seeds is out. */
+export function startingStatus(limits: Limits): Uint8Array {
+  const status = Uint8Array.from(limits.status);
+  const { seeds, spend, seedCost } = roomLeft(status, limits);
+  for (let node = 0; node < status.length; node++) {
+    if (status[node] === OPEN && (seeds < 1 || seedCost[node] > spend)) status[node] = FIXED_OUT;
+  }
+  return status;
+}

@@ -1,0 +1,93 @@
+/** What we publish or have stored. The files in fixtures/stored are never regenerated. */
+import { readFileSync } from 'node:fs';
+import Ajv from 'ajv/dist/2020.js';
+import { describe, expect, it } from 'vitest';
+import { parse } from 'yaml';
+import { parseCampaign } from '../../lib/campaign/parse-campaign.ts';
+import { comparisonSchema } from '../../lib/compare/schema.ts';
+import { idOf } from '../../lib/graph/ids.ts';
+import { optimize, readGraph } from '../../lib/index.ts';
+import { renderReportPage } from '../../lib/report/page/report-page.ts';
+import { reportSchema } from '../../lib/report/schema.ts';
+import { exampleFiles } from '../../scripts/example-network.ts';
+import { jsonSchemas } from '../../scripts/schemas.ts';
+
+const STORED = 'test/fixtures/stored';
+const json = (path) => JSON.parse(readFileSync(path, 'utf8'));
+const accepts = (name, value) =>
+  new Ajv({ validateFormats: false }).validate(json(`schemas/${name}.json`), value);
+
+describe('the stored formats', () => {
+  it('open a CSR file of version 1', async () => {
+    const { ids, inOffsets, inSources, arcColumns, reading } = await readGraph(`${STORED}/graph-1.csr`);
+    const arcs = Array.from(inSources, (source, arc) => [
+      idOf(ids, source),
+      idOf(
+        ids,
+        inOffsets.findLastIndex((offset) => offset <= arc),
+      ),
+      arcColumns.probability[arc],
+    ]);
+    expect(arcs.sort()).toEqual([
+      ['007', '7', 0.5],
+      ['007', 'é, 李', 0.25],
+      ['7', '18446744073709551615', 1],
+      ['é, 李', '7', 0.125],
+    ]);
+    expect(reading).toMatchObject({ rows: 5, dropped: { selfLoops: 1 } });
+  });
+
+  it('open a campaign of version 1, and give it the same meaning', async () => {
+    const campaign = json(`${STORED}/campaign-1.json`);
+    expect(parseCampaign(campaign)).toMatchObject(campaign);
+    expect(accepts('campaign', campaign)).toBe(true);
+    const { seeds, report } = await optimize(`${STORED}/graph-1.csr`, campaign, { threads: 1 });
+    // Each user reached nets 2, less 0.5 an outgoing arc. "007" reaches "é, 李" with a chance of 0.25, and
+    // the other two with one of 1 − 0.5 × (1 − 0.25 × 0.125).
+    const profit = 1 + 0.25 * 1.5 + (1 - 0.5 * (1 - 0.25 * 0.125)) * 3.5 - 0.25;
+    expect(seeds).toEqual(['007']);
+    expect(report.profit.lower).toBeLessThan(profit);
+    expect(report.profit.upper).toBeGreaterThan(profit);
+    expect(accepts('report', report)).toBe(true);
+  });
+
+  it.each([
+    ['report', reportSchema],
+    ['comparison', comparisonSchema],
+  ])('open a %s of version 1, and lose none of it', (name, schema) => {
+    const stored = json(`${STORED}/${name}-1.json`);
+    expect(schema.parse(stored)).toEqual(stored);
+    expect(accepts(name, stored)).toBe(true);
+  });
+
+  it('draw the page of a report of version 1', () => {
+    const stored = json(`${STORED}/report-1.json`);
+    expect(renderReportPage(stored)).toContain(`<h1>Seed ${stored.seeds.count} users.</h1>`);
+  });
+});
+
+describe('the JSON Schemas', () => {
+  it('are up to date: `npm run schemas` writes them', () => {
+    for (const [name, schema] of Object.entries(jsonSchemas()))
+      expect(json(`schemas/${name}`)).toEqual(schema);
+  });
+
+  it('accept a campaign file, and refuse a wrong one', () => {
+    const example = parse(readFileSync('examples/campaign.yaml', 'utf8'));
+    expect(accepts('campaign', { ...example, graph: 'main', paused: true })).toBe(true);
+    for (const wrong of [{ budjet: 1 }, { target: 2 }, { model: 'none' }]) {
+      expect(accepts('campaign', { ...example, ...wrong })).toBe(false);
+    }
+  });
+
+  it('let a report gain fields, but not lose any', () => {
+    const stored = json(`${STORED}/report-1.json`);
+    expect(accepts('report', { ...stored, later: 1 })).toBe(true);
+    expect(accepts('report', { ...stored, guarantee: undefined })).toBe(false);
+  });
+});
+
+it('has the example that its generator makes', () => {
+  for (const [name, text] of Object.entries(exampleFiles()))
+    expect(readFileSync(`examples/${name}`, 'utf8')).toBe(text);
+});
