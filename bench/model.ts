@@ -5,7 +5,7 @@ import { parseCampaign } from '../lib/campaign/parse-campaign.ts';
 import { cloudForecastOf, SCALES } from '../lib/cloud/forecast.ts';
 import { forecastOf } from '../lib/pipeline/forecast.ts';
 import { usualSets } from '../lib/pipeline/schedule.ts';
-import { capacityOf, MB } from '../lib/runtime/memory-budget.ts';
+import { MB, memoryBudgetOf } from '../lib/runtime/memory-budget.ts';
 
 /** As in a graph shaped like LiveJournal. */
 const ARCS_A_NODE = 14;
@@ -14,7 +14,7 @@ const MEAN_SET_SIZE = 26;
 for (const nodeCount of [1e5, 1e6, 5e6, 2e7, 1e8]) {
   const graph = { nodeCount, arcBytes: 4 * ARCS_A_NODE * nodeCount };
   const settings = parseCampaign({ memory: 1e6, disk: 1e7 });
-  const { fixedBytes } = capacityOf(graph, settings);
+  const { fixedBytes } = memoryBudgetOf(graph, settings);
   const rounds = [2 * nodeCount, usualSets(settings, nodeCount)];
   const run = forecastOf({ graph, meanSetSize: MEAN_SET_SIZE, rounds, drawsFast: true }, settings);
   const { scale, samplers, seconds, dollars } = cloudForecastOf(

@@ -9,8 +9,8 @@ import { readGraph } from '../lib/formats/read-graph.ts';
 import type { Graph } from '../lib/graph/graph.ts';
 import { SamplerPool } from '../lib/runtime/sampler-pool.ts';
 import { type Diffusion, MAX_BLOCK } from '../lib/sampling/diffusion.ts';
-import { reachableChances } from '../lib/sampling/models.ts';
-import { lineOf } from '../lib/sampling/root-distribution.ts';
+import { reachableProbabilities } from '../lib/sampling/models.ts';
+import { rootDistributionOf } from '../lib/sampling/root-distribution.ts';
 import { BENEFIT } from '../lib/sampling/sets.ts';
 import { decodeShard } from '../lib/sampling/shard-file.ts';
 import { median, show, temporaryFolder, timeProcess } from './harness.ts';
@@ -37,9 +37,9 @@ const diffusion: Diffusion = {
   nodeCount: graph.nodeCount,
   inOffsets: graph.inOffsets,
   inSources: graph.inSources,
-  chances: { kind: 'weighted-cascade' },
+  probabilities: { kind: 'weighted-cascade' },
 };
-const line = lineOf(() => 1, reachableChances(diffusion), !independent);
+const distribution = rootDistributionOf(() => 1, reachableProbabilities(diffusion), !independent);
 
 /** The time includes packing the sets into checksummed shards. */
 async function ours(pool: SamplerPool, turn: number): Promise<{ rate: number; meanSize: number }> {
@@ -48,7 +48,7 @@ async function ours(pool: SamplerPool, turn: number): Promise<{ rate: number; me
     kind: 'shard',
     side: BENEFIT,
     label: '',
-    line,
+    distribution,
     strata,
     stream: [turn],
     blockSize: MAX_BLOCK,

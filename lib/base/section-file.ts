@@ -78,7 +78,7 @@ export function encodeSections(kind: FileKind, meta: unknown, arrays: Record<str
   return [head, ...body].filter((piece) => piece.length > 0);
 }
 
-export function hasMagic(kind: FileKind, head: Uint8Array): boolean {
+function hasMagic(kind: FileKind, head: Uint8Array): boolean {
   return bufferOf(head).toString('latin1', 0, 8) === kind.magic;
 }
 

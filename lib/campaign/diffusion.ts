@@ -3,14 +3,14 @@ import { crc32 } from 'node:zlib';
 import { InputError } from '../base/errors.ts';
 import type { Graph } from '../graph/graph.ts';
 import { idOf } from '../graph/ids.ts';
-import type { ArcChances, Diffusion, Triggering } from '../sampling/diffusion.ts';
+import type { ArcProbabilities, Diffusion, Triggering } from '../sampling/diffusion.ts';
 import { runningTotals } from '../sampling/live-arcs.ts';
 import { Random } from '../sampling/random.ts';
 import { PURPOSE } from '../sampling/streams.ts';
 import { type Campaign, spellingOf, statedProbability } from './schema.ts';
 
-/** The chance of an arc, given the node that it leads to. Arcs are asked for in order. */
-type ChanceOf = (arc: number, node: number) => number;
+/** The probability of an arc, given the node that it leads to. Arcs are asked for in order. */
+type ProbabilityOf = (arc: number, node: number) => number;
 
 /** Weights that add up to 1 may, as 32-bit floats, add up to a little more. */
 const MAX_THRESHOLD_TOTAL = 1 + 1e-6;
@@ -29,9 +29,9 @@ export function diffusionOf(graph: Graph, campaign: Campaign): Diffusion {
   const { nodeCount, inOffsets, inSources } = graph;
   const { hops, horizon, delay = 1 } = campaign;
   const model = campaign.model === 'lt' ? 'lt' : 'ic';
-  const chances = chancesOf(graph, campaign, model);
-  if (model === 'lt') checkThresholdTotals(graph, campaign, chances);
-  return { model, nodeCount, inOffsets, inSources, chances, hops, horizon: horizon && horizon / delay };
+  const probabilities = probabilitiesOf(graph, campaign, model);
+  if (model === 'lt') checkThresholdTotals(graph, campaign, probabilities);
+  return { model, nodeCount, inOffsets, inSources, probabilities, hops, horizon: horizon && horizon / delay };
 }
 
 export function triggeredDiffusion(graph: Graph, campaign: Campaign, triggering: Triggering): Diffusion {
@@ -42,18 +42,18 @@ export function triggeredDiffusion(graph: Graph, campaign: Campaign, triggering:
       : (['probability', 'topics'] as const).find((key) => campaign[key] !== undefined);
   if (ignored) throw new InputError(`${name(ignored)} has no effect with a triggering function.`);
   const { nodeCount, inOffsets, inSources } = graph;
-  const chances: ArcChances = { kind: 'weighted-cascade' };
-  return { model: 'ic', nodeCount, inOffsets, inSources, chances, hops: campaign.hops, triggering };
+  const probabilities: ArcProbabilities = { kind: 'weighted-cascade' };
+  return { model: 'ic', nodeCount, inOffsets, inSources, probabilities, hops: campaign.hops, triggering };
 }
 
-function chancesOf(graph: Graph, campaign: Campaign, model: 'ic' | 'lt'): ArcChances {
+function probabilitiesOf(graph: Graph, campaign: Campaign, model: 'ic' | 'lt'): ArcProbabilities {
   const { probability } = campaign;
-  if (typeof probability === 'number') return { kind: 'uniform', chance: probability };
+  if (typeof probability === 'number') return { kind: 'uniform', probability: probability };
   if (probability === 'weighted-cascade') return { kind: probability };
   return { kind: 'per-arc', totals: runningTotals(model, graph.inOffsets, perArcRule(graph, campaign)) };
 }
 
-function perArcRule(graph: Graph, campaign: Campaign): ChanceOf {
+function perArcRule(graph: Graph, campaign: Campaign): ProbabilityOf {
   const { probability, topics, randomSeed } = campaign;
   const name = spellingOf(campaign);
   if (topics) return topicMix(graph, topics, name('topics'));
@@ -70,7 +70,7 @@ function perArcRule(graph: Graph, campaign: Campaign): ChanceOf {
   return probability === 'weight' ? shareOfIncoming(graph, values) : (arc) => values[arc];
 }
 
-function shareOfIncoming({ inOffsets }: Graph, weights: Float32Array): ChanceOf {
+function shareOfIncoming({ inOffsets }: Graph, weights: Float32Array): ProbabilityOf {
   let total = 0;
   return (arc, node) => {
     if (arc === inOffsets[node]) {
@@ -81,8 +81,8 @@ function shareOfIncoming({ inOffsets }: Graph, weights: Float32Array): ChanceOf 
   };
 }
 
-/** Topic-aware IC (Barbieri, Bonchi and Manco 2012): the mean of the topics' chances, by their shares. */
-function topicMix({ arcColumns }: Graph, topics: Record<string, number>, setting: string): ChanceOf {
+/** Topic-aware IC (Barbieri, Bonchi and Manco 2012): the mean of the topics' probabilities, by their shares. */
+function topicMix({ arcColumns }: Graph, topics: Record<string, number>, setting: string): ProbabilityOf {
   const known = Object.keys(arcColumns).flatMap((key) => (key.startsWith('topic:') ? [key.slice(6)] : []));
   const columns = Object.keys(topics).map((topic) => {
     const match = known.includes(topic)
@@ -97,14 +97,14 @@ function topicMix({ arcColumns }: Graph, topics: Record<string, number>, setting
   const shares = Object.values(topics);
   const total = shares.reduce((sum, share) => sum + share, 0);
   return (arc) => {
-    let chance = 0;
-    for (let topic = 0; topic < shares.length; topic++) chance += shares[topic] * columns[topic][arc];
-    return Math.min(1, chance / total);
+    let probability = 0;
+    for (let topic = 0; topic < shares.length; topic++) probability += shares[topic] * columns[topic][arc];
+    return Math.min(1, probability / total);
   };
 }
 
-/** Keyed by ids, so that an arc keeps its chance when rows are reordered or the graph grows. */
-function trivalency({ nodeCount, inSources, ids }: Graph, randomSeed: number): ChanceOf {
+/** Keyed by ids, so that an arc keeps its probability when rows are reordered or the graph grows. */
+function trivalency({ nodeCount, inSources, ids }: Graph, randomSeed: number): ProbabilityOf {
   const random = new Random();
   const key = [randomSeed, PURPOSE.trivalency];
   const asSource = new Int32Array(nodeCount);
@@ -121,8 +121,8 @@ function trivalency({ nodeCount, inSources, ids }: Graph, randomSeed: number): C
   };
 }
 
-function checkThresholdTotals(graph: Graph, campaign: Campaign, chances: ArcChances): void {
-  if (chances.kind === 'weighted-cascade') return;
+function checkThresholdTotals(graph: Graph, campaign: Campaign, probabilities: ArcProbabilities): void {
+  if (probabilities.kind === 'weighted-cascade') return;
   const { nodeCount, inOffsets, ids } = graph;
   const worst = { node: 0, total: 0 };
   let over = 0;
@@ -130,7 +130,9 @@ function checkThresholdTotals(graph: Graph, campaign: Campaign, chances: ArcChan
     const degree = inOffsets[node + 1] - inOffsets[node];
     if (degree === 0) continue;
     const total =
-      chances.kind === 'uniform' ? degree * chances.chance : chances.totals[inOffsets[node + 1] - 1];
+      probabilities.kind === 'uniform'
+        ? degree * probabilities.probability
+        : probabilities.totals[inOffsets[node + 1] - 1];
     if (total > MAX_THRESHOLD_TOTAL) over++;
     if (total > worst.total) Object.assign(worst, { node, total });
   }

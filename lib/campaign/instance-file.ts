@@ -3,7 +3,7 @@ import { CorruptFileError } from '../base/errors.ts';
 import { decodeSections, encodeSections, type FileKind, type Section } from '../base/section-file.ts';
 import { sharedArray } from '../base/shared-memory.ts';
 import type { Topology } from '../graph/csr-file.ts';
-import type { ArcChances, Diffusion } from '../sampling/diffusion.ts';
+import type { ArcProbabilities, Diffusion } from '../sampling/diffusion.ts';
 import type { Instance } from '../solve/instance.ts';
 import type { Limits } from '../solve/limits.ts';
 
@@ -14,13 +14,13 @@ interface Meta
     Pick<Limits, 'maxSeeds' | 'budget'> {
   arcCount: number;
   /** Absent if the file has a section of per-arc totals. */
-  chances?: ArcChances;
+  probabilities?: ArcProbabilities;
   /** Arrays that hold one value throughout, as most do, have no section. */
   constants: Record<string, number>;
 }
 
 export function encodeInstance({ diffusion, benefit, cost, limits }: Instance): Uint8Array[] {
-  const { model, nodeCount, inSources, chances, hops, horizon, triggering } = diffusion;
+  const { model, nodeCount, inSources, probabilities, hops, horizon, triggering } = diffusion;
   if (triggering) throw new TypeError('A triggering function cannot be stored.');
   const { status, seedCost, maxSeeds, budget } = limits;
   const meta: Meta = {
@@ -38,8 +38,8 @@ export function encodeInstance({ diffusion, benefit, cost, limits }: Instance): 
     if (isConstant(array)) meta.constants[name] = array[0] ?? 0;
     else sections[name] = array;
   }
-  if (chances.kind === 'per-arc') sections.totals = chances.totals;
-  else meta.chances = chances;
+  if (probabilities.kind === 'per-arc') sections.totals = probabilities.totals;
+  else meta.probabilities = probabilities;
   return encodeSections(INSTANCE_FILE, meta, sections);
 }
 
@@ -68,12 +68,12 @@ export function decodeInstance(bytes: Uint8Array, topology: Topology, file: stri
     return array;
   };
   const { model, hops, horizon, maxSeeds, budget } = meta;
-  const chances = meta.chances ?? {
+  const probabilities = meta.probabilities ?? {
     kind: 'per-arc',
     totals: open<Float64Array>(Float64Array, 'totals', arcCount),
   };
   return {
-    diffusion: { model, nodeCount, inOffsets, inSources, chances, hops, horizon },
+    diffusion: { model, nodeCount, inOffsets, inSources, probabilities, hops, horizon },
     benefit: open<Float64Array>(Float64Array, 'benefit'),
     cost: open<Float64Array>(Float64Array, 'cost'),
     limits: {

@@ -9,7 +9,7 @@ import { diffusionOf, triggeredDiffusion, withModelDefaults } from './diffusion.
 import { limitsOf } from './eligibility.ts';
 import { benefitsOf, costsOf, withMoneyDefaults } from './money.ts';
 import { type Campaign, readOptionsOf, spellingOf } from './schema.ts';
-import { type FileContext, readPeople, readUsersTable, type UserCounts } from './user-files.ts';
+import { type FileContext, readUserList, readUsersTable, type UserCounts } from './user-files.ts';
 
 export interface PrepareOptions {
   /** Opens the files that the campaign names. By default they are local paths. */
@@ -45,7 +45,7 @@ export async function prepareCampaign(
     const list = campaign[key];
     if (list === undefined) return new Uint32Array();
     const unknown = key === 'mustSeed' ? 'refuse' : 'warn';
-    return readPeople(list, { setting: spellingOf(campaign)(key), unknown }, files);
+    return readUserList(list, { setting: spellingOf(campaign)(key), unknown }, files);
   };
 
   const pricing = { graph, campaign, table, warnings };

@@ -43,7 +43,7 @@ export const modelShape = {
     .optional()
     .meta({
       description:
-        `Each arc's chance of passing the ad on: ${PROBABILITY_RULES.join(', ')}, or a number such as 0.01 ` +
+        `Each arc's probability of passing the ad on: ${PROBABILITY_RULES.join(', ')}, or a number such as 0.01 ` +
         "(default: the graph's probability column, or else weighted-cascade, which is 1 / in-degree)",
       placeholder: 'rule',
     }),

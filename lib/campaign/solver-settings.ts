@@ -19,12 +19,10 @@ export const solverShape = {
     description: 'Stop once this share of the best possible profit is proved',
     placeholder: 'share',
   }),
-  delta: z
-    .number()
-    .min(1e-100)
-    .lt(0.5)
-    .default(1e-6)
-    .meta({ description: 'The chance that each of the two bounds is wrong', placeholder: 'chance' }),
+  delta: z.number().min(1e-100).lt(0.5).default(1e-6).meta({
+    description: 'The probability that each of the two bounds is wrong',
+    placeholder: 'probability',
+  }),
   samples: z
     .int()
     .min(2)

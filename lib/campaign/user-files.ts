@@ -90,14 +90,14 @@ export async function readUsersTable(
 }
 
 /** The name of a file of ids, or the ids themselves. */
-export type People = string | readonly (string | number)[];
+export type UserList = string | readonly (string | number)[];
 
 /**
  * The nodes of a list. People leave a network, so most lists may name some who are not in the graph. A list
  * of which nobody is in the graph is always refused: it is the wrong list, or a misspelt file name.
  */
-export async function readPeople(
-  list: People,
+export async function readUserList(
+  list: UserList,
   { setting, unknown }: { setting: string; unknown: 'warn' | 'refuse' },
   files: FileContext,
 ): Promise<Uint32Array> {

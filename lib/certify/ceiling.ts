@@ -20,7 +20,7 @@ export function ceilingOf(
   let value = 0;
   let seeds = 0;
   let eligible = 0;
-  let leftToChance = false;
+  let isUncertain = false;
   for (let node = 0; node < status.length; node++) {
     const weight = benefit[node] - cost[node];
     const seeded = weight - limits.seedCost[node];
@@ -32,9 +32,9 @@ export function ceilingOf(
       value += seeded;
     } else {
       value += unseeded;
-      leftToChance ||= weight * reachable[node] !== 0;
+      isUncertain ||= weight * reachable[node] !== 0;
     }
   }
   if (eligible === 0 || (seeds === 0 && value === 0)) return { value: 0, isSeed };
-  return leftToChance || brokenLimits(isSeed, limits).length > 0 ? { value } : { value, isSeed };
+  return isUncertain || brokenLimits(isSeed, limits).length > 0 ? { value } : { value, isSeed };
 }

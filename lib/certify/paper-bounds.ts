@@ -6,7 +6,7 @@ function spreadOf(delta: number): number {
 }
 
 /**
- * Bounds on the expected count, each wrong with a chance of at most δ/2. The published lower bound is
+ * Bounds on the expected count, each wrong with a probability of at most δ/2. The published lower bound is
  * false at small counts, where its lemma's condition on ε fails; there it is 0.
  */
 export function countInterval(hits: number, delta: number): { lower: number; upper: number } {

@@ -2,7 +2,7 @@
 export interface ProfitEstimate {
   /** `gain` − `loss` − incentives. It is not tilted. */
   estimate: number;
-  /** Each of the two is wrong with a chance of at most δ. */
+  /** Each of the two is wrong with a probability of at most δ. */
   lower: number;
   upper: number;
   /** The expected sum, over the users reached, of benefit − cost where that is positive. */

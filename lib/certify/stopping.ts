@@ -10,7 +10,7 @@ export interface RoundFigures {
   lower: number;
   estimate: number;
   /** The part of the gap that lies between the sampled problem's bound and its best known solution. */
-  looseness: number;
+  relaxationGap: number;
   /** How much better this round's seeds did on their own samples than on fresh ones. */
   overfit: number;
   /** All the weight that seeds could win from others. */
@@ -32,11 +32,11 @@ export function meetsTarget(lower: number, upper: number, target: number): boole
 
 /** The part of the gap that more samples can close, and how much of it the target allows. */
 function samplingGap(
-  { upper, lower, looseness }: RoundFigures,
+  { upper, lower, relaxationGap }: RoundFigures,
   target: number,
 ): { gap: number; allowed: number } {
-  const gap = Math.max(0, upper - lower - looseness);
-  return { gap, allowed: (1 - target) * (upper - gap / 2) - looseness };
+  const gap = Math.max(0, upper - lower - relaxationGap);
+  return { gap, allowed: (1 - target) * (upper - gap / 2) - relaxationGap };
 }
 
 function isBarren({ lower, estimate }: RoundFigures): boolean {
@@ -44,7 +44,7 @@ function isBarren({ lower, estimate }: RoundFigures): boolean {
 }
 
 export function isWithinReach(figures: RoundFigures, target: number): boolean {
-  return !isBarren(figures) && samplingGap(figures, target).allowed > 0.1 * figures.looseness;
+  return !isBarren(figures) && samplingGap(figures, target).allowed > 0.1 * figures.relaxationGap;
 }
 
 /** More samples cannot bring the target, and have stopped bringing better seeds or a better guarantee. */
@@ -57,7 +57,7 @@ export function hasStalled(now: RoundFigures, before: RoundFigures | undefined, 
   return (
     now.estimate - before.estimate <= 0.01 * scale &&
     ratio(now) - ratio(before) <= Math.min(0.01, 0.2 * (1 - target)) &&
-    now.overfit <= 0.03 * Math.max(Math.abs(now.upper), now.looseness)
+    now.overfit <= 0.03 * Math.max(Math.abs(now.upper), now.relaxationGap)
   );
 }
 

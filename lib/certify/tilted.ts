@@ -1,5 +1,5 @@
 /**
- * Tilted Chernoff bounds (docs/method.md). A set of weight a that counts with chance p has
+ * Tilted Chernoff bounds (docs/method.md). A set of weight a that counts with probability p has
  * E[(1 − t·a)^hit] ≤ exp(−t·a·p), whatever p is, so a sum of tilted weights bounds the true sum.
  */
 import { BENEFIT, type BySide, bySide, COST } from '../sampling/sets.ts';

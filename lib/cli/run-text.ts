@@ -11,7 +11,7 @@ export function lines(texts: string[]): string {
 }
 
 /** What matters most about the run as it stands. */
-export function gistOf({ status, waiting, progress, reason, result }: RunView): string {
+function gistOf({ status, waiting, progress, reason, result }: RunView): string {
   if (reason) return noticeText(reason);
   if (result) {
     const { seeds, profit, guarantee } = result;

@@ -14,7 +14,7 @@ const MEMBERS_PER_VCPU_SECOND = 3e6;
 
 export interface FanOutRequest {
   /** The pieces that the work comes in, and the set members in all of them. */
-  parts: number;
+  shards: number;
   members: number;
   /** What each sampler must download before it starts. */
   graphBytes: number;
@@ -28,11 +28,11 @@ export interface FanOutRequest {
 
 /** How many samplers to start: as many as spend at least twice as long drawing as loading the graph. */
 export function sizeFanOut(request: FanOutRequest): number {
-  const { parts, members, graphBytes, memoryMb, maxWidth, shareSeconds = 3, sharesUsed = 0 } = request;
+  const { shards, members, graphBytes, memoryMb, maxWidth, shareSeconds = 3, sharesUsed = 0 } = request;
   const workSeconds = members / (MEMBERS_PER_VCPU_SECOND * (memoryMb / LAMBDA.megabytesPerVCpu));
   const loadSeconds = graphBytes / LAMBDA.networkBytesPerSecond;
   const worthwhile = workSeconds / Math.max(shareSeconds, 2 * loadSeconds);
   // Never more than a fraction of what is left, so that a run of many rounds narrows and does not fail.
   const affordable = (SHARES_PER_RUN - sharesUsed) / 8;
-  return Math.max(1, Math.floor(Math.min(worthwhile, affordable, parts, maxWidth, MAX_FAN_OUT)));
+  return Math.max(1, Math.floor(Math.min(worthwhile, affordable, shards, maxWidth, MAX_FAN_OUT)));
 }

@@ -36,8 +36,8 @@ export function cloudForecastOf(graph: GraphSize, run: Forecast, scale: keyof ty
   const { members, sweptMembers, sampleBytes, drawSeconds, passSeconds } = run;
   const transfer = (bytes: number): number => bytes / LAMBDA.networkBytesPerSecond;
   const graphBytes = graph.arcBytes + NODE_BYTES * graph.nodeCount;
-  const parts = Math.max(32, members / SHARD_MEMBERS);
-  const samplers = sizeFanOut({ parts, members, graphBytes, memoryMb, maxWidth });
+  const shards = Math.max(32, members / SHARD_MEMBERS);
+  const samplers = sizeFanOut({ shards, members, graphBytes, memoryMb, maxWidth });
   const sampling =
     drawSeconds / (memoryMb / LAMBDA.megabytesPerVCpu) +
     transfer(sampleBytes) +
@@ -56,6 +56,6 @@ export function cloudForecastOf(graph: GraphSize, run: Forecast, scale: keyof ty
     samplers,
     seconds: sampling / samplers + solving,
     gbSeconds,
-    dollars: dollarsOf({ gbSeconds, invocations, s3Reads: (fetches + 2) * parts, s3Writes: 3 * parts }),
+    dollars: dollarsOf({ gbSeconds, invocations, s3Reads: (fetches + 2) * shards, s3Writes: 3 * shards }),
   };
 }

@@ -10,7 +10,7 @@ export interface RunRef extends CampaignRef {
   run: number;
 }
 
-export const SETTINGS_EXTENSIONS = ['.json', '.yaml', '.yml'] as const;
+const SETTINGS_EXTENSIONS = ['.json', '.yaml', '.yml'] as const;
 
 const MAX_NAME_BYTES = 200;
 

@@ -1,5 +1,5 @@
 /** List prices in dollars, for arm64 in us-east-1, before any free tier. */
-export const PRICES = {
+const PRICES = {
   gbSecond: 0.0000133334,
   invocation: 0.2 / 1e6,
   transition: 0.025 / 1000,

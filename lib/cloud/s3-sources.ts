@@ -7,7 +7,7 @@ import { isConflict, statusOf } from '../store/s3-client.ts';
 import { withLocalS3 } from './client/local-s3.ts';
 
 /** An input was overwritten or deleted between two reads. Starting again gets the new one. */
-export class ReplacedError extends Error {
+class ReplacedError extends Error {
   override readonly name: string = 'ReplacedError';
 
   constructor(file: string) {

@@ -1,8 +1,8 @@
 /** The paper's baselines (Section VI-A), each at the best of its sizes k = |V| / 2^i for i = 0 to 10. */
 import type { Prepared } from '../campaign/prepare.ts';
-import type { Judge } from '../evaluate/profit-estimator.ts';
+import type { ProfitEstimator } from '../evaluate/profit-estimator.ts';
 import { measurePrefixes, type Order } from '../measure/prefixes.ts';
-import { netLines, signedSamples } from '../measure/reporting-samples.ts';
+import { netDistributions, signedSamples } from '../measure/reporting-samples.ts';
 import { ORDERS } from '../sampling/counting-jobs.ts';
 import { Random } from '../sampling/random.ts';
 import type { Sets } from '../sampling/sets.ts';
@@ -19,13 +19,13 @@ const HALVINGS = 10;
 const BYTES_A_MEMBER = 16;
 
 /** One point of the sweep. */
-export interface Trial {
+export interface SweepPoint {
   prepared: Prepared;
   outDegrees: Uint32Array;
-  judge: Judge;
+  estimator: ProfitEstimator;
   /** The sets that an algorithm is given, and those that then judge its seeds. */
   samples: number;
-  judgeSets: number;
+  estimatorSets: number;
 }
 
 export type Figures = Omit<ComparisonRow, 'algorithm' | 'label' | 'shareOfBest'>;
@@ -36,20 +36,20 @@ interface Picked {
   cutShort?: boolean;
 }
 
-export async function runBaseline(baseline: Baseline, trial: Trial, seconds: number): Promise<Figures> {
-  const { limits } = trial.prepared.instance;
+export async function runBaseline(baseline: Baseline, point: SweepPoint, seconds: number): Promise<Figures> {
+  const { limits } = point.prepared.instance;
   const startedAt = performance.now();
-  const { orders, samplingSeconds = 0, cutShort = false } = await pick(baseline, trial, seconds);
+  const { orders, samplingSeconds = 0, cutShort = false } = await pick(baseline, point, seconds);
   const taken = (performance.now() - startedAt) / 1000 / orders.length;
 
   const forced = limits.status.filter((status) => status === FIXED_IN).length;
   const tried = orders.map((order) => withSizes(firstWithin(order, order.length, limits), forced));
-  const sizes = await meanProfits(tried, trial);
+  const sizes = await meanProfits(tried, point);
   const best = sizes.reduce((top, size, step) => (size.profit > sizes[top].profit ? step : top), 0);
   const chosen = tried.map(({ nodes, sizes }) => nodes.subarray(0, sizes[best]));
   return {
     seeds: sizes[best].seeds,
-    profit: await meanEstimate(chosen, trial),
+    profit: await meanEstimate(chosen, point),
     seconds: taken,
     searchSeconds: taken - samplingSeconds,
     guarantee: null,
@@ -60,35 +60,35 @@ export async function runBaseline(baseline: Baseline, trial: Trial, seconds: num
   };
 }
 
-async function pick(baseline: Baseline, trial: Trial, seconds: number): Promise<Picked> {
-  const { instance, campaign } = trial.prepared;
-  if (baseline === 'benefit-max') return maximizeBenefit(trial, seconds);
-  if (baseline === 'high-degree') return { orders: [byOutDegree(trial.outDegrees, instance.limits)] };
+async function pick(baseline: Baseline, point: SweepPoint, seconds: number): Promise<Picked> {
+  const { instance, campaign } = point.prepared;
+  if (baseline === 'benefit-max') return maximizeBenefit(point, seconds);
+  if (baseline === 'high-degree') return { orders: [byOutDegree(point.outDegrees, instance.limits)] };
   const random = new Random([campaign.randomSeed, PURPOSE.randomBaseline]);
   return { orders: Array.from({ length: RANDOM_RUNS }, () => inRandomOrder(instance.limits, random)) };
 }
 
 async function maximizeBenefit(
-  { prepared, judge, samples: wanted }: Trial,
+  { prepared, estimator, samples: wanted }: SweepPoint,
   seconds: number,
 ): Promise<Picked> {
   const { benefit, limits } = prepared.instance;
-  const { samples } = judge;
+  const { samples } = estimator;
   const fitting = (prepared.campaign.memory * 2 ** 20) / BYTES_A_MEMBER / (samples.options.meanSetSize + 1);
-  const strata = Math.min(wanted, Math.ceil(fitting), judge.setsIn(seconds / 4));
+  const strata = Math.min(wanted, Math.ceil(fitting), estimator.setsIn(seconds / 4));
   const startedAt = performance.now();
-  const line = samples.line((node) => benefit[node]);
+  const distribution = samples.distribution((node) => benefit[node]);
   const drawn: Sets[][] = [];
   await samples.draw(
-    { line, strata, stream: [PURPOSE.benefitMax] },
-    (span) => ({ kind: 'sets', ...span }),
+    { distribution, strata, stream: [PURPOSE.benefitMax] },
+    (spec) => ({ kind: 'sets', ...spec }),
     (blocks, job) => {
       drawn[job] = blocks;
     },
   );
   const samplingSeconds = (performance.now() - startedAt) / 1000;
-  // No set stands for the chance that a user has no live arc, when only seeding them brings their benefit.
-  const setsPerUnit = line.length > 0 ? strata / line.length : 1;
+  // No set stands for the probability that a user has no live arc, when only seeding them brings their benefit.
+  const setsPerUnit = distribution.mass > 0 ? strata / distribution.mass : 1;
   const own = benefit.map((value, node) => value * (1 - samples.reachable[node]) * setsPerUnit);
   const picks = limits.budget === undefined ? limits.maxSeeds : undefined;
   return {
@@ -106,9 +106,9 @@ function withSizes(nodes: Uint32Array, forced: number): Order {
 
 async function meanProfits(
   orders: readonly Order[],
-  { prepared: { instance }, judge: { samples }, judgeSets }: Trial,
+  { prepared: { instance }, estimator: { samples }, estimatorSets }: SweepPoint,
 ): Promise<{ seeds: number; profit: number }[]> {
-  const sides = signedSamples(netLines(instance), judgeSets);
+  const sides = signedSamples(netDistributions(instance), estimatorSets);
   const curves: { seeds: number; profit: number }[][] = [];
   for (let first = 0; first < orders.length; first += ORDERS) {
     curves.push(...(await measurePrefixes(instance, orders.slice(first, first + ORDERS), samples, sides)));
@@ -120,14 +120,16 @@ async function meanProfits(
 }
 
 /** On other samples than those that chose the size. The lists share δ, so the mean's interval holds. */
-async function meanEstimate(lists: readonly Uint32Array[], trial: Trial): Promise<Figures['profit']> {
-  const { judge, judgeSets, outDegrees } = trial;
+async function meanEstimate(lists: readonly Uint32Array[], point: SweepPoint): Promise<Figures['profit']> {
+  const { estimator, estimatorSets, outDegrees } = point;
   const share = 1 / lists.length;
-  const sets = Math.ceil(judgeSets / Math.sqrt(lists.length));
+  const sets = Math.ceil(estimatorSets / Math.sqrt(lists.length));
   const profits: Figures['profit'][] = [];
   for (const [run, nodes] of lists.entries()) {
     const isSeed = isSeedOf(nodes, outDegrees.length);
-    profits.push(await judge.estimate(isSeed, sets, { purpose: PURPOSE.baselineEvaluation + run, share }));
+    profits.push(
+      await estimator.estimate(isSeed, sets, { purpose: PURPOSE.baselineEvaluation + run, share }),
+    );
   }
   const [estimate, lower, upper] = (['estimate', 'lower', 'upper'] as const).map((key) =>
     mean(profits.map((profit) => profit[key])),

@@ -6,7 +6,7 @@ import { parseCampaign } from '../campaign/parse-campaign.ts';
 import { parseSettings } from '../campaign/parse-settings.ts';
 import type { Prepared } from '../campaign/prepare.ts';
 import { type Campaign, type CampaignInput, spellingOf } from '../campaign/schema.ts';
-import { Judge } from '../evaluate/profit-estimator.ts';
+import { ProfitEstimator } from '../evaluate/profit-estimator.ts';
 import {
   type GraphInput,
   type Session,
@@ -14,7 +14,7 @@ import {
   sessionFacts,
   withSession,
 } from '../pipeline/session.ts';
-import { runBaseline, type Trial } from './baselines.ts';
+import { runBaseline, type SweepPoint } from './baselines.ts';
 import { type Entrant, entrantsOf } from './entrants.ts';
 import {
   COMPARISON_FORMAT_VERSION,
@@ -38,9 +38,9 @@ export interface CompareOptions extends SessionOptions {
 /** What an algorithm gets by default, unless drawing them all would take more than a share of the time limit. */
 const DEFAULT_SETS = { aUser: 10, least: 100_000, shareOfTime: 0.05 };
 /** Shared among a point's rows, this puts most profits within the paper's 1%. A tiny graph needs fewer. */
-const JUDGE_SETS = { aPoint: 4_000_000, aUser: 500 };
-/** The judge's share of the time limit. */
-const JUDGE_SHARE = 0.1;
+const ESTIMATOR_SETS = { aPoint: 4_000_000, aUser: 500 };
+/** The estimator's share of the time limit. */
+const ESTIMATOR_SHARE = 0.1;
 
 /** Runs the paper's baselines and searches, and `tight`, and judges the seeds of each on fresh samples. */
 export async function compare(
@@ -94,7 +94,7 @@ async function runSweep(
   const { campaign } = session.prepared;
   const { sweepSamples = [campaign.samples], sweepCostRatio = [undefined] } = options;
   const total = entrants.length * sweepSamples.length * sweepCostRatio.length;
-  const deadline = startedAt + 1000 * (1 - JUDGE_SHARE) * campaign.timeLimit;
+  const deadline = startedAt + 1000 * (1 - ESTIMATOR_SHARE) * campaign.timeLimit;
   let done = 0;
   const turns: Turns = {
     // The slowest algorithms take many times the mean, and the quickest leave nearly all of theirs.
@@ -108,26 +108,32 @@ async function runSweep(
   const points: ComparisonPoint[] = [];
   for (const costRatio of sweepCostRatio) {
     const prepared = costRatio === undefined ? session.prepared : atCostRatio(session, costRatio);
-    const judge = await Judge.of(prepared, pool, options.signal);
-    const affordable = judge.setsIn((JUDGE_SHARE * campaign.timeLimit) / total);
-    const judgeSets = Math.min(
-      Math.ceil(JUDGE_SETS.aPoint / Math.max(4, entrants.length)),
-      JUDGE_SETS.aUser * graph.nodeCount,
+    const estimator = await ProfitEstimator.of(prepared, pool, options.signal);
+    const affordable = estimator.setsIn((ESTIMATOR_SHARE * campaign.timeLimit) / total);
+    const estimatorSets = Math.min(
+      Math.ceil(ESTIMATOR_SETS.aPoint / Math.max(4, entrants.length)),
+      ESTIMATOR_SETS.aUser * graph.nodeCount,
       affordable,
     );
     // All points of a sweep of the cost ratio get the same number.
-    const usual = points[0]?.samples ?? defaultSets(graph.nodeCount, judge, campaign.timeLimit / total);
+    const usual = points[0]?.samples ?? defaultSets(graph.nodeCount, estimator, campaign.timeLimit / total);
     for (const samples of sweepSamples) {
-      const trial = { prepared, outDegrees: graph.outDegrees, judge, samples: samples ?? usual, judgeSets };
-      points.push(await runPoint(trial, entrants, turns, options));
+      const point = {
+        prepared,
+        outDegrees: graph.outDegrees,
+        estimator,
+        samples: samples ?? usual,
+        estimatorSets,
+      };
+      points.push(await runPoint(point, entrants, turns, options));
     }
   }
   return points;
 }
 
-function defaultSets(nodeCount: number, judge: Judge, secondsEach: number): number {
+function defaultSets(nodeCount: number, estimator: ProfitEstimator, secondsEach: number): number {
   const { aUser, least, shareOfTime } = DEFAULT_SETS;
-  const sets = Math.min(Math.max(least, aUser * nodeCount), judge.setsIn(shareOfTime * secondsEach));
+  const sets = Math.min(Math.max(least, aUser * nodeCount), estimator.setsIn(shareOfTime * secondsEach));
   return Number(sets.toPrecision(1));
 }
 
@@ -145,7 +151,7 @@ interface Turns {
 }
 
 async function runPoint(
-  trial: Trial,
+  point: SweepPoint,
   entrants: readonly Entrant[],
   turns: Turns,
   options: SessionOptions,
@@ -154,8 +160,8 @@ async function runPoint(
   let optimumUpper: number | null = null;
   for (const { algorithm, label, variant } of entrants) {
     const { optimumUpper: bound, ...figures } = variant
-      ? await runSolver(variant, trial, turns.seconds(), options)
-      : { ...(await runBaseline(algorithm, trial, turns.seconds())), optimumUpper: null };
+      ? await runSolver(variant, point, turns.seconds(), options)
+      : { ...(await runBaseline(algorithm, point, turns.seconds())), optimumUpper: null };
     if (algorithm === 'tight') optimumUpper = bound;
     rows.push({ algorithm, label, ...figures, shareOfBest: null });
     turns.end(rows[rows.length - 1]);
@@ -164,5 +170,5 @@ async function runPoint(
     const { lower } = row.profit;
     if (optimumUpper !== null && lower > 0) row.shareOfBest = lower / Math.max(lower, optimumUpper);
   }
-  return { samples: trial.samples, costRatio: trial.prepared.campaign.costRatio, optimumUpper, rows };
+  return { samples: point.samples, costRatio: point.prepared.campaign.costRatio, optimumUpper, rows };
 }

@@ -45,7 +45,7 @@ export const comparisonSchema = z
     formatVersion: z.literal(COMPARISON_FORMAT_VERSION),
     sweep: z.enum(['samples', 'costRatio']).describe('What differs between the points, if there are several'),
     points: z.array(pointSchema),
-    confidence: z.number().describe('The chance that any one interval, guarantee or share holds'),
+    confidence: z.number().describe('The probability that any one interval, guarantee or share holds'),
     graph: graphSummarySchema.extend({ name: z.string() }),
     warnings: z.array(z.string()),
     campaign: z.record(z.string(), z.unknown()).describe('The settings, with every default filled in'),

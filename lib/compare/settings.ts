@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { campaignShape } from '../campaign/schema.ts';
 import { PAPER_SEARCHES } from '../campaign/solver-settings.ts';
 
-export const BASELINES = ['random', 'high-degree', 'benefit-max'] as const;
+const BASELINES = ['random', 'high-degree', 'benefit-max'] as const;
 export const ALGORITHMS = [...BASELINES, ...PAPER_SEARCHES, 'tight'] as const;
 export type Baseline = (typeof BASELINES)[number];
 export type Algorithm = (typeof ALGORITHMS)[number];

@@ -4,12 +4,12 @@ import type { Phase, Progress } from '../pipeline/context.ts';
 import { solveLocally } from '../pipeline/local-driver.ts';
 import type { SessionOptions } from '../pipeline/session.ts';
 import { spendOn } from '../solve/limits.ts';
-import type { Figures, Trial } from './baselines.ts';
+import type { Figures, SweepPoint } from './baselines.ts';
 import type { Variant } from './entrants.ts';
 
 export async function runSolver(
   variant: Variant,
-  { prepared: { instance, campaign }, judge, samples, judgeSets }: Trial,
+  { prepared: { instance, campaign }, estimator, samples, estimatorSets }: SweepPoint,
   timeLimit: number,
   options: SessionOptions,
 ): Promise<Figures & { optimumUpper: number }> {
@@ -22,7 +22,7 @@ export async function runSolver(
     current = { phase: progress.phase, since: now };
     options.onProgress?.(progress);
   };
-  const { pool, signal } = judge.samples.options;
+  const { pool, signal } = estimator.samples.options;
   const settings = { ...campaign, ...variant, samples, timeLimit };
   const outcome = await solveLocally(instance, settings, {
     pool,
@@ -32,7 +32,7 @@ export async function runSolver(
   });
   const seconds = (performance.now() - startedAt) / 1000;
 
-  const { estimate, lower, upper } = await judge.estimate(outcome.isSeed, judgeSets);
+  const { estimate, lower, upper } = await estimator.estimate(outcome.isSeed, estimatorSets);
   return {
     prune: variant.prune,
     normalize: variant.normalize,

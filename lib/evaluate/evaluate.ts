@@ -4,7 +4,7 @@ import { InputError } from '../base/errors.ts';
 import { parseSettings } from '../campaign/parse-settings.ts';
 import { fileContext } from '../campaign/prepare.ts';
 import { type Campaign, type CampaignInput, spellingOf } from '../campaign/schema.ts';
-import { type People, readPeople } from '../campaign/user-files.ts';
+import { readUserList, type UserList } from '../campaign/user-files.ts';
 import type { ProfitEstimate } from '../certify/profit-estimate.ts';
 import { simulateProfits } from '../measure/simulation.ts';
 import { measureTotals } from '../measure/totals.ts';
@@ -20,7 +20,7 @@ import { spreadOf } from '../report/spread.ts';
 import { PURPOSE } from '../sampling/streams.ts';
 import { isSeedOf, spendOn } from '../solve/limits.ts';
 import { describeBrokenLimits } from './broken-limits.ts';
-import { Judge, ROUNDING } from './profit-estimator.ts';
+import { ProfitEstimator, ROUNDING } from './profit-estimator.ts';
 import { EVALUATION_FORMAT_VERSION, type Evaluation, type ForwardEstimate } from './schema.ts';
 import { evaluateShape } from './settings.ts';
 
@@ -58,19 +58,19 @@ export async function evaluate(
   );
 }
 
-async function evaluateIn(session: Session, seeds: People, options: EvaluateOptions): Promise<Evaluation> {
+async function evaluateIn(session: Session, seeds: UserList, options: EvaluateOptions): Promise<Evaluation> {
   const { graph, prepared, pool, startedAt } = session;
   const { instance, campaign } = prepared;
   const files = fileContext(graph, campaign, options);
-  const nodes = await readPeople(seeds, { setting: spellingOf(campaign)('seeds'), unknown: 'warn' }, files);
+  const nodes = await readUserList(seeds, { setting: spellingOf(campaign)('seeds'), unknown: 'warn' }, files);
   const isSeed = isSeedOf(nodes, graph.nodeCount);
 
   options.onProgress?.({ phase: 'validate', round: 1, sets: 0, seconds: (Date.now() - startedAt) / 1000 });
-  const judge = await Judge.of(prepared, pool, options.signal);
-  const profit = await validate(judge, isSeed, campaign);
-  const totalsSets = Math.max(Math.ceil(profit.sets / 4), judge.setsIn(LEAST_TOTALS_SECONDS));
+  const estimator = await ProfitEstimator.of(prepared, pool, options.signal);
+  const profit = await validate(estimator, isSeed, campaign);
+  const totalsSets = Math.max(Math.ceil(profit.sets / 4), estimator.setsIn(LEAST_TOTALS_SECONDS));
   const measured = { isSeed, profit, normalized: true };
-  const { reach, ...money } = await measureTotals(instance, measured, judge.samples, totalsSets);
+  const { reach, ...money } = await measureTotals(instance, measured, estimator.samples, totalsSets);
 
   const optimum = options.guarantee ? await boundOptimum(session, options) : undefined;
   const brokenLimits = describeBrokenLimits(isSeed, prepared);
@@ -94,15 +94,19 @@ async function evaluateIn(session: Session, seeds: People, options: EvaluateOpti
   return JSON.parse(JSON.stringify(evaluation));
 }
 
-function validate(judge: Judge, isSeed: Uint8Array, campaign: Campaign): Promise<ProfitEstimate> {
+function validate(
+  estimator: ProfitEstimator,
+  isSeed: Uint8Array,
+  campaign: Campaign,
+): Promise<ProfitEstimate> {
   const { samples, target, timeLimit } = campaign;
-  const affordable = judge.setsIn(SHARE_OF_TIME * timeLimit);
-  if (samples !== undefined) return judge.estimate(isSeed, Math.min(samples, affordable));
+  const affordable = estimator.setsIn(SHARE_OF_TIME * timeLimit);
+  if (samples !== undefined) return estimator.estimate(isSeed, Math.min(samples, affordable));
   const precision = SHARE_OF_GAP * (1 - target);
   // No number of sets measures a profit near 0 that finely. At the default target, this allows a second's
   // worth, or more in a large network, where a list's share of the sets is smaller.
   const patience = Math.max(1, isSeed.length / 25_000) * (0.005 / precision) ** 2;
-  return judge.estimateWithin(isSeed, precision, Math.min(affordable, judge.setsIn(patience)));
+  return estimator.estimateWithin(isSeed, precision, Math.min(affordable, estimator.setsIn(patience)));
 }
 
 /** The ordinary bound, which knows nothing of the list. */

@@ -5,8 +5,8 @@ import { ReportingSamples } from '../measure/reporting-samples.ts';
 import { estimateProfit } from '../pipeline/steps/validate/estimate-profit.ts';
 import { measureShape } from '../runtime/pilot.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
-import { reachableChances } from '../sampling/models.ts';
-import { lineOf } from '../sampling/root-distribution.ts';
+import { reachableProbabilities } from '../sampling/models.ts';
+import { rootDistributionOf } from '../sampling/root-distribution.ts';
 import { BENEFIT, bySide } from '../sampling/sets.ts';
 import { PURPOSE } from '../sampling/streams.ts';
 
@@ -18,7 +18,7 @@ const FEWEST_SETS = 100;
 /** Two sums of the same amounts, in different orders, differ by less than this share of their size. */
 export const ROUNDING = 1e-9;
 
-export class Judge {
+export class ProfitEstimator {
   readonly samples: ReportingSamples;
   readonly #prepared: Prepared;
 
@@ -27,15 +27,20 @@ export class Judge {
     this.samples = samples;
   }
 
-  static async of(prepared: Prepared, pool: SamplerPool, signal?: AbortSignal): Promise<Judge> {
+  static async of(prepared: Prepared, pool: SamplerPool, signal?: AbortSignal): Promise<ProfitEstimator> {
     const { diffusion, benefit, cost } = prepared.instance;
     const { randomSeed } = prepared.campaign;
-    const reachable = reachableChances(diffusion);
-    const lines = bySide((side) =>
-      lineOf((node) => (side === BENEFIT ? benefit : cost)[node], reachable, true),
+    const reachable = reachableProbabilities(diffusion);
+    const distributions = bySide((side) =>
+      rootDistributionOf((node) => (side === BENEFIT ? benefit : cost)[node], reachable, true),
     );
-    const meanSetSize = Math.max(...(await measureShape(pool, diffusion, lines, randomSeed)).meanSize);
-    return new Judge(prepared, new ReportingSamples(diffusion, { pool, signal, randomSeed, meanSetSize }));
+    const meanSetSize = Math.max(
+      ...(await measureShape(pool, diffusion, distributions, randomSeed)).meanSize,
+    );
+    return new ProfitEstimator(
+      prepared,
+      new ReportingSamples(diffusion, { pool, signal, randomSeed, meanSetSize }),
+    );
   }
 
   /** About as many sets as can be drawn in this time. */

@@ -21,17 +21,17 @@ export async function baselineOrders(
   samples: ReportingSamples,
   sets: number,
 ): Promise<BaselineOrders> {
-  const line = samples.line(() => 1);
+  const distribution = samples.distribution(() => 1);
   const drawn: Sets[][] = [];
   await samples.draw(
-    { line, strata: sets, stream: [PURPOSE.widestReach] },
-    (span) => ({ kind: 'sets', ...span }),
+    { distribution, strata: sets, stream: [PURPOSE.widestReach] },
+    (spec) => ({ kind: 'sets', ...spec }),
     (blocks, job) => {
       drawn[job] = blocks;
     },
   );
-  // The sets leave out the chance that nobody can reach a user, in which case only seeding them does.
-  const setsPerUser = line.length > 0 ? sets / line.length : 1;
+  // The sets leave out the probability that nobody can reach a user, in which case only seeding them does.
+  const setsPerUser = distribution.mass > 0 ? sets / distribution.mass : 1;
   const own = new Float64Array(outDegrees.length);
   for (let node = 0; node < own.length; node++) own[node] = (1 - samples.reachable[node]) * setsPerUser;
 

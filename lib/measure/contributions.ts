@@ -38,7 +38,7 @@ export async function rankSeeds(
     tallies.map((tally, side) =>
       samples.draw(
         { ...tally, stream: [PURPOSE.credits, side] },
-        (span) => ({ kind: 'credits', isSeed, ...span }),
+        (spec) => ({ kind: 'credits', isSeed, ...spec }),
         ({ alone, redundant }) => {
           countInto(tally.alone, alone);
           countInto(tally.redundant, redundant);

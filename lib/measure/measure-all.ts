@@ -9,7 +9,7 @@ import { sumOver } from '../sampling/forward/campaigns.ts';
 import { PURPOSE } from '../sampling/streams.ts';
 import { baselineOrders, measureAlternatives } from './alternatives.ts';
 import { type RankedSeeds, rankSeeds } from './contributions.ts';
-import { netLines, ReportingSamples, signedSamples } from './reporting-samples.ts';
+import { netDistributions, ReportingSamples, signedSamples } from './reporting-samples.ts';
 import { simulateProfits } from './simulation.ts';
 import { measureTotals, type Totals } from './totals.ts';
 
@@ -55,12 +55,12 @@ export async function measureAll(
   );
   const setsFor = (sample: keyof typeof SHARE): number => Math.ceil(SHARE[sample] * sets);
   const samples = new ReportingSamples(instance.diffusion, { pool, randomSeed, meanSetSize, signal });
-  const lines = netLines(instance);
+  const distributions = netDistributions(instance);
   const heldSets = Math.min(setsFor('widestReach'), Math.ceil(MOST_HELD_MEMBERS / meanSetSize));
 
   const [rules, ranked, totals] = await Promise.all([
     baselineOrders(instance, graph.outDegrees, samples, heldSets),
-    rankSeeds(instance, isSeed, samples, signedSamples(lines, setsFor('credits'))),
+    rankSeeds(instance, isSeed, samples, signedSamples(distributions, setsFor('credits'))),
     measureTotals(instance, { isSeed, profit, normalized: profit.normalized }, samples, setsFor('totals')),
   ]);
   const ours = { nodes: ranked.nodes, profit: profit.estimate };
@@ -76,7 +76,12 @@ export async function measureAll(
     maxWork: SIMULATION_WORK * sets * meanSetSize,
   };
   const [alternatives, spread] = await Promise.all([
-    measureAlternatives(instance, { ours, rules }, samples, signedSamples(lines, setsFor('prefixes'))),
+    measureAlternatives(
+      instance,
+      { ours, rules },
+      samples,
+      signedSamples(distributions, setsFor('prefixes')),
+    ),
     ours.nodes.length > 0 ? simulateProfits(instance, ours.nodes, simulation).then(spreadOf) : undefined,
   ]);
   return { totals, ranked, ...alternatives, spread };

@@ -1,12 +1,12 @@
 /** Fresh samples for a report's figures. They depend on the random seed, and never on the threads. */
 
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
-import type { Span } from '../sampling/blocks.ts';
+import type { ShardSpec } from '../sampling/blocks.ts';
 import { type Diffusion, MAX_BLOCK } from '../sampling/diffusion.ts';
-import { type Line, lineOf } from '../sampling/root-distribution.ts';
+import { type RootDistribution, rootDistributionOf } from '../sampling/root-distribution.ts';
 import type { Job, JobResults } from '../sampling/sampler.ts';
 import type { Instance } from '../solve/instance.ts';
-import { reachableIn, trainingLines } from '../solve/root-distributions.ts';
+import { reachableIn, trainingDistributions } from '../solve/root-distributions.ts';
 
 export interface MeasureOptions {
   pool: SamplerPool;
@@ -30,29 +30,29 @@ export class ReportingSamples {
     this.reachable = reachableIn(diffusion);
   }
 
-  line(weightOf: (node: number) => number): Line {
-    return lineOf(weightOf, this.reachable, true);
+  distribution(weightOf: (node: number) => number): RootDistribution {
+    return rootDistributionOf(weightOf, this.reachable, true);
   }
 
-  /** Cuts `line` into `strata`, and gives `take` the result of each job, with that job's number. */
+  /** Cuts `distribution` into `strata`, and gives `take` the result of each job, with that job's number. */
   async draw<J extends Job>(
-    sample: { line: Line; strata: number; stream: readonly number[] },
-    jobOf: (span: Span) => J,
+    sample: { distribution: RootDistribution; strata: number; stream: readonly number[] },
+    jobOf: (spec: ShardSpec) => J,
     take: (result: JobResults[J['kind']], job: number) => void,
   ): Promise<void> {
-    const { line, strata } = sample;
-    if (line.length === 0) return;
+    const { distribution, strata } = sample;
+    if (distribution.mass === 0) return;
     const setSize = Math.max(1, this.options.meanSetSize);
     const blockSize = Math.max(1, Math.min(MAX_BLOCK, Math.floor(BLOCK_MEMBERS / setSize)));
     // A job begins by copying the seeds, which must stay a small part of it.
     const jobMembers = Math.max(JOB_MEMBERS, this.diffusion.nodeCount / 4);
     const step = blockSize * Math.ceil(jobMembers / setSize / blockSize);
     const stream = [this.options.randomSeed, ...sample.stream];
-    const span = { line, strata, stream, blockSize, deadline: Number.POSITIVE_INFINITY };
+    const spec = { distribution, strata, stream, blockSize, deadline: Number.POSITIVE_INFINITY };
     await runJobs(
       { ...this.options, diffusion: this.diffusion },
       Math.ceil(strata / step),
-      (job) => jobOf({ ...span, from: job * step, to: Math.min(strata, (job + 1) * step) }),
+      (job) => jobOf({ ...spec, from: job * step, to: Math.min(strata, (job + 1) * step) }),
       take,
     );
   }
@@ -79,20 +79,20 @@ export async function runJobs<J extends Job>(
 
 /** One side of the net weights: `perSet` is what a set counts for, with its sign. */
 export interface SignedSample {
-  line: Line;
+  distribution: RootDistribution;
   strata: number;
   perSet: number;
 }
 
-/** The lines of the users who earn more than they cost, and of the rest. */
-export function netLines(instance: Instance): Line[] {
-  return trainingLines(instance, { method: 'tight', normalize: true });
+/** The root distributions of the users who earn more than they cost, and of the rest. */
+export function netDistributions(instance: Instance): RootDistribution[] {
+  return trainingDistributions(instance, { method: 'tight', normalize: true });
 }
 
 /** Shares `sets` between the gains and the losses, so that all sets weigh about the same. */
-export function signedSamples([gains, losses]: readonly Line[], sets: number): SignedSample[] {
-  return [gains, losses].map((line, side) => {
-    const strata = Math.ceil((sets * line.length) / (gains.length + losses.length)) || 1;
-    return { line, strata, perSet: ((side === 0 ? 1 : -1) * line.length) / strata };
+export function signedSamples([gains, losses]: readonly RootDistribution[], sets: number): SignedSample[] {
+  return [gains, losses].map((distribution, side) => {
+    const strata = Math.ceil((sets * distribution.mass) / (gains.mass + losses.mass)) || 1;
+    return { distribution, strata, perSet: ((side === 0 ? 1 : -1) * distribution.mass) / strata };
   });
 }

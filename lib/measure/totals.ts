@@ -24,16 +24,16 @@ export async function measureTotals(
   const sumReached = async (weightOf: (node: number) => number, purpose: number): Promise<number> => {
     let own = 0;
     for (let node = 0; node < isSeed.length; node++) if (isSeed[node]) own += weightOf(node);
-    const line = samples.line((node) => (isSeed[node] ? 0 : weightOf(node)));
+    const distribution = samples.distribution((node) => (isSeed[node] ? 0 : weightOf(node)));
     let hits = 0;
     await samples.draw(
-      { line, strata: sets, stream: [purpose] },
-      (span) => ({ kind: 'hits', isSeed, ...span }),
+      { distribution, strata: sets, stream: [purpose] },
+      (spec) => ({ kind: 'hits', isSeed, ...spec }),
       (count) => {
         hits += count;
       },
     );
-    return own + (hits * line.length) / sets;
+    return own + (hits * distribution.mass) / sets;
   };
 
   const { count, spend } = spendOn(isSeed, limits.seedCost);

@@ -1,59 +1,59 @@
 /** What `sample` and `validate` have in common: many samplers divide a batch's shards, and store each result. */
 import pMap from 'p-map';
-import { membersOf, type Part, partsOf, type Sample, type Share } from '../runtime/batches.ts';
+import { type Batch, membersOf, type ShardRange, type Share, shardRangesOf } from '../runtime/batches.ts';
 import { loadObject, putObject } from '../runtime/work-files.ts';
 import type { GaveUp } from '../sampling/blocks.ts';
 import type { StepContext } from './context.ts';
 import type { RunState } from './run-state.ts';
 import { shouldPause } from './shards.ts';
 
-export type Keyed = Part & { key: string };
+export type Keyed = ShardRange & { key: string };
 
-export function trialOf({ trial }: RunState): NonNullable<RunState['trial']> {
-  if (!trial) throw new Error('There is no validation under way.');
-  return trial;
+export function validationOf({ validation }: RunState): NonNullable<RunState['validation']> {
+  if (!validation) throw new Error('There is no validation under way.');
+  return validation;
 }
 
-export const trialFolder = (state: RunState): string => {
-  const { key, strata } = trialOf(state);
-  return `hits/${state.trials}-${strata.join('-')}/${key}`;
+export const validationFolder = (state: RunState): string => {
+  const { key, strata } = validationOf(state);
+  return `hits/${state.validations}-${strata.join('-')}/${key}`;
 };
 
 const gaveUpKey = (state: RunState): string =>
-  state.trial ? `${trialFolder(state)}/gave-up` : `shards/${state.batches.length - 1}-gave-up`;
+  state.validation ? `${validationFolder(state)}/gave-up` : `shards/${state.batches.length - 1}-gave-up`;
 
 /** The size of the fan-out that `state.next` names. */
-export function workOf(state: RunState): { parts: number; members: number } {
-  const sample: Sample = state.trial ?? state.batches[state.batches.length - 1];
-  return { parts: partsOf(sample).length, members: membersOf(sample.strata, state.shape) };
+export function workOf(state: RunState): { shards: number; members: number } {
+  const sample: Batch = state.validation ?? state.batches[state.batches.length - 1];
+  return { shards: shardRangesOf(sample).length, members: membersOf(sample.strata, state.shape) };
 }
 
-/** Returns false if it paused. A part that gives up leaves word, and the rest are not worth drawing. */
-export async function doShare<P extends Keyed>(
+/** Returns false if it paused. A shard that gives up leaves word, and the rest are not worth drawing. */
+export async function drawShare<P extends Keyed>(
   state: RunState,
-  parts: P[],
+  shards: P[],
   { index, of }: Share,
   context: StepContext,
-  draw: (part: P) => Promise<GaveUp | undefined>,
+  draw: (shard: P) => Promise<GaveUp | undefined>,
 ): Promise<boolean> {
   const { store, pool, signal } = context;
   let gaveUp: GaveUp | undefined;
   let failure: { error: unknown } | undefined;
   let progressed = false;
   let paused = false;
-  const attempt = async (part: P): Promise<void> => {
-    if (gaveUp || failure || paused || signal?.aborted || (await store.has(part.key))) return;
+  const attempt = async (shard: P): Promise<void> => {
+    if (gaveUp || failure || paused || signal?.aborted || (await store.has(shard.key))) return;
     paused ||= progressed && shouldPause(context);
     if (paused) return;
     progressed = true;
-    const reason = await draw(part);
+    const reason = await draw(shard);
     gaveUp ??= reason;
   };
   // Even after a failure, writes under way are waited for, so that none lands after the clean-up.
   await pMap(
-    parts.filter((_, at) => at % of === index),
-    (part) =>
-      attempt(part).catch((error: unknown) => {
+    shards.filter((_, at) => at % of === index),
+    (shard) =>
+      attempt(shard).catch((error: unknown) => {
         failure ??= { error };
       }),
     { concurrency: 3 * pool.threads },

@@ -32,7 +32,7 @@ export function finish(state: RunState, termination: Termination): RunState {
     ...state,
     next: 'publish',
     checkpoint: undefined,
-    trial: undefined,
+    validation: undefined,
     best,
     termination: meets(best.profit.lower) ? 'target-reached' : termination,
   });
@@ -69,7 +69,7 @@ function explanationOf(state: RunState, termination: Termination): string | unde
       ? 'No choice of seeds can earn more than it costs, so the best campaign seeds nobody.'
       : 'The users who must be seeded leave no profit to be made.';
   }
-  const isLoose = found !== undefined && found.looseness > (1 - settings.target) * upper;
+  const isLoose = found !== undefined && found.relaxationGap > (1 - settings.target) * upper;
   const cause =
     settings.method === 'paper'
       ? "The paper's bound on the best possible profit is loose here; the default method's is tighter."

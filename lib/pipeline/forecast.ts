@@ -3,10 +3,10 @@
 import type { SolverSettings } from '../campaign/solver-settings.ts';
 import {
   bytesPerSet,
-  capacityOf,
   type GraphSize,
   MB,
   maxSets,
+  memoryBudgetOf,
   searchesEverything,
   sizeOf,
 } from '../runtime/memory-budget.ts';
@@ -15,8 +15,8 @@ import type { SamplerPool } from '../runtime/sampler-pool.ts';
 import { drawsInLanes } from '../sampling/models.ts';
 import { bySide } from '../sampling/sets.ts';
 import type { Instance } from '../solve/instance.ts';
-import { isCapped, roomLeft, startingStatus } from '../solve/remaining-limits.ts';
-import { trainingLines } from '../solve/root-distributions.ts';
+import { isCapped, remainingLimits, startingStatus } from '../solve/remaining-limits.ts';
+import { trainingDistributions } from '../solve/root-distributions.ts';
 import { meanSetSize, unitOf, usualSets } from './schedule.ts';
 import { affordableFirstRound, checkFits } from './steps/plan/plan.ts';
 
@@ -60,7 +60,7 @@ export function forecastOf(
   { graph, meanSetSize, rounds, drawsFast }: Workload,
   settings: SolverSettings,
 ): Forecast {
-  const { fixedBytes, storeBytes, scratchBytes } = capacityOf(graph, settings);
+  const { fixedBytes, storeBytes, scratchBytes } = memoryBudgetOf(graph, settings);
   const most = maxSets(graph, settings, meanSetSize);
   const wanted = rounds[rounds.length - 1];
   const sets = Math.min(wanted, most);
@@ -91,17 +91,19 @@ export async function workloadOf(
   const { diffusion, limits } = instance;
   const status = startingStatus(limits);
   checkFits(instance, settings, status);
-  const lines = trainingLines(instance, settings);
-  const shape = await measureShape(pool, diffusion, lines, settings.randomSeed);
+  const distributions = trainingDistributions(instance, settings);
+  const shape = await measureShape(pool, diffusion, distributions, settings.randomSeed);
   const meanSize = meanSetSize(
     unitOf(
       settings,
-      bySide((side) => lines[side].length),
+      bySide((side) => distributions[side].mass),
     ),
     shape,
   );
   const first = affordableFirstRound(instance, settings, meanSize);
-  const last = isCapped(roomLeft(status, limits)) ? 2 * first : usualSets(settings, diffusion.nodeCount);
+  const last = isCapped(remainingLimits(status, limits))
+    ? 2 * first
+    : usualSets(settings, diffusion.nodeCount);
   return {
     graph: sizeOf(diffusion),
     meanSetSize: meanSize,

@@ -1,7 +1,7 @@
 /** Drives the steps in this process, with shards in memory and, beyond that, in a temporary folder. */
 
 import type { SolverSettings } from '../campaign/solver-settings.ts';
-import { capacityOf, sizeOf } from '../runtime/memory-budget.ts';
+import { memoryBudgetOf, sizeOf } from '../runtime/memory-budget.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
 import type { Instance } from '../solve/instance.ts';
 import { SpillingStore } from '../store/spilling-store.ts';
@@ -39,7 +39,7 @@ export async function solveLocally(
   options: LocalOptions,
 ): Promise<Outcome> {
   const { pool, signal, onProgress, startedAt = Date.now() } = options;
-  const { storeBytes, scratchBytes } = capacityOf(sizeOf(instance.diffusion), settings);
+  const { storeBytes, scratchBytes } = memoryBudgetOf(sizeOf(instance.diffusion), settings);
   const store = new SpillingStore(storeBytes, options.scratch);
   const scratch = new SpillingStore(scratchBytes, options.scratch);
   const context: StepContext = { instance, store, scratch, pool, signal };

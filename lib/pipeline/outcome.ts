@@ -26,7 +26,7 @@ export interface Outcome {
   optimumUpper: number;
   /** `profit.lower` / `optimumUpper`, or null when the lower bound is not positive. */
   guarantee: number | null;
-  /** 1 − 2δ: the chance that `profit.lower` and `optimumUpper` both hold. */
+  /** 1 − 2δ: the probability that `profit.lower` and `optimumUpper` both hold. */
   confidence: number;
   /** From the last round. */
   pruning: LatticeSize;

@@ -2,16 +2,16 @@
 import type { SolverSettings } from '../campaign/solver-settings.ts';
 import type { ProfitEstimate } from '../certify/profit-estimate.ts';
 import type { RoundFigures } from '../certify/stopping.ts';
-import type { Sample, SetShape } from '../runtime/batches.ts';
+import type { Batch, SetShape } from '../runtime/batches.ts';
 import type { BySide } from '../sampling/sets.ts';
 import type { LatticeSize } from '../solve/problem.ts';
 import type { Progress } from './context.ts';
 import type { RoundRecord, Termination } from './outcome.ts';
-import type { Standing, Trial } from './steps/validate/validation.ts';
+import type { SeedSummary, ValidationPlan } from './steps/validate/validation.ts';
 
 export type StepName = 'sample' | 'prune' | 'search' | 'validate' | 'certify' | 'publish';
 
-export interface SeedSet extends Standing {
+export interface SeedSet extends SeedSummary {
   /** The object that holds the seeds. Equal seeds have equal keys. */
   key: string;
 }
@@ -30,12 +30,12 @@ export interface RunState {
   shardMembers: number;
   allowedSets: number;
   shape: SetShape;
-  /** The lengths of the two lines of roots. */
-  lengths: BySide<number>;
+  /** The masses of the two root distributions. */
+  masses: BySide<number>;
   /** Every batch is a whole multiple of these strata, which keeps the two sides' weights in one ratio. */
   unit: BySide<number>;
   /** One for each round. */
-  batches: Sample[];
+  batches: Batch[];
   /** In the batches that pruning has read. */
   sets: number;
   members: number;
@@ -48,14 +48,14 @@ export interface RunState {
   /** How hard the search tries: 0, or 1 once the relaxation has proved loose. */
   effort: number;
   /** The last result of the dual sweeps, which the next ones start from. */
-  relaxed?: string;
+  dualSolution?: string;
   /** Within `search`: the bound that the sweeps have proved on this round's samples. */
   sampledBound?: number;
   /** The seeds of the last search, and how they did on its samples. */
-  found?: { seeds: SeedSet; value: number; looseness: number; profit?: ProfitEstimate };
+  found?: { seeds: SeedSet; value: number; relaxationGap: number; profit?: ProfitEstimate };
   /** The validation under way, and how many came before it. */
-  trial?: Trial & { key: string };
-  trials: number;
+  validation?: ValidationPlan & { key: string };
+  validations: number;
   validationSets: number;
   /** Whether the best seeds have been validated again since the last search. */
   revalidated: boolean;
@@ -77,7 +77,7 @@ export function isPast(share: number, { roundStartedAt, deadline }: RunState): b
   return Date.now() > roundStartedAt + share * (deadline - roundStartedAt);
 }
 
-export function totalStrata(batches: readonly Sample[]): BySide<number> {
+export function totalStrata(batches: readonly Batch[]): BySide<number> {
   return batches.reduce<BySide<number>>(
     (sum, { strata }) => [sum[0] + strata[0], sum[1] + strata[1]],
     [0, 0],

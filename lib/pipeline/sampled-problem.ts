@@ -40,8 +40,8 @@ export async function loadLattice({ lattice }: RunState, { store }: StepContext)
 }
 
 /** The weights that estimate profit. */
-export function plainPerSet({ lengths, batches }: RunState): BySide<number> {
-  return perSetOf(lengths, totalStrata(batches));
+export function plainPerSet({ masses, batches }: RunState): BySide<number> {
+  return perSetOf(masses, totalStrata(batches));
 }
 
 /** The weights that the bound on the optimum is computed with, and so pruning too. */

@@ -1,10 +1,10 @@
 /** The sizes of batches and validations, and their shares of δ. */
 import type { SolverSettings } from '../campaign/solver-settings.ts';
-import { cutSample, membersOf, type SetShape, splitByLength } from '../runtime/batches.ts';
+import { cutBatch, membersOf, type SetShape, splitByMass } from '../runtime/batches.ts';
 import { type BySide, bySide } from '../sampling/sets.ts';
 import { PURPOSE } from '../sampling/streams.ts';
 import { type RunState, type SeedSet, totalStrata } from './run-state.ts';
-import { designTrial, setsForError } from './steps/validate/validation.ts';
+import { planValidation, setsForError } from './steps/validate/validation.ts';
 
 /** Fine enough to follow the ratio of the two sides' weights. */
 const UNIT_SETS = 128;
@@ -12,10 +12,10 @@ const UNIT_SETS = 128;
 /** Members that even a slow machine takes through a round in a second. */
 const SURE_MEMBERS_A_SECOND = 600_000;
 
-export function unitOf({ method, samples }: SolverSettings, lengths: BySide<number>): BySide<number> {
-  return splitByLength(
+export function unitOf({ method, samples }: SolverSettings, masses: BySide<number>): BySide<number> {
+  return splitByMass(
     samples ?? UNIT_SETS,
-    method === 'paper' ? bySide((side) => Math.sign(lengths[side])) : lengths,
+    method === 'paper' ? bySide((side) => Math.sign(masses[side])) : masses,
   );
 }
 
@@ -58,7 +58,7 @@ export function firstRoundSets(
 export function withBatch(state: RunState, sets: number): RunState {
   const { unit, shape, shardMembers } = state;
   const times = Math.max(1, Math.floor(sets / Math.max(1, unit[0] + unit[1])));
-  const batch = cutSample(
+  const batch = cutBatch(
     bySide((side) => times * unit[side]),
     shape,
     shardMembers,
@@ -72,26 +72,26 @@ export function deltaShare(delta: number, look: number): number {
 }
 
 /** Starts a validation that aims for `error`, with at most `most` times the training sets. */
-export function withTrial(state: RunState, seeds: SeedSet, error: number, most: number): RunState {
-  const { settings, shape, shardMembers, trials } = state;
+export function withValidation(state: RunState, seeds: SeedSet, error: number, most: number): RunState {
+  const { settings, shape, shardMembers, validations } = state;
   const { method, normalize, randomSeed, samples } = settings;
   // A single round with nothing else to validate takes one look, which has all of δ.
-  const onlyLook = samples !== undefined && trials === 0 && !state.candidate;
-  const delta = onlyLook ? settings.delta : deltaShare(settings.delta, trials + 1);
+  const onlyLook = samples !== undefined && validations === 0 && !state.candidate;
+  const delta = onlyLook ? settings.delta : deltaShare(settings.delta, validations + 1);
   const [benefitSets, costSets] = totalStrata(state.batches);
   const training = Math.max(UNIT_SETS, benefitSets + costSets);
   const wanted = error > 0 ? setsForError(seeds, error, delta) : Number.POSITIVE_INFINITY;
   const asTrained = method === 'paper' || samples !== undefined;
   const sets = asTrained ? training : Math.max(training / 16, Math.min(wanted, most * training));
-  const stream = [randomSeed, PURPOSE.validation, trials];
-  const trial = designTrial(seeds, {
+  const stream = [randomSeed, PURPOSE.validation, validations];
+  const validation = planValidation(seeds, {
     method,
     normalize,
     stream,
     delta,
     sets,
     shape,
-    partMembers: 4 * shardMembers,
+    shardMembers: 4 * shardMembers,
   });
-  return { ...state, next: 'validate', trial: { ...trial, key: seeds.key } };
+  return { ...state, next: 'validate', validation: { ...validation, key: seeds.key } };
 }

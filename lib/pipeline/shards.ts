@@ -1,17 +1,17 @@
 /** The training shards of a run: drawing one, and passes over all of them that can pause. */
 import { setImmediate } from 'node:timers/promises';
 import { CorruptFileError } from '../base/errors.ts';
-import { type Part, partsOf } from '../runtime/batches.ts';
-import { capacityOf, sizeOf } from '../runtime/memory-budget.ts';
+import { type ShardRange, shardRangesOf } from '../runtime/batches.ts';
+import { memoryBudgetOf, sizeOf } from '../runtime/memory-budget.ts';
 import type { GaveUp } from '../sampling/blocks.ts';
 import type { PackedSets } from '../sampling/sets.ts';
 import { decodeShard } from '../sampling/shard-file.ts';
 import { PURPOSE } from '../sampling/streams.ts';
-import { trainingLines } from '../solve/root-distributions.ts';
+import { trainingDistributions } from '../solve/root-distributions.ts';
 import type { StepContext } from './context.ts';
 import type { RunState } from './run-state.ts';
 
-export interface Shard extends Part {
+export interface Shard extends ShardRange {
   batch: number;
   key: string;
 }
@@ -20,10 +20,10 @@ export function shardsOfBatch({ batches }: RunState, batch: number): Shard[] {
   const [benefit, cost] = batches[batch].strata;
   // The sizes are in the key, since copies of a step that race near the time limit may plan different ones.
   const folder = `shards/${batch}-${benefit}-${cost}`;
-  return partsOf(batches[batch]).map((part) => ({
-    ...part,
+  return shardRangesOf(batches[batch]).map((shard) => ({
+    ...shard,
     batch,
-    key: `${folder}/${part.side}-${part.from}-${part.to}`,
+    key: `${folder}/${shard.side}-${shard.from}-${shard.to}`,
   }));
 }
 
@@ -45,8 +45,8 @@ export function drawShard(
     kind: 'shard',
     side,
     label: key,
-    maxMembers: capacityOf(sizeOf(instance.diffusion), settings).shardMembers,
-    line: trainingLines(instance, settings)[side],
+    maxMembers: memoryBudgetOf(sizeOf(instance.diffusion), settings).shardMembers,
+    distribution: trainingDistributions(instance, settings)[side],
     strata: batches[batch].strata[side],
     stream: [settings.randomSeed, PURPOSE.training, side, batch],
     blockSize: shape.blockSize[side],

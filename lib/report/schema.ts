@@ -49,7 +49,7 @@ export const reportSchema = z
       .describe('Why the run stopped. The bounds are valid in each case'),
     explanation: z.string().optional().describe('Why the guarantee is short of the target, or absent'),
     guarantee: z.number().nullable().describe('profit.lower / optimum.upper; null if that is not positive'),
-    confidence: share.describe('The chance that profit.lower and optimum.upper both hold'),
+    confidence: share.describe('The probability that profit.lower and optimum.upper both hold'),
     profit: z.object({
       estimate: z.number().describe('The expected profit: benefit − cost − incentives'),
       lower: z.number(),

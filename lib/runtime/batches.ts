@@ -1,4 +1,4 @@
-/** How a sample is cut into jobs. The cuts fall between blocks of strata, so they change no set. */
+/** How a batch is cut into shards. The cuts fall between blocks of strata, so they change no set. */
 import { MAX_BLOCK } from '../sampling/diffusion.ts';
 import { type BySide, bySide, SIDES, type Side } from '../sampling/sets.ts';
 
@@ -8,19 +8,19 @@ export interface SetShape {
   blockSize: BySide<number>;
 }
 
-export interface Sample {
+export interface Batch {
   strata: BySide<number>;
-  /** Strata in each part but the last. */
-  perPart: BySide<number>;
+  /** Strata in each shard but the last. */
+  perShard: BySide<number>;
 }
 
-export interface Part {
+export interface ShardRange {
   side: Side;
   from: number;
   to: number;
 }
 
-/** One of `of` callers that divide a sample's parts between them. */
+/** One of `of` callers that divide a batch's shards between them. */
 export interface Share {
   index: number;
   of: number;
@@ -30,8 +30,8 @@ export interface Share {
 export const SHARD_MEMBERS = 2 ** 22;
 
 /** Small samples are cut finer, so that every thread is busy to the end. */
-const MIN_PARTS = 32;
-const MIN_PART_MEMBERS = 2 ** 16;
+const MIN_SHARDS = 32;
+const MIN_SHARD_MEMBERS = 2 ** 16;
 const BLOCK_MEMBERS = 2 ** 18;
 
 export function blockSizeFor(meanSize: number): number {
@@ -43,34 +43,31 @@ export function membersOf(strata: BySide<number>, { meanSize }: SetShape): numbe
 }
 
 /** Shares `sets` between the sides so that all weigh about the same. A side with no weight gets none. */
-export function splitByLength(sets: number, lengths: BySide<number>): BySide<number> {
-  if (lengths[0] === 0 || lengths[1] === 0) return bySide((side) => (lengths[side] > 0 ? sets : 0));
-  const benefit = Math.max(
-    1,
-    Math.min(sets - 1, Math.round(sets * (lengths[0] / (lengths[0] + lengths[1])))),
-  );
+export function splitByMass(sets: number, masses: BySide<number>): BySide<number> {
+  if (masses[0] === 0 || masses[1] === 0) return bySide((side) => (masses[side] > 0 ? sets : 0));
+  const benefit = Math.max(1, Math.min(sets - 1, Math.round(sets * (masses[0] / (masses[0] + masses[1])))));
   return [benefit, Math.max(1, sets - benefit)];
 }
 
-export function perSetOf(lengths: BySide<number>, strata: BySide<number>): BySide<number> {
-  return bySide((side) => (strata[side] > 0 ? lengths[side] / strata[side] : 0));
+export function perSetOf(masses: BySide<number>, strata: BySide<number>): BySide<number> {
+  return bySide((side) => (strata[side] > 0 ? masses[side] / strata[side] : 0));
 }
 
-export function cutSample(strata: BySide<number>, shape: SetShape, partMembers = SHARD_MEMBERS): Sample {
-  const members = Math.min(partMembers, Math.max(MIN_PART_MEMBERS, membersOf(strata, shape) / MIN_PARTS));
-  const perPart = bySide((side) => {
+export function cutBatch(strata: BySide<number>, shape: SetShape, shardMembers = SHARD_MEMBERS): Batch {
+  const members = Math.min(shardMembers, Math.max(MIN_SHARD_MEMBERS, membersOf(strata, shape) / MIN_SHARDS));
+  const perShard = bySide((side) => {
     const block = shape.blockSize[side];
     return block * Math.ceil(members / shape.meanSize[side] / block);
   });
-  return { strata, perPart };
+  return { strata, perShard };
 }
 
-export function partsOf({ strata, perPart }: Sample): Part[] {
+export function shardRangesOf({ strata, perShard }: Batch): ShardRange[] {
   return SIDES.flatMap((side) =>
-    Array.from({ length: Math.ceil(strata[side] / perPart[side]) }, (_, part) => ({
+    Array.from({ length: Math.ceil(strata[side] / perShard[side]) }, (_, shard) => ({
       side,
-      from: part * perPart[side],
-      to: Math.min(strata[side], (part + 1) * perPart[side]),
+      from: shard * perShard[side],
+      to: Math.min(strata[side], (shard + 1) * perShard[side]),
     })),
   );
 }

@@ -10,12 +10,12 @@ const BASE_BYTES = 60 * MB;
 const NODE_BYTES = 240;
 
 /** A member of a core, its entry in the index, its share of its set's words, and slack for growing. */
-const CORE_MEMBER_BYTES = 12;
+const SEARCH_MEMBER_BYTES = 12;
 
 /** A set's offset, and its multipliers. */
 const SET_BYTES = 16;
 
-export interface Capacity {
+export interface MemoryBudget {
   /** What the run needs before any sample. */
   fixedBytes: number;
   /** Shards and multipliers stay in memory up to these sizes, and go to disk beyond them. */
@@ -23,7 +23,7 @@ export interface Capacity {
   scratchBytes: number;
   /** For the samples, in memory and on disk together. */
   sampleBytes: number;
-  coreMembers: number;
+  searchMembers: number;
   shardMembers: number;
 }
 
@@ -37,22 +37,22 @@ export interface GraphSize {
   arcBytes: number;
 }
 
-export function sizeOf({ nodeCount, inSources, chances }: Diffusion): GraphSize {
-  return { nodeCount, arcBytes: (chances.kind === 'per-arc' ? 16 : 4) * inSources.length };
+export function sizeOf({ nodeCount, inSources, probabilities }: Diffusion): GraphSize {
+  return { nodeCount, arcBytes: (probabilities.kind === 'per-arc' ? 16 : 4) * inSources.length };
 }
 
-export function capacityOf({ nodeCount, arcBytes }: GraphSize, settings: SolverSettings): Capacity {
+export function memoryBudgetOf({ nodeCount, arcBytes }: GraphSize, settings: SolverSettings): MemoryBudget {
   const fixedBytes = BASE_BYTES + NODE_BYTES * nodeCount + arcBytes;
   // What is not shared out below is for garbage that awaits collection.
   const free = Math.max(0, settings.memory * MB - fixedBytes);
   const storeBytes = 0.2 * free;
-  const coreShare = searchesEverything(settings) ? 0.55 : 0.45;
+  const searchShare = searchesEverything(settings) ? 0.55 : 0.45;
   return {
     fixedBytes,
     storeBytes,
     scratchBytes: 0.1 * free,
     sampleBytes: storeBytes + settings.disk * MB,
-    coreMembers: Math.min(2 ** 30, (coreShare * free) / CORE_MEMBER_BYTES),
+    searchMembers: Math.min(2 ** 30, (searchShare * free) / SEARCH_MEMBER_BYTES),
     shardMembers: Math.min(2 ** 27, Math.max(2 ** 24, free / 32, 4 * nodeCount)),
   };
 }
@@ -63,9 +63,9 @@ export function bytesPerSet(nodeCount: number, meanSize: number): number {
 
 /** The most training sets that fit. Counts of sets are 32-bit. */
 export function maxSets(graph: GraphSize, settings: SolverSettings, meanSize: number): number {
-  const { sampleBytes, coreMembers } = capacityOf(graph, settings);
+  const { sampleBytes, searchMembers } = memoryBudgetOf(graph, settings);
   const stored = sampleBytes / bytesPerSet(graph.nodeCount, meanSize);
   return Math.floor(
-    Math.min(2 ** 31 - 1, stored, searchesEverything(settings) ? coreMembers / meanSize : stored),
+    Math.min(2 ** 31 - 1, stored, searchesEverything(settings) ? searchMembers / meanSize : stored),
   );
 }

@@ -1,5 +1,5 @@
 import type { Diffusion } from '../sampling/diffusion.ts';
-import type { Line } from '../sampling/root-distribution.ts';
+import type { RootDistribution } from '../sampling/root-distribution.ts';
 import { type BySide, SIDES } from '../sampling/sets.ts';
 import { PURPOSE } from '../sampling/streams.ts';
 import { blockSizeFor, type SetShape } from './batches.ts';
@@ -13,15 +13,15 @@ const ENOUGH_MEMBERS = 2 ** 17;
 export async function measureShape(
   pool: SamplerPool,
   diffusion: Diffusion,
-  lines: BySide<Line>,
+  distributions: BySide<RootDistribution>,
   randomSeed: number,
 ): Promise<SetShape> {
   const shape: SetShape = { meanSize: [1, 1], blockSize: [1, 1] };
   const measure = async (side: 0 | 1): Promise<void> => {
-    for (const strata of lines[side].length > 0 ? STAGES : []) {
+    for (const strata of distributions[side].mass > 0 ? STAGES : []) {
       const members = (await pool.run(diffusion, {
         kind: 'size',
-        line: lines[side],
+        distribution: distributions[side],
         strata,
         stream: [randomSeed, PURPOSE.pilot, side, strata],
         blockSize: Math.min(shape.blockSize[side], strata / 4),

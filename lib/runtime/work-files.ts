@@ -35,7 +35,7 @@ export async function saveObject(
   return key;
 }
 
-export async function getBytes(store: Store, key: string): Promise<Uint8Array> {
+async function getBytes(store: Store, key: string): Promise<Uint8Array> {
   const bytes = await store.get(key);
   if (!bytes) throw new CorruptFileError(store.locate(key), 'this work file is missing.');
   return bytes;

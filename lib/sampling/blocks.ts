@@ -1,11 +1,11 @@
-import { type Drawer, MAX_BLOCK, type Roots } from './diffusion.ts';
+import { MAX_BLOCK, type Roots, type SetGenerator } from './diffusion.ts';
 import { Random } from './random.ts';
-import { drawRoots, type Line } from './root-distribution.ts';
+import { drawRoots, type RootDistribution } from './root-distribution.ts';
 import type { Sets } from './sets.ts';
 
 /** A range of the strata of one sample. */
-export interface Span {
-  line: Line;
+export interface ShardSpec {
+  distribution: RootDistribution;
   strata: number;
   /** Names the sample's random stream. Each block of strata restarts it. */
   stream: readonly number[];
@@ -18,33 +18,33 @@ export interface Span {
   deadline: number;
 }
 
-/** A job that gives up has no result: a part of a sample would be biased. */
+/** A job that gives up has no result: a part of a shard would be biased. */
 export type GaveUp = 'time-limit' | 'sample-limit';
 
-export class SpanDrawer {
-  readonly #drawer: Drawer;
+export class BlockSampler {
+  readonly #generator: SetGenerator;
   readonly #random: Random = new Random();
   readonly #roots: Roots = {
     count: 0,
     nodes: new Uint32Array(MAX_BLOCK),
-    spins: new Float64Array(MAX_BLOCK),
+    variates: new Float64Array(MAX_BLOCK),
   };
 
-  constructor(drawer: Drawer) {
-    this.#drawer = drawer;
+  constructor(generator: SetGenerator) {
+    this.#generator = generator;
   }
 
   /**
    * The sets of each block in turn, or undefined once the deadline has passed. Given `isSeed`, a set may
    * end early once it holds `enough` seeds.
    */
-  *blocks(span: Span, isSeed?: Uint8Array, enough: 1 | 2 = 1): Generator<Sets | undefined> {
-    this.#drawer.stopAt(isSeed, enough);
-    for (let first = span.from; first < span.to; first += span.blockSize) {
-      this.#random.restart(span.stream, first / span.blockSize);
-      this.#roots.count = Math.min(span.blockSize, span.to - first);
-      drawRoots(span.line, span.strata, first, this.#random, this.#roots);
-      yield Date.now() < span.deadline ? this.#drawer.draw(this.#roots, this.#random) : undefined;
+  *blocks(spec: ShardSpec, isSeed?: Uint8Array, enough: 1 | 2 = 1): Generator<Sets | undefined> {
+    this.#generator.stopAt(isSeed, enough);
+    for (let first = spec.from; first < spec.to; first += spec.blockSize) {
+      this.#random.restart(spec.stream, first / spec.blockSize);
+      this.#roots.count = Math.min(spec.blockSize, spec.to - first);
+      drawRoots(spec.distribution, spec.strata, first, this.#random, this.#roots);
+      yield Date.now() < spec.deadline ? this.#generator.draw(this.#roots, this.#random) : undefined;
     }
   }
 }

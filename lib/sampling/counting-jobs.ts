@@ -1,8 +1,8 @@
 /** The sampling jobs behind a report's figures. No bound depends on them, and none has a deadline. */
 
-import type { Span, SpanDrawer } from './blocks.ts';
+import type { BlockSampler, ShardSpec } from './blocks.ts';
 import type { Diffusion } from './diffusion.ts';
-import { type Campaigns, type CampaignsJob, playCampaigns } from './forward/campaigns.ts';
+import { type Campaigns, type CampaignsJob, simulateCampaigns } from './forward/campaigns.ts';
 import type { Sets } from './sets.ts';
 
 /** One sample judges this many orders of nodes at once: a node's step in each is a byte of one word. */
@@ -11,9 +11,9 @@ export const ORDERS = 4;
 export const NO_STEP = 255;
 
 export type ReportingJob =
-  | ({ kind: 'credits'; isSeed: Uint8Array } & Span)
-  | ({ kind: 'prefixes'; steps: Uint32Array } & Span)
-  | ({ kind: 'sets' } & Span)
+  | ({ kind: 'credits'; isSeed: Uint8Array } & ShardSpec)
+  | ({ kind: 'prefixes'; steps: Uint32Array } & ShardSpec)
+  | ({ kind: 'sets' } & ShardSpec)
   | CampaignsJob;
 
 export interface ReportingResults {
@@ -31,11 +31,11 @@ export interface ReportingResults {
 
 export function runReportingJob(
   job: ReportingJob,
-  drawer: SpanDrawer,
+  generator: BlockSampler,
   diffusion: Diffusion,
 ): ReportingResults[ReportingJob['kind']] {
-  if (job.kind === 'campaigns') return playCampaigns(job, diffusion);
-  const blocks = drawer.blocks(job, job.kind === 'credits' ? job.isSeed : undefined, 2) as Iterable<Sets>;
+  if (job.kind === 'campaigns') return simulateCampaigns(job, diffusion);
+  const blocks = generator.blocks(job, job.kind === 'credits' ? job.isSeed : undefined, 2) as Iterable<Sets>;
   switch (job.kind) {
     case 'credits':
       return creditSeeds(blocks, job.isSeed, job.to - job.from);

@@ -1,10 +1,10 @@
 import type { Random, RandomSource } from './random.ts';
 import type { Sets } from './sets.ts';
 
-/** The chance that an arc is live (under LT, its weight). */
-export type ArcChances =
+/** The probability that an arc is live (under LT, its weight). */
+export type ArcProbabilities =
   | { kind: 'weighted-cascade' }
-  | { kind: 'uniform'; chance: number }
+  | { kind: 'uniform'; probability: number }
   /** Running totals within each node's incoming arcs: see `runningTotals`. */
   | { kind: 'per-arc'; totals: Float64Array };
 
@@ -24,7 +24,7 @@ export interface Diffusion {
   nodeCount: number;
   inOffsets: Uint32Array;
   inSources: Uint32Array;
-  chances: ArcChances;
+  probabilities: ArcProbabilities;
   /** Only users within this many live arcs of a seed are reached. */
   hops?: number;
   /**
@@ -32,14 +32,14 @@ export interface Diffusion {
    * and only users within this time of a seed are reached.
    */
   horizon?: number;
-  /** Takes the place of `model` and `chances`. */
+  /** Takes the place of `model` and `probabilities`. */
   triggering?: Triggering;
 }
 
-/** The most sets that a drawer takes at once. */
+/** The most sets that a generator takes at once. */
 export const MAX_BLOCK = 1024;
 
-/** The spin of a root that has no live incoming arc. */
+/** The variate of a root that has no live incoming arc. */
 export const NO_LIVE_ARC = -1;
 
 /** The sets to draw next. */
@@ -48,30 +48,33 @@ export interface Roots {
   nodes: Uint32Array;
   /**
    * `NO_LIVE_ARC`, or else the root has a live incoming arc, and this uniform number picks one. So a
-   * caller who stratifies the spins stratifies the first hop.
+   * caller who stratifies the variates stratifies the first hop.
    */
-  spins: Float64Array;
+  variates: Float64Array;
 }
 
 /** What every model provides: reverse-reachable (RR) sets, as in Definition 1 of the paper. */
-export interface Drawer {
+export interface SetGenerator {
   /** One set for each root, in any order. The arrays are good until the next call. */
   draw(roots: Roots, random: Random): Sets;
   /** From now on, a set may end early once it holds `enough` seeds. With no seeds, sets are whole. */
   stopAt(isSeed: Uint8Array | undefined, enough: 1 | 2): void;
 }
 
-/** The chance of every arc into a node of this in-degree. */
-export function sharedChance(chances: Exclude<ArcChances, { kind: 'per-arc' }>, degree: number): number {
-  return chances.kind === 'uniform' ? chances.chance : 1 / degree;
+/** The probability of every arc into a node of this in-degree. */
+export function sharedProbability(
+  probabilities: Exclude<ArcProbabilities, { kind: 'per-arc' }>,
+  degree: number,
+): number {
+  return probabilities.kind === 'uniform' ? probabilities.probability : 1 / degree;
 }
 
 export interface LiveArcs {
-  /** The chance that at least one arc into the node is live, or 1 if the rule ignores `spin`. */
-  chanceOfAny(node: number): number;
+  /** The probability that at least one arc into the node is live, or 1 if the rule ignores `variate`. */
+  probabilityOfAny(node: number): number;
   /**
-   * Writes the sources of the live arcs into `out`, and returns their number. `spin` is uniform from 0
-   * to 1 and picks the first live arc; there is none if it is `chanceOfAny` or more.
+   * Writes the sources of the live arcs into `out`, and returns their number. `variate` is uniform from 0
+   * to 1 and picks the first live arc; there is none if it is `probabilityOfAny` or more.
    */
-  draw(node: number, spin: number, random: Random, out: Uint32Array): number;
+  draw(node: number, variate: number, random: Random, out: Uint32Array): number;
 }

@@ -4,28 +4,28 @@
  */
 
 import { sharedArray } from '../base/shared-memory.ts';
-import { type ArcChances, type Diffusion, type LiveArcs, sharedChance } from './diffusion.ts';
+import { type ArcProbabilities, type Diffusion, type LiveArcs, sharedProbability } from './diffusion.ts';
 import { triggeredArcs } from './triggering.ts';
 
 /** An arc with this hazard fails once in 10^17 tries, which double precision cannot tell from never. */
 const CERTAIN = 40;
 
 /** An IC arc is live if a Poisson process puts a point in an interval of this length. */
-export function hazard(chance: number): number {
-  return Math.min(CERTAIN, -Math.log1p(-chance));
+export function hazard(probability: number): number {
+  return Math.min(CERTAIN, -Math.log1p(-probability));
 }
 
 /** Within each node, the running total of hazards (IC) or of weights (LT). */
 export function runningTotals(
   model: 'ic' | 'lt',
   inOffsets: Uint32Array,
-  chanceOf: (arc: number, node: number) => number,
+  probabilityOf: (arc: number, node: number) => number,
 ): Float64Array {
   const totals = sharedArray(Float64Array, inOffsets[inOffsets.length - 1]);
   for (let node = 0; node + 1 < inOffsets.length; node++) {
     let total = 0;
     for (let arc = inOffsets[node]; arc < inOffsets[node + 1]; arc++) {
-      total += model === 'lt' ? chanceOf(arc, node) : hazard(chanceOf(arc, node));
+      total += model === 'lt' ? probabilityOf(arc, node) : hazard(probabilityOf(arc, node));
       totals[arc] = total;
     }
   }
@@ -33,34 +33,34 @@ export function runningTotals(
 }
 
 export function liveArcsOf(diffusion: Diffusion): LiveArcs {
-  const { model, chances, triggering } = diffusion;
+  const { model, probabilities, triggering } = diffusion;
   if (triggering) return triggeredArcs(diffusion, triggering);
-  if (chances.kind === 'per-arc')
-    return (model === 'lt' ? weightedThreshold : variedCascade)(diffusion, chances.totals);
-  return (model === 'lt' ? evenThreshold : evenCascade)(diffusion, chances);
+  if (probabilities.kind === 'per-arc')
+    return (model === 'lt' ? weightedThreshold : variedCascade)(diffusion, probabilities.totals);
+  return (model === 'lt' ? evenThreshold : evenCascade)(diffusion, probabilities);
 }
 
-type EvenChances = Exclude<ArcChances, { kind: 'per-arc' }>;
+type EvenProbabilities = Exclude<ArcProbabilities, { kind: 'per-arc' }>;
 
-function evenCascade({ inOffsets, inSources }: Diffusion, chances: EvenChances): LiveArcs {
+function evenCascade({ inOffsets, inSources }: Diffusion, probabilities: EvenProbabilities): LiveArcs {
   // Kept by degree, because a logarithm costs as much as the rest of a hop.
   const hazards = Float64Array.from(
     { length: 1024 },
-    (_, degree) => degree && hazard(sharedChance(chances, degree)),
+    (_, degree) => degree && hazard(sharedProbability(probabilities, degree)),
   );
   const hazardAt = (degree: number): number =>
-    degree < hazards.length ? hazards[degree] : hazard(sharedChance(chances, degree));
+    degree < hazards.length ? hazards[degree] : hazard(sharedProbability(probabilities, degree));
   return {
-    chanceOfAny(node) {
+    probabilityOfAny(node) {
       const degree = inOffsets[node + 1] - inOffsets[node];
       return -Math.expm1(-degree * hazardAt(degree));
     },
-    draw(node, spin, random, out) {
+    draw(node, variate, random, out) {
       const start = inOffsets[node];
       const degree = inOffsets[node + 1] - start;
       const scale = -1 / hazardAt(degree);
       let count = 0;
-      let index = Math.floor(Math.log(1 - spin) * scale);
+      let index = Math.floor(Math.log(1 - variate) * scale);
       while (index < degree) {
         out[count++] = inSources[start + index];
         if (++index < degree) index += Math.floor(Math.log(random.unit()) * scale);
@@ -72,11 +72,11 @@ function evenCascade({ inOffsets, inSources }: Diffusion, chances: EvenChances):
 
 function variedCascade({ inOffsets, inSources }: Diffusion, totals: Float64Array): LiveArcs {
   return {
-    chanceOfAny: (node) => -Math.expm1(-totalInto(node, inOffsets, totals)),
-    draw(node, spin, random, out) {
+    probabilityOfAny: (node) => -Math.expm1(-totalInto(node, inOffsets, totals)),
+    draw(node, variate, random, out) {
       const total = totalInto(node, inOffsets, totals);
       let count = 0;
-      for (let point = -Math.log(1 - spin); point < total; ) {
+      for (let point = -Math.log(1 - variate); point < total; ) {
         const arc = arcAt(totals, inOffsets[node], inOffsets[node + 1], point);
         out[count++] = inSources[arc];
         if (totals[arc] === total) break;
@@ -87,15 +87,15 @@ function variedCascade({ inOffsets, inSources }: Diffusion, totals: Float64Array
   };
 }
 
-function evenThreshold({ inOffsets, inSources }: Diffusion, chances: EvenChances): LiveArcs {
+function evenThreshold({ inOffsets, inSources }: Diffusion, probabilities: EvenProbabilities): LiveArcs {
   return {
-    chanceOfAny(node) {
+    probabilityOfAny(node) {
       const degree = inOffsets[node + 1] - inOffsets[node];
-      return degree && Math.min(1, degree * sharedChance(chances, degree));
+      return degree && Math.min(1, degree * sharedProbability(probabilities, degree));
     },
-    draw(node, spin, _random, out) {
+    draw(node, variate, _random, out) {
       const degree = inOffsets[node + 1] - inOffsets[node];
-      const index = Math.floor(spin / sharedChance(chances, degree));
+      const index = Math.floor(variate / sharedProbability(probabilities, degree));
       if (!(index < degree)) return 0;
       out[0] = inSources[inOffsets[node] + index];
       return 1;
@@ -105,10 +105,10 @@ function evenThreshold({ inOffsets, inSources }: Diffusion, chances: EvenChances
 
 function weightedThreshold({ inOffsets, inSources }: Diffusion, totals: Float64Array): LiveArcs {
   return {
-    chanceOfAny: (node) => Math.min(1, totalInto(node, inOffsets, totals)),
-    draw(node, spin, _random, out) {
-      if (spin >= totalInto(node, inOffsets, totals)) return 0;
-      out[0] = inSources[arcAt(totals, inOffsets[node], inOffsets[node + 1], spin)];
+    probabilityOfAny: (node) => Math.min(1, totalInto(node, inOffsets, totals)),
+    draw(node, variate, _random, out) {
+      if (variate >= totalInto(node, inOffsets, totals)) return 0;
+      out[0] = inSources[arcAt(totals, inOffsets[node], inOffsets[node + 1], variate)];
       return 1;
     },
   };

@@ -1,17 +1,17 @@
-/** Roots. The nodes' weights lie end to end on a line, and a root is the node at a random point of it. */
+/** The distribution that roots are drawn from. The nodes' weights lie end to end, and a random point picks one. */
 import { sharedArray } from '../base/shared-memory.ts';
 import { NO_LIVE_ARC, type Roots } from './diffusion.ts';
 import { firstAbove } from './live-arcs.ts';
 import type { Random } from './random.ts';
 
-export interface Line {
+export interface RootDistribution {
   /** Node v owns the stretch from `ends[v]` to `ends[v + 1]`. */
   ends: Float64Array;
-  length: number;
-  /** Each node's chance of having a live incoming arc. */
+  mass: number;
+  /** Each node's probability of having a live incoming arc. */
   reachable: Float64Array;
   /**
-   * Stratified, the line is cut into equal strata with one root in each, and holds only the `reachable`
+   * Stratified, the distribution is cut into equal strata with one root in each, and holds only the `reachable`
    * share of each weight: a set of its root alone adds nothing to the estimate, so none is drawn.
    * Otherwise the roots are independent, as in the paper.
    */
@@ -22,17 +22,17 @@ export interface Line {
 
 /**
  * The loops stay in functions of their own. With them inline, Node 24's optimiser now and then gave two
- * lines the same `length`.
+ * distributions the same `mass`.
  */
-export function lineOf(
+export function rootDistributionOf(
   weightOf: (node: number) => number,
   reachable: Float64Array,
   stratified: boolean,
-): Line {
+): RootDistribution {
   const ends = endsOf(weightOf, reachable, stratified);
-  const length = ends[reachable.length];
-  const guide = guideTo(ends, stratified || length === 0 ? 0 : reachable.length);
-  return { ends, length, reachable, stratified, guide };
+  const mass = ends[reachable.length];
+  const guide = guideTo(ends, stratified || mass === 0 ? 0 : reachable.length);
+  return { ends, mass, reachable, stratified, guide };
 }
 
 function endsOf(
@@ -58,43 +58,53 @@ function guideTo(ends: Float64Array, marks: number): Uint32Array {
 
 const BELOW_ONE = 1 - 2 ** -53;
 
-/** Fills `roots` for the strata from `first` on, of a line cut into `strata`. */
-export function drawRoots(line: Line, strata: number, first: number, random: Random, roots: Roots): void {
-  // A wrong length would bias the sample, and nothing else would show it.
-  if (line.length !== line.ends[line.ends.length - 1])
-    throw new Error('A line of roots has the wrong length.');
-  if (line.stratified) drawStratified(line, strata, first, random, roots);
-  else drawIndependent(line, random, roots);
-}
-
-function drawStratified(
-  { ends, length }: Line,
+/** Fills `roots` for the strata from `first` on, of a root distribution cut into `strata`. */
+export function drawRoots(
+  distribution: RootDistribution,
   strata: number,
   first: number,
   random: Random,
   roots: Roots,
 ): void {
-  const { count, nodes, spins } = roots;
-  const width = length / strata;
-  const last = length * BELOW_ONE;
+  // A wrong mass would bias the sample, and nothing else would show it.
+  if (distribution.mass !== distribution.ends[distribution.ends.length - 1])
+    throw new Error('A root distribution has the wrong mass.');
+  if (distribution.stratified) drawStratified(distribution, strata, first, random, roots);
+  else drawIndependent(distribution, random, roots);
+}
+
+function drawStratified(
+  { ends, mass }: RootDistribution,
+  strata: number,
+  first: number,
+  random: Random,
+  roots: Roots,
+): void {
+  const { count, nodes, variates } = roots;
+  const width = mass / strata;
+  const last = mass * BELOW_ONE;
   let node = firstAbove(ends, 0, ends.length, Math.min(last, first * width)) - 1;
   for (let i = 0; i < count; i++) {
     const point = Math.min(last, (first + i + random.unit()) * width);
     if (ends[node + 1] <= point) node = nextOwner(ends, node, point);
     nodes[i] = node;
     // Where the point falls within the node's stretch is uniform too, and stratified for free.
-    spins[i] = Math.min(BELOW_ONE, (point - ends[node]) / (ends[node + 1] - ends[node]));
+    variates[i] = Math.min(BELOW_ONE, (point - ends[node]) / (ends[node + 1] - ends[node]));
   }
 }
 
-function drawIndependent({ ends, length, reachable, guide }: Line, random: Random, roots: Roots): void {
+function drawIndependent(
+  { ends, mass, reachable, guide }: RootDistribution,
+  random: Random,
+  roots: Roots,
+): void {
   for (let i = 0; i < roots.count; i++) {
-    // Two draws, since one has too few values for a line of millions of nodes.
+    // Two draws, since one has too few values for a root distribution of millions of nodes.
     const share = Math.min(BELOW_ONE, random.unit() + (random.unit() - 0.5) * 2 ** -32);
     let node = guide[Math.min(guide.length - 1, Math.floor(share * guide.length))];
-    if (ends[node + 1] <= share * length) node = nextOwner(ends, node, share * length);
+    if (ends[node + 1] <= share * mass) node = nextOwner(ends, node, share * mass);
     roots.nodes[i] = node;
-    roots.spins[i] = random.unit() < reachable[node] ? random.unit() : NO_LIVE_ARC;
+    roots.variates[i] = random.unit() < reachable[node] ? random.unit() : NO_LIVE_ARC;
   }
 }
 

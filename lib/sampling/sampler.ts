@@ -1,17 +1,17 @@
 /** The kinds of sampling job. Each is a pure function of its arguments, and runs on any thread. */
 
-import { type GaveUp, type Span, SpanDrawer } from './blocks.ts';
+import { BlockSampler, type GaveUp, type ShardSpec } from './blocks.ts';
 import { type ReportingJob, type ReportingResults, runReportingJob } from './counting-jobs.ts';
 import type { Diffusion } from './diffusion.ts';
-import { drawerFor } from './models.ts';
+import { generatorFor } from './models.ts';
 import { Packer } from './packer.ts';
 import type { Sets, Side } from './sets.ts';
 import { encodeShard } from './shard-file.ts';
 
 export type Job =
-  | ({ kind: 'size' } & Span)
-  | ({ kind: 'shard'; side: Side; label: string; maxMembers: number } & Span)
-  | ({ kind: 'hits'; isSeed: Uint8Array } & Span)
+  | ({ kind: 'size' } & ShardSpec)
+  | ({ kind: 'shard'; side: Side; label: string; maxMembers: number } & ShardSpec)
+  | ({ kind: 'hits'; isSeed: Uint8Array } & ShardSpec)
   | ReportingJob;
 
 export interface JobResults extends ReportingResults {
@@ -27,12 +27,12 @@ export type ResultOf<J extends Job> = JobResults[J['kind']] | GaveUp;
 
 export class Sampler {
   readonly #diffusion: Diffusion;
-  readonly #drawer: SpanDrawer;
+  readonly #generator: BlockSampler;
   readonly #packer: Packer;
 
   constructor(diffusion: Diffusion) {
     this.#diffusion = diffusion;
-    this.#drawer = new SpanDrawer(drawerFor(diffusion));
+    this.#generator = new BlockSampler(generatorFor(diffusion));
     this.#packer = new Packer(diffusion.nodeCount);
   }
 
@@ -40,20 +40,20 @@ export class Sampler {
   run(job: Job): ResultOf<Job> {
     switch (job.kind) {
       case 'size':
-        return sum(this.#drawer.blocks(job), ({ members }) => members.length);
+        return sum(this.#generator.blocks(job), ({ members }) => members.length);
       case 'shard':
         return this.#shard(job);
       case 'hits':
-        return sum(this.#drawer.blocks(job, job.isSeed), (sets) => countHits(sets, job.isSeed));
+        return sum(this.#generator.blocks(job, job.isSeed), (sets) => countHits(sets, job.isSeed));
       default:
-        return runReportingJob(job, this.#drawer, this.#diffusion);
+        return runReportingJob(job, this.#generator, this.#diffusion);
     }
   }
 
   #shard(job: Job & { kind: 'shard' }): Uint8Array | GaveUp {
     const packer = this.#packer;
     packer.clear();
-    for (const sets of this.#drawer.blocks(job)) {
+    for (const sets of this.#generator.blocks(job)) {
       if (!sets) return 'time-limit';
       if (packer.size + sets.members.length > job.maxMembers) return 'sample-limit';
       packer.append(sets);

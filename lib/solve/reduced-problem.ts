@@ -4,7 +4,7 @@ import { FIXED_IN, OPEN, ownValue, settledValue, type Tally, type Weights } from
 import { Reducer } from './reducer.ts';
 
 /** Its nodes are numbered from 0. Every set has at least two members, and the benefit sets come first. */
-export interface Core extends Sets, Weights {
+export interface ReducedProblem extends Sets, Weights {
   /** Each one's number in the graph. */
   nodes: Uint32Array;
   benefitSets: number;
@@ -18,8 +18,8 @@ export interface Gathered extends Sets {
   benefitSets: number;
 }
 
-/** Builds the core of the nodes that are open in `status`, a shard at a time, benefit shards first. */
-export class CoreBuilder {
+/** Builds the reduced problem of the nodes that are open in `status`, a shard at a time, benefit shards first. */
+export class ReducedProblemBuilder {
   readonly #status: Uint8Array;
   readonly #reducer: Reducer;
   readonly #numbers: Uint32Array;
@@ -79,7 +79,7 @@ export class CoreBuilder {
     if (shard.side === BENEFIT) this.#benefitSets = this.#sets;
   }
 
-  build(weights: Weights): Core {
+  build(weights: Weights): ReducedProblem {
     const { tally, ...sets } = this.gathered;
     const nodes = this.#nodes;
     const linear = new Float64Array(nodes.length);
@@ -93,16 +93,16 @@ export class CoreBuilder {
     };
   }
 
-  /** The whole seed set that a choice within the core stands for, and how many of all the sets it meets. */
+  /** The whole seed set that a choice within the reduced problem stands for, and how many of all the sets it meets. */
   expand(chosen: Uint8Array): { isSeed: Uint8Array; covered: BySide<number> } {
     const { tally, ...sets } = this.gathered;
     const nodes = this.#nodes;
     const isSeed = new Uint8Array(this.#status.length);
     for (let node = 0; node < isSeed.length; node++) isSeed[node] = this.#status[node] === FIXED_IN ? 1 : 0;
     for (let i = 0; i < nodes.length; i++) isSeed[nodes[i]] = chosen[i];
-    const inCore = coveredSets(sets, chosen);
+    const inReduced = coveredSets(sets, chosen);
     const covered = bySide((side) => {
-      let count = tally.covered[side] + inCore[side];
+      let count = tally.covered[side] + inReduced[side];
       for (let i = 0; i < nodes.length; i++) count += chosen[i] * tally.alone[side][nodes[i]];
       return count;
     });
@@ -124,9 +124,9 @@ function coveredSets(
 }
 
 /** F, counted afresh. */
-export function sampledValue(core: Core, isSeed: Uint8Array): number {
-  const [benefit, cost] = coveredSets(core, isSeed);
-  let value = core.base + core.perSet[0] * benefit - core.perSet[1] * cost;
-  for (let node = 0; node < isSeed.length; node++) value += isSeed[node] * core.linear[node];
+export function sampledValue(reduced: ReducedProblem, isSeed: Uint8Array): number {
+  const [benefit, cost] = coveredSets(reduced, isSeed);
+  let value = reduced.base + reduced.perSet[0] * benefit - reduced.perSet[1] * cost;
+  for (let node = 0; node < isSeed.length; node++) value += isSeed[node] * reduced.linear[node];
   return value;
 }

@@ -3,13 +3,13 @@ import { type Limits, spendable } from './limits.ts';
 import { FIXED_IN, FIXED_OUT, OPEN } from './problem.ts';
 
 /** For the open nodes, once those fixed in are paid for. A limit that cannot bind is infinite. */
-export interface Room {
+export interface RemainingLimits {
   seeds: number;
   spend: number;
   seedCost: Float64Array;
 }
 
-export function roomLeft(status: Uint8Array, { seedCost, maxSeeds, budget }: Limits): Room {
+export function remainingLimits(status: Uint8Array, { seedCost, maxSeeds, budget }: Limits): RemainingLimits {
   let seeds = maxSeeds ?? Number.POSITIVE_INFINITY;
   let spend = spendable(budget);
   if (maxSeeds === undefined && budget === undefined) return { seeds, spend, seedCost };
@@ -31,14 +31,14 @@ export function roomLeft(status: Uint8Array, { seedCost, maxSeeds, budget }: Lim
   };
 }
 
-export function isCapped({ seeds, spend }: Room): boolean {
+export function isCapped({ seeds, spend }: RemainingLimits): boolean {
   return Number.isFinite(seeds) || Number.isFinite(spend);
 }
 
 /** The status that the limits alone settle: whoever does not fit beside the forced seeds is out. */
 export function startingStatus(limits: Limits): Uint8Array {
   const status = Uint8Array.from(limits.status);
-  const { seeds, spend, seedCost } = roomLeft(status, limits);
+  const { seeds, spend, seedCost } = remainingLimits(status, limits);
   for (let node = 0; node < status.length; node++) {
     if (status[node] === OPEN && (seeds < 1 || seedCost[node] > spend)) status[node] = FIXED_OUT;
   }

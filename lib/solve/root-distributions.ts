@@ -1,8 +1,8 @@
-/** The lines of roots of an instance. They take a pass over the nodes, so each instance keeps its own. */
+/** The root distributions of an instance. They take a pass over the nodes, so each instance keeps its own. */
 
 import type { Diffusion } from '../sampling/diffusion.ts';
-import { reachableChances } from '../sampling/models.ts';
-import { type Line, lineOf } from '../sampling/root-distribution.ts';
+import { reachableProbabilities } from '../sampling/models.ts';
+import { type RootDistribution, rootDistributionOf } from '../sampling/root-distribution.ts';
 import { BENEFIT, type BySide, bySide, type Side } from '../sampling/sets.ts';
 import type { Instance } from './instance.ts';
 
@@ -12,10 +12,10 @@ export interface Weighting {
 }
 
 const reachableOf = new WeakMap<Diffusion, Float64Array>();
-const trainingOf = new WeakMap<Instance, Weighting & { lines: BySide<Line> }>();
+const trainingOf = new WeakMap<Instance, Weighting & { distributions: BySide<RootDistribution> }>();
 
 export function reachableIn(diffusion: Diffusion): Float64Array {
-  const reachable = reachableOf.get(diffusion) ?? reachableChances(diffusion);
+  const reachable = reachableOf.get(diffusion) ?? reachableProbabilities(diffusion);
   reachableOf.set(diffusion, reachable);
   return reachable;
 }
@@ -30,22 +30,33 @@ export function sideWeight(
   return (node) => (normalize ? Math.max(0, own[node] - other[node]) : own[node]);
 }
 
-export function trainingLines(instance: Instance, { method, normalize }: Weighting): BySide<Line> {
+export function trainingDistributions(
+  instance: Instance,
+  { method, normalize }: Weighting,
+): BySide<RootDistribution> {
   const kept = trainingOf.get(instance);
-  if (kept?.method === method && kept.normalize === normalize) return kept.lines;
+  if (kept?.method === method && kept.normalize === normalize) return kept.distributions;
   const reachable = reachableIn(instance.diffusion);
-  const lines = bySide((side) =>
-    lineOf(sideWeight(instance, normalize, side), reachable, method === 'tight'),
+  const distributions = bySide((side) =>
+    rootDistributionOf(sideWeight(instance, normalize, side), reachable, method === 'tight'),
   );
-  trainingOf.set(instance, { method, normalize, lines });
-  return lines;
+  trainingOf.set(instance, { method, normalize, distributions });
+  return distributions;
 }
 
 /** Under `tight` the seeds' own weight is known, so only the other users are roots. */
-export function validationLines(instance: Instance, weighting: Weighting, isSeed: Uint8Array): BySide<Line> {
-  if (weighting.method === 'paper') return trainingLines(instance, weighting);
+export function validationDistributions(
+  instance: Instance,
+  weighting: Weighting,
+  isSeed: Uint8Array,
+): BySide<RootDistribution> {
+  if (weighting.method === 'paper') return trainingDistributions(instance, weighting);
   return bySide((side) => {
     const weightOf = sideWeight(instance, weighting.normalize, side);
-    return lineOf((node) => (isSeed[node] ? 0 : weightOf(node)), reachableIn(instance.diffusion), true);
+    return rootDistributionOf(
+      (node) => (isSeed[node] ? 0 : weightOf(node)),
+      reachableIn(instance.diffusion),
+      true,
+    );
   });
 }

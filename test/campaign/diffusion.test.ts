@@ -4,8 +4,8 @@ import { idOf } from '../../lib/graph/ids.ts';
 import { numberedGraph, prepared, skewedArcs, withArcColumn } from '../helpers/campaigns.ts';
 
 async function chancesByArc(graph, settings) {
-  const { totals } = (await prepared(graph, settings)).instance.diffusion.chances;
-  const chances = new Map();
+  const { totals } = (await prepared(graph, settings)).instance.diffusion.probabilities;
+  const probabilities = new Map();
   for (let node = 0; node < graph.nodeCount; node++) {
     for (
       let arc = graph.inOffsets[node], before = 0;
@@ -13,10 +13,10 @@ async function chancesByArc(graph, settings) {
       before = totals[arc++]
     ) {
       const name = `${idOf(graph.ids, graph.inSources[arc])}>${idOf(graph.ids, node)}`;
-      chances.set(name, Number((1 - Math.exp(before - totals[arc])).toFixed(6)));
+      probabilities.set(name, Number((1 - Math.exp(before - totals[arc])).toFixed(6)));
     }
   }
-  return chances;
+  return probabilities;
 }
 
 describe('trivalency', () => {
@@ -24,18 +24,21 @@ describe('trivalency', () => {
   const settings = { probability: 'trivalency' };
 
   it('gives 0.1, 0.01 and 0.001 to a third of the arcs each', async () => {
-    const chances = [...(await chancesByArc(graphFromArcs(arcs), settings)).values()];
-    expect(new Set(chances)).toEqual(new Set([0.1, 0.01, 0.001]));
-    for (const value of new Set(chances)) {
-      const share = chances.filter((chance) => chance === value).length / chances.length;
+    const probabilities = [...(await chancesByArc(graphFromArcs(arcs), settings)).values()];
+    expect(new Set(probabilities)).toEqual(new Set([0.1, 0.01, 0.001]));
+    for (const value of new Set(probabilities)) {
+      const share =
+        probabilities.filter((probability) => probability === value).length / probabilities.length;
       expect(Math.abs(share - 1 / 3)).toBeLessThan(0.03);
     }
   });
 
   it('depends on the random seed, and not on the order of the rows', async () => {
-    const chances = await chancesByArc(graphFromArcs(arcs), settings);
-    expect(await chancesByArc(graphFromArcs(arcs.toReversed()), settings)).toEqual(chances);
-    expect(await chancesByArc(graphFromArcs(arcs), { ...settings, randomSeed: 2 })).not.toEqual(chances);
+    const probabilities = await chancesByArc(graphFromArcs(arcs), settings);
+    expect(await chancesByArc(graphFromArcs(arcs.toReversed()), settings)).toEqual(probabilities);
+    expect(await chancesByArc(graphFromArcs(arcs), { ...settings, randomSeed: 2 })).not.toEqual(
+      probabilities,
+    );
   });
 });
 
@@ -59,7 +62,7 @@ describe('probabilities', () => {
       11,
       Array.from({ length: 10 }, (_, source) => [source, 10, 0.1]),
     );
-    const { totals } = (await prepared(tenths, { model: 'lt' })).instance.diffusion.chances;
+    const { totals } = (await prepared(tenths, { model: 'lt' })).instance.diffusion.probabilities;
     expect(totals[9]).toBeGreaterThan(1);
   });
 

@@ -10,33 +10,35 @@ import {
   tiltedWeights,
 } from '../../lib/certify/tilted.ts';
 
-/** The chance of each count, from 0 to `trials`. */
-function binomial(trials, chance) {
-  let logTerm = trials * Math.log1p(-chance);
+/** The probability of each count, from 0 to `trials`. */
+function binomial(trials, probability) {
+  let logTerm = trials * Math.log1p(-probability);
   return Array.from({ length: trials + 1 }, (_, count) => {
     const term = Math.exp(logTerm);
-    logTerm += Math.log(((trials - count) / (count + 1)) * (chance / (1 - chance)));
+    logTerm += Math.log(((trials - count) / (count + 1)) * (probability / (1 - probability)));
     return term;
   });
 }
 
-const chanceThat = (chances, holds) =>
-  chances.reduce((sum, chance, count) => sum + (holds(count) ? chance : 0), 0);
+const chanceThat = (probabilities, holds) =>
+  probabilities.reduce((sum, probability, count) => sum + (holds(count) ? probability : 0), 0);
 
 describe('the tilted bounds', () => {
   const perSet = [0.7, 1.1];
-  const CHANCES = [0.002, 0.08, 0.4].flatMap((benefit) => [0.002, 0.08, 0.4].map((cost) => [benefit, cost]));
+  const PROBABILITIES = [0.002, 0.08, 0.4].flatMap((benefit) =>
+    [0.002, 0.08, 0.4].map((cost) => [benefit, cost]),
+  );
 
-  it.each([0.1, 1e-3])('miss with a chance of at most %d at each end, and are not slack', (delta) => {
-    const misses = CHANCES.flatMap((chances) => {
-      const [benefit, cost] = chances.map((chance) => binomial(120, chance));
-      const truth = 120 * (perSet[0] * chances[0] - perSet[1] * chances[1]);
-      const tilt = bestTilt(perSet, [120 * chances[0], 120 * chances[1]], -Math.log(delta));
+  it.each([0.1, 1e-3])('miss with a probability of at most %d at each end, and are not slack', (delta) => {
+    const misses = PROBABILITIES.flatMap((probabilities) => {
+      const [benefit, cost] = probabilities.map((probability) => binomial(120, probability));
+      const truth = 120 * (perSet[0] * probabilities[0] - perSet[1] * probabilities[1]);
+      const tilt = bestTilt(perSet, [120 * probabilities[0], 120 * probabilities[1]], -Math.log(delta));
       const missing = (wrong) =>
         benefit.reduce(
-          (sum, chance, hits) =>
+          (sum, probability, hits) =>
             sum +
-            chance *
+            probability *
               chanceThat(cost, (costHits) => wrong(tiltedInterval(perSet, [hits, costHits], tilt, delta))),
           0,
         );
@@ -47,8 +49,8 @@ describe('the tilted bounds', () => {
   });
 
   it('bound the optimum in all rounds at once, even with the worst choice of tilt in each', () => {
-    const [chance, batch, delta] = [0.02, 40, 0.1];
-    const step = binomial(batch, chance);
+    const [probability, batch, delta] = [0.02, 40, 0.1];
+    const step = binomial(batch, probability);
     let unfailed = [1];
     for (let sets = batch; sets <= 60 * batch; sets += batch) {
       const weights = [1 / sets, 0];
@@ -57,7 +59,8 @@ describe('the tilted bounds', () => {
       );
       const holds = (hits) =>
         tilts.every(
-          (tilt) => tiltedWeights(weights, tilt)[0] * hits + optimumMargin(weights, tilt, delta) >= chance,
+          (tilt) =>
+            tiltedWeights(weights, tilt)[0] * hits + optimumMargin(weights, tilt, delta) >= probability,
         );
       const before = unfailed;
       unfailed = Array.from({ length: 150 }, (_, hits) =>
@@ -84,7 +87,7 @@ describe("the paper's bounds", () => {
   const worstMiss = (wrong) =>
     Math.max(...means.map((mean) => chanceThat(binomial(2000, mean / 2000), (hits) => wrong(hits, mean))));
 
-  it.each([0.1, 1e-6])('miss with a chance of at most half of %d, at any count', (delta) => {
+  it.each([0.1, 1e-6])('miss with a probability of at most half of %d, at any count', (delta) => {
     expect(worstMiss((hits, mean) => countInterval(hits, delta).lower > mean)).toBeLessThanOrEqual(delta / 2);
     expect(worstMiss((hits, mean) => countInterval(hits, delta).upper < mean)).toBeLessThanOrEqual(delta / 2);
   });
@@ -116,7 +119,7 @@ describe("the paper's bounds", () => {
 });
 
 describe('the stopping rule', () => {
-  const loose = { upper: 150, lower: 99, estimate: 100, looseness: 48, overfit: 1, prize: 1000 };
+  const loose = { upper: 150, lower: 99, estimate: 100, relaxationGap: 48, overfit: 1, prize: 1000 };
 
   it('stalls only when the target is out of reach and nothing improves', () => {
     expect(hasStalled(loose, loose, 0.95)).toBe(true);
@@ -124,11 +127,11 @@ describe('the stopping rule', () => {
     expect(hasStalled(loose, { ...loose, estimate: 95 }, 0.95)).toBe(false);
     expect(hasStalled(loose, { ...loose, upper: 170 }, 0.95)).toBe(false);
     expect(hasStalled({ ...loose, overfit: 20 }, loose, 0.95)).toBe(false);
-    expect(hasStalled({ ...loose, looseness: 1 }, loose, 0.95)).toBe(false);
+    expect(hasStalled({ ...loose, relaxationGap: 1 }, loose, 0.95)).toBe(false);
   });
 
   it('stalls when no profit is found and next to none is possible', () => {
-    const barren = { ...loose, upper: 10, lower: 0, estimate: 0, looseness: 0, overfit: 4 };
+    const barren = { ...loose, upper: 10, lower: 0, estimate: 0, relaxationGap: 0, overfit: 4 };
     expect(hasStalled(barren, barren, 0.95)).toBe(false);
     expect(hasStalled({ ...barren, upper: 1 }, barren, 0.95)).toBe(true);
     expect(hasStalled({ ...barren, overfit: 0 }, barren, 0.95)).toBe(true);
@@ -136,7 +139,7 @@ describe('the stopping rule', () => {
 
   it('grows the sample more for a wider gap', () => {
     const growth = (lower) =>
-      growthFor({ upper: 100, lower, estimate: lower + 1, looseness: 0, overfit: 96 - lower }, 0.95);
+      growthFor({ upper: 100, lower, estimate: lower + 1, relaxationGap: 0, overfit: 96 - lower }, 0.95);
     expect(growth(94.9)).toBe(1.5);
     expect(growth(85)).toBeGreaterThan(1.5 * growth(91));
   });

@@ -67,11 +67,15 @@ describe('coverage', () => {
     for (let randomSeed = 0; randomSeed < RUNS; randomSeed++) {
       const { context, state: first } = await tinyStart(instance, { randomSeed, samples: 300 });
       const state = await drive(first, context, { until: 'validate' });
-      const { trial, lengths, batches } = state;
-      const onTraining = { ...trial, strata: totalStrata(batches), standing: { ...trial.standing, lengths } };
-      const hits = plainPerSet(state).map((weight, side) => trial.standing.reached[side] / weight);
-      const tilt = Math.min(trial.tilt, 0.5 / Math.max(...plainPerSet(state)));
-      const profit = profitOf(await loadSeeds(context.store, trial.key));
+      const { validation, masses, batches } = state;
+      const onTraining = {
+        ...validation,
+        strata: totalStrata(batches),
+        summary: { ...validation.summary, masses },
+      };
+      const hits = plainPerSet(state).map((weight, side) => validation.summary.reached[side] / weight);
+      const tilt = Math.min(validation.tilt, 0.5 / Math.max(...plainPerSet(state)));
+      const profit = profitOf(await loadSeeds(context.store, validation.key));
       misses.reused += Number(profitFrom({ ...onTraining, tilt }, hits).lower > profit);
       misses.fresh += Number((await drive(state, context)).best.profit.lower > profit);
     }

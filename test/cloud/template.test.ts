@@ -21,7 +21,7 @@ const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
 const template = new Template('http://127.0.0.1:9');
 const { Resources } = readJson(TEMPLATE_FILE);
 
-function capacityOf(resources) {
+function memoryBudgetOf(resources) {
   const { MemorySize, Environment } = resources.SampleLambdaFunction.Properties;
   const {
     SEEDWISE_MAX_RUNS: runs,
@@ -62,7 +62,7 @@ describe('the packaged stack', () => {
   });
 
   it("leaves room for the API in a new account's concurrency, and grows with one setting", () => {
-    expect(capacityOf(Resources).busiest).toBeLessThanOrEqual(10 - 2);
+    expect(memoryBudgetOf(Resources).busiest).toBeLessThanOrEqual(10 - 2);
     const folder = mkdtempSync(join(tmpdir(), 'seedwise-test-'));
     const osls = join(ROOT, 'node_modules/osls/bin/serverless.js');
     // In a copy, since packaging empties .serverless, which the other tests read.
@@ -72,7 +72,7 @@ describe('the packaged stack', () => {
       cwd: folder,
       stdio: 'pipe',
     });
-    const large = capacityOf(
+    const large = memoryBudgetOf(
       readJson(folder, '.serverless/cloudformation-template-update-stack.json').Resources,
     );
     rmSync(folder, { recursive: true });
@@ -248,14 +248,14 @@ describe('the API', () => {
 });
 
 describe('sizing and pricing', () => {
-  const huge = { parts: 1e5, members: 1e12, graphBytes: 4e8, memoryMb: 3008, maxWidth: 1000 };
+  const huge = { shards: 1e5, members: 1e12, graphBytes: 4e8, memoryMb: 3008, maxWidth: 1000 };
 
   it('starts only the samplers that pay for loading the graph', () => {
     expect(sizeFanOut({ ...huge, members: 1e6 })).toBe(1);
     expect(sizeFanOut({ ...huge, members: 2e9, graphBytes: 2e9 })).toBeLessThan(
       sizeFanOut({ ...huge, members: 2e9 }),
     );
-    expect([huge, { ...huge, parts: 5 }, { ...huge, maxWidth: 3 }].map(sizeFanOut)).toEqual([
+    expect([huge, { ...huge, shards: 5 }, { ...huge, maxWidth: 3 }].map(sizeFanOut)).toEqual([
       MAX_FAN_OUT,
       5,
       3,

@@ -21,7 +21,7 @@ const ARCS = [
 const USERS = [0, 1, 2, 3, 4];
 const graph = numberedGraph(USERS.length, ARCS);
 const incoming = USERS.map((user) =>
-  ARCS.filter(([, target]) => target === user).map(([source, , chance]) => [source, chance]),
+  ARCS.filter(([, target]) => target === user).map(([source, , probability]) => [source, probability]),
 );
 const MONEY = { benefit: 3, costPerArc: 1.6, seedCost: 0.25 };
 const options = { threads: 1 };
@@ -29,9 +29,9 @@ const options = { threads: 1 };
 const cascade = (seeds, hops) => exactReach(incoming.map(cascadeChoices), seeds, hops);
 
 function exactFigures(seeds, reachOf = cascade) {
-  const chances = reachOf(seeds);
-  const reach = chances.reduce((sum, chance) => sum + chance);
-  const cost = ARCS.reduce((sum, [source]) => sum + MONEY.costPerArc * chances[source], 0);
+  const probabilities = reachOf(seeds);
+  const reach = probabilities.reduce((sum, probability) => sum + probability);
+  const cost = ARCS.reduce((sum, [source]) => sum + MONEY.costPerArc * probabilities[source], 0);
   const benefit = MONEY.benefit * reach;
   return { reach, benefit, cost, profit: benefit - cost - MONEY.seedCost * seeds.length };
 }
@@ -122,8 +122,8 @@ describe('evaluate', () => {
 describe('optimize, under each model and limit together', () => {
   const halfTheTime = (_user, influencers, random) => (random.unit() < 0.5 ? influencers : []);
   const allOrNone = incoming.map((arcs) => [
-    { chance: 0.5, sources: arcs.map(([source]) => source) },
-    { chance: 0.5, sources: [] },
+    { probability: 0.5, sources: arcs.map(([source]) => source) },
+    { probability: 0.5, sources: [] },
   ]);
 
   it.each([

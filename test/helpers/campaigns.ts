@@ -22,7 +22,7 @@ export function skewedArcs(nodeCount, arcsEach, seed = 1) {
 /** Node v has the id `u<v>`. */
 export function numberedGraph(nodeCount, arcs) {
   return graphFromArcs(
-    arcs.map(([source, target, ...chance]) => [`u${source}`, `u${target}`, ...chance]),
+    arcs.map(([source, target, ...probability]) => [`u${source}`, `u${target}`, ...probability]),
     { nodes: Array.from({ length: nodeCount }, (_, node) => `u${node}`) },
   );
 }

@@ -4,24 +4,24 @@ import { Random } from '../../lib/sampling/random.ts';
 import { FIXED_IN, FIXED_OUT } from '../../lib/solve/problem.ts';
 import { cascadeChoices, thresholdChoices } from './reference-models.ts';
 
-/** For each root, the chance of each RR set, as a bit mask. `incoming[v]` lists v's arcs as [source, chance]. */
+/** For each root, the probability of each RR set, as a bit mask. `incoming[v]` lists v's arcs as [source, probability]. */
 export function exactSets(incoming, model) {
   const choices = incoming.map(model === 'lt' ? thresholdChoices : cascadeChoices);
   return incoming.map((_, root) => {
-    const chances = new Map();
-    const grow = (mask, [next, ...waiting], chance) => {
-      if (next === undefined) return chances.set(mask, (chances.get(mask) ?? 0) + chance);
+    const probabilities = new Map();
+    const grow = (mask, [next, ...waiting], probability) => {
+      if (next === undefined) return probabilities.set(mask, (probabilities.get(mask) ?? 0) + probability);
       for (const choice of choices[next]) {
         const fresh = choice.sources.filter((source) => !(mask & (1 << source)));
         grow(
           fresh.reduce((all, source) => all | (1 << source), mask),
           [...waiting, ...fresh],
-          chance * choice.chance,
+          probability * choice.probability,
         );
       }
     };
     grow(1 << root, [root], 1);
-    return chances;
+    return probabilities;
   });
 }
 
@@ -32,8 +32,9 @@ export function community({ incoming, benefit, cost, seedCost = benefit.map(() =
   const sets = exactSets(incoming, model);
   const profits = Array.from({ length: 2 ** incoming.length }, (_, seeds) => {
     let profit = -membersOfMask(seeds).reduce((sum, node) => sum + seedCost[node], 0);
-    for (const [root, chances] of sets.entries()) {
-      for (const [mask, chance] of chances) if (mask & seeds) profit += chance * (benefit[root] - cost[root]);
+    for (const [root, probabilities] of sets.entries()) {
+      for (const [mask, probability] of probabilities)
+        if (mask & seeds) profit += probability * (benefit[root] - cost[root]);
     }
     return profit;
   });
@@ -41,7 +42,7 @@ export function community({ incoming, benefit, cost, seedCost = benefit.map(() =
 }
 
 /** Incentives are whole multiples of this, so that a budget can be solved exactly. */
-export const COIN = 0.125;
+const COIN = 0.125;
 
 export function randomCommunity(seed, { size = 7, model = 'ic', incentives = false } = {}) {
   const random = new Random([seed, size]);
@@ -66,13 +67,13 @@ export function randomCommunity(seed, { size = 7, model = 'ic', incentives = fal
 export function exactInstance(communities, { maxSeeds, budget, mustSeed = [], neverSeed = [] } = {}) {
   const size = communities[0].incoming.length;
   const { model } = communities[0];
-  const incoming = communities.flatMap((part, at) =>
-    part.incoming.map((arcs) => arcs.map(([source, chance]) => [source + at * size, chance])),
+  const incoming = communities.flatMap((shard, at) =>
+    shard.incoming.map((arcs) => arcs.map(([source, probability]) => [source + at * size, probability])),
   );
   const inOffsets = new Uint32Array(incoming.length + 1);
   for (const [node, arcs] of incoming.entries()) inOffsets[node + 1] = inOffsets[node] + arcs.length;
   const arcs = incoming.flat();
-  const column = (name) => Float64Array.from(communities.flatMap((part) => part[name]));
+  const column = (name) => Float64Array.from(communities.flatMap((shard) => shard[name]));
   const status = Uint8Array.from(incoming, (_, node) =>
     mustSeed.includes(node) ? FIXED_IN : neverSeed.includes(node) ? FIXED_OUT : 0,
   );
@@ -82,7 +83,7 @@ export function exactInstance(communities, { maxSeeds, budget, mustSeed = [], ne
       nodeCount: incoming.length,
       inOffsets,
       inSources: Uint32Array.from(arcs, ([source]) => source),
-      chances: { kind: 'per-arc', totals: runningTotals(model, inOffsets, (arc) => arcs[arc][1]) },
+      probabilities: { kind: 'per-arc', totals: runningTotals(model, inOffsets, (arc) => arcs[arc][1]) },
     },
     benefit: column('benefit'),
     cost: column('cost'),

@@ -1,31 +1,31 @@
 /** Each model straight from its definition, slowly, with none of the product's code. */
 
-/** Every way of keeping some of `arcs`, each [source, chance], with its own chance. */
+/** Every way of keeping some of `arcs`, each [source, probability], with its own probability. */
 export function cascadeChoices(arcs) {
   return arcs.reduce(
     (choices, [source, live]) =>
-      choices.flatMap(({ chance, sources }) => [
-        { chance: chance * live, sources: [...sources, source] },
-        { chance: chance * (1 - live), sources },
+      choices.flatMap(({ probability, sources }) => [
+        { probability: probability * live, sources: [...sources, source] },
+        { probability: probability * (1 - live), sources },
       ]),
-    [{ chance: 1, sources: [] }],
+    [{ probability: 1, sources: [] }],
   );
 }
 
 export function thresholdChoices(arcs) {
-  const none = { chance: arcs.reduce((left, [, weight]) => left - weight, 1), sources: [] };
-  return [none, ...arcs.map(([source, chance]) => ({ chance, sources: [source] }))];
+  const none = { probability: arcs.reduce((left, [, weight]) => left - weight, 1), sources: [] };
+  return [none, ...arcs.map(([source, probability]) => ({ probability, sources: [source] }))];
 }
 
-/** Each node's chance of being reached, over every combination of the nodes' `choices` of live arcs. */
+/** Each node's probability of being reached, over every combination of the nodes' `choices` of live arcs. */
 export function exactReach(choices, seeds, hops = choices.length) {
   const reach = choices.map(() => 0);
   const live = [];
-  const visit = (node, chance) => {
+  const visit = (node, probability) => {
     if (node < choices.length) {
       for (const choice of choices[node]) {
         live[node] = choice.sources;
-        if (choice.chance > 0) visit(node + 1, chance * choice.chance);
+        if (choice.probability > 0) visit(node + 1, probability * choice.probability);
       }
       return;
     }
@@ -33,7 +33,7 @@ export function exactReach(choices, seeds, hops = choices.length) {
     for (let hop = 0; hop < hops; hop++) {
       reached = reached.map((is, user, before) => is || live[user].some((source) => before[source]));
     }
-    for (const user of reach.keys()) if (reached[user]) reach[user] += chance;
+    for (const user of reach.keys()) if (reached[user]) reach[user] += probability;
   };
   visit(0, 1);
   return reach;
@@ -46,10 +46,10 @@ export function exactReach(choices, seeds, hops = choices.length) {
 export function exactTimedReach(incoming, seeds, time) {
   const reach = incoming.map(() => 0);
   const arcs = incoming.flatMap((into, target) =>
-    seeds.includes(target) ? [] : into.map(([source, chance]) => [[source, target], chance]),
+    seeds.includes(target) ? [] : into.map(([source, probability]) => [[source, target], probability]),
   );
-  for (const { chance, sources: live } of cascadeChoices(arcs)) {
-    let term = new Map([[seeds.reduce((set, seed) => set | (1 << seed), 0), chance]]);
+  for (const { probability, sources: live } of cascadeChoices(arcs)) {
+    let term = new Map([[seeds.reduce((set, seed) => set | (1 << seed), 0), probability]]);
     for (let order = 1; order < 45; order++) {
       const next = new Map();
       for (const [set, mass] of term) {

@@ -6,9 +6,9 @@ import { Dual, startingPoint } from '../../lib/solve/dual/dual.ts';
 import { planDual } from '../../lib/solve/dual/schedule.ts';
 import { brokenLimits } from '../../lib/solve/limits.ts';
 import { pruneOnce } from '../../lib/solve/prune.ts';
-import { CoreBuilder } from '../../lib/solve/reduced-problem.ts';
+import { ReducedProblemBuilder } from '../../lib/solve/reduced-problem.ts';
 import { Reducer } from '../../lib/solve/reducer.ts';
-import { isCapped, roomLeft, startingStatus } from '../../lib/solve/remaining-limits.ts';
+import { isCapped, remainingLimits, startingStatus } from '../../lib/solve/remaining-limits.ts';
 
 function packed(sets, side, nodeCount) {
   const offsets = new Uint32Array(sets.length + 1);
@@ -80,20 +80,25 @@ export function tallyOf({ shards }, status) {
 
 export function pruned(problem) {
   const status = startingStatus(problem.limits);
-  const capped = isCapped(roomLeft(status, problem.limits));
+  const capped = isCapped(remainingLimits(status, problem.limits));
   while (pruneOnce(status, tallyOf(problem, status), problem.weights, capped) > 0);
   return status;
 }
 
-export function coreOf(problem, status = problem.limits.status) {
-  const builder = new CoreBuilder(status);
+export function reducedProblemOf(problem, status = problem.limits.status) {
+  const builder = new ReducedProblemBuilder(status);
   for (const shard of problem.shards) builder.add(shard);
-  return { core: builder.build(problem.weights), expand: (chosen) => builder.expand(chosen).isSeed };
+  return { reduced: builder.build(problem.weights), expand: (chosen) => builder.expand(chosen).isSeed };
 }
 
 /** `spoil` may change the multipliers before the bound is computed from them. */
 export function relaxed(problem, status, effort, spoil = (bytes) => bytes) {
-  const relaxation = { status, weights: problem.weights, room: roomLeft(status, problem.limits), unit: 1 };
+  const relaxation = {
+    status,
+    weights: problem.weights,
+    remaining: remainingLimits(status, problem.limits),
+    unit: 1,
+  };
   const { centre, prices, sweeps } = planDual(relaxation, tallyOf(problem, status).shared, effort);
   const dual = new Dual(
     relaxation,
@@ -106,5 +111,5 @@ export function relaxed(problem, status, effort, spoil = (bytes) => bytes) {
   }
   const bound = new DualBound(relaxation);
   for (const [side, shard] of problem.shards.entries()) bound.add(shard, spoil(multipliers[side], side));
-  return { bound: bound.value(dual.point.prices), leanings: dual.leanings() };
+  return { bound: bound.value(dual.point.prices), reducedCosts: dual.reducedCosts() };
 }

@@ -28,11 +28,11 @@ const SEEDS = [0, 1, 3];
 function exact(model, seeds, hops) {
   const choices = BENEFIT.map((_, node) =>
     (model === 'lt' ? thresholdChoices : cascadeChoices)(
-      ARCS.filter(([, target]) => target === node).map(([source, , chance]) => [source, chance]),
+      ARCS.filter(([, target]) => target === node).map(([source, , probability]) => [source, probability]),
     ),
   );
   const reach = exactReach(choices, seeds, hops);
-  const total = (weight) => reach.reduce((sum, chance, node) => sum + chance * weight(node), 0);
+  const total = (weight) => reach.reduce((sum, probability, node) => sum + probability * weight(node), 0);
   const [benefit, cost] = [total((node) => BENEFIT[node]), total((node) => COST[node])];
   const gain = total((node) => Math.max(0, BENEFIT[node] - COST[node]));
   const profit = benefit - cost - INCENTIVE * seeds.length;
@@ -139,7 +139,7 @@ describe.each([0, Infinity])('simulation, where following the arcs would cost %d
   });
 });
 
-it('counts the chance of a loss', async () => {
+it('counts the probability of a loss', async () => {
   // The seed earns 1, and in three campaigns of ten reaches a user who costs 3.
   const { report } = await published(
     numberedGraph(7, [[3, 4, 0.3]]),

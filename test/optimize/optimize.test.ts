@@ -10,19 +10,6 @@ const CHAIN = graphFromArcs([
   ['b', 'c'],
 ]);
 
-it('exports what it has promised to keep, and no more', () => {
-  expect(Object.keys(library).sort()).toEqual([
-    'InputError',
-    'compare',
-    'evaluate',
-    'graphFromArcs',
-    'memorySource',
-    'optimize',
-    'readGraph',
-    'writeResult',
-  ]);
-});
-
 it.each([
   ['no cost', CHAIN, { cost: 0 }, 3],
   ['no benefit', CHAIN, { benefit: 0, cost: 1 }, 0],

@@ -1,10 +1,12 @@
 /** What we publish or have stored. The files in fixtures/stored are never regenerated. */
+
 import { readFileSync } from 'node:fs';
 import Ajv from 'ajv/dist/2020.js';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { parseCampaign } from '../../lib/campaign/parse-campaign.ts';
 import { comparisonSchema } from '../../lib/compare/schema.ts';
+import { evaluationSchema } from '../../lib/evaluate/schema.ts';
 import { idOf } from '../../lib/graph/ids.ts';
 import { optimize, readGraph } from '../../lib/index.ts';
 import { renderReportPage } from '../../lib/report/page/report-page.ts';
@@ -54,6 +56,7 @@ describe('the stored formats', () => {
   it.each([
     ['report', reportSchema],
     ['comparison', comparisonSchema],
+    ['evaluation', evaluationSchema],
   ])('open a %s of version 1, and lose none of it', (name, schema) => {
     const stored = json(`${STORED}/${name}-1.json`);
     expect(schema.parse(stored)).toEqual(stored);

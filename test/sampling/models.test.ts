@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
-import { SpanDrawer } from '../../lib/sampling/blocks.ts';
+import { BlockSampler } from '../../lib/sampling/blocks.ts';
 import { MAX_BLOCK } from '../../lib/sampling/diffusion.ts';
 import { ForwardSimulator } from '../../lib/sampling/forward/simulator.ts';
-import { drawerFor, reachableChances } from '../../lib/sampling/models.ts';
+import { generatorFor, reachableProbabilities } from '../../lib/sampling/models.ts';
 import { Random } from '../../lib/sampling/random.ts';
-import { lineOf } from '../../lib/sampling/root-distribution.ts';
+import { rootDistributionOf } from '../../lib/sampling/root-distribution.ts';
 import { isSeedOf } from '../../lib/solve/limits.ts';
 import { numberedGraph, prepared, skewedArcs, withArcColumn } from '../helpers/campaigns.ts';
 import {
@@ -39,21 +39,22 @@ const sourcesOf = (target) => ARCS.filter(([, to]) => to === target).map(([sourc
 const byInDegree = (_, target) => 1 / sourcesOf(target).length;
 const byActivity = (source, target) =>
   activity(source) / sourcesOf(target).reduce((sum, other) => sum + activity(other), 0);
-const incoming = (chanceOf) =>
+const incoming = (probabilityOf) =>
   Array.from({ length: NODES }, (_, target) =>
-    sourcesOf(target).map((source) => [source, chanceOf(source, target)]),
+    sourcesOf(target).map((source) => [source, probabilityOf(source, target)]),
   );
-const cascade = (chanceOf, hops) => exactReach(incoming(chanceOf).map(cascadeChoices), SEEDS, hops);
-const threshold = (chanceOf, hops) => exactReach(incoming(chanceOf).map(thresholdChoices), SEEDS, hops);
-const timed = (chanceOf, time) => exactTimedReach(incoming(chanceOf), SEEDS, time);
+const cascade = (probabilityOf, hops) => exactReach(incoming(probabilityOf).map(cascadeChoices), SEEDS, hops);
+const threshold = (probabilityOf, hops) =>
+  exactReach(incoming(probabilityOf).map(thresholdChoices), SEEDS, hops);
+const timed = (probabilityOf, time) => exactTimedReach(incoming(probabilityOf), SEEDS, time);
 
 /** Neither IC nor LT: a user listens to everybody or to nobody. */
 const allOrNone = (_user, influencers, random) => (random.unit() < 0.6 ? influencers : []);
 const triggered = (hops) =>
   exactReach(
     Array.from({ length: NODES }, (_, target) => [
-      { chance: 0.6, sources: sourcesOf(target) },
-      { chance: 0.4, sources: [] },
+      { probability: 0.6, sources: sourcesOf(target) },
+      { probability: 0.4, sources: [] },
     ]),
     SEEDS,
     hops,
@@ -95,19 +96,31 @@ function smallGraph() {
 
 /** The weight that RR sets say is reached, apart from the seeds' own. */
 function reverseEstimator(diffusion, isSeed) {
-  const drawer = new SpanDrawer(drawerFor(diffusion));
-  const reachable = reachableChances(diffusion);
+  const generator = new BlockSampler(generatorFor(diffusion));
+  const reachable = reachableProbabilities(diffusion);
   return (weightOf, { stratified, stopEarly, strata = DRAWS }) => {
-    const line = lineOf((node) => (isSeed[node] ? 0 : weightOf(node)), reachable, stratified);
-    if (line.length === 0) return 0;
-    const span = { line, strata, stream: [7], blockSize: MAX_BLOCK, from: 0, to: strata, deadline: Infinity };
+    const distribution = rootDistributionOf(
+      (node) => (isSeed[node] ? 0 : weightOf(node)),
+      reachable,
+      stratified,
+    );
+    if (distribution.mass === 0) return 0;
+    const spec = {
+      distribution,
+      strata,
+      stream: [7],
+      blockSize: MAX_BLOCK,
+      from: 0,
+      to: strata,
+      deadline: Infinity,
+    };
     let hits = 0;
-    for (const { offsets, members } of drawer.blocks(span, stopEarly ? isSeed : undefined)) {
+    for (const { offsets, members } of generator.blocks(spec, stopEarly ? isSeed : undefined)) {
       for (let set = 1; set < offsets.length; set++) {
         if (members.subarray(offsets[set - 1], offsets[set]).some((node) => isSeed[node])) hits++;
       }
     }
-    return (line.length * hits) / strata;
+    return (distribution.mass * hits) / strata;
   };
 }
 
@@ -117,7 +130,7 @@ function expectChance(estimate, exact) {
 }
 
 describe.each(MODELS)('%s', (_name, settings, reference, triggering) => {
-  it("gives each user's exact chance of being reached, in reverse and forwards", async () => {
+  it("gives each user's exact probability of being reached, in reverse and forwards", async () => {
     const { diffusion } = (await prepared(smallGraph(), settings, { triggering })).instance;
     const exact = reference();
     const seeds = Uint32Array.from(SEEDS);

@@ -1,17 +1,21 @@
 import { expect, it } from 'vitest';
-import { reachableChances } from '../../lib/sampling/models.ts';
-import { lineOf } from '../../lib/sampling/root-distribution.ts';
+import { reachableProbabilities } from '../../lib/sampling/models.ts';
+import { rootDistributionOf } from '../../lib/sampling/root-distribution.ts';
 import { Sampler } from '../../lib/sampling/sampler.ts';
 import { decodeShard } from '../../lib/sampling/shard-file.ts';
 import { numberedGraph, skewedArcs } from '../helpers/campaigns.ts';
 
 const { nodeCount, inOffsets, inSources } = numberedGraph(200, skewedArcs(200, 4));
-const small = { model: 'ic', nodeCount, inOffsets, inSources, chances: { kind: 'weighted-cascade' } };
+const small = { model: 'ic', nodeCount, inOffsets, inSources, probabilities: { kind: 'weighted-cascade' } };
 
 function draw(diffusion) {
-  const line = lineOf((node) => Number(node < nodeCount), reachableChances(diffusion), true);
-  const span = {
-    line,
+  const distribution = rootDistributionOf(
+    (node) => Number(node < nodeCount),
+    reachableProbabilities(diffusion),
+    true,
+  );
+  const spec = {
+    distribution,
     strata: 2000,
     stream: [1],
     blockSize: 256,
@@ -19,7 +23,7 @@ function draw(diffusion) {
     to: 2000,
     deadline: Number.POSITIVE_INFINITY,
   };
-  const bytes = new Sampler(diffusion).run({ kind: 'shard', side: 0, label: '', maxMembers: 1e6, ...span });
+  const bytes = new Sampler(diffusion).run({ kind: 'shard', side: 0, label: '', maxMembers: 1e6, ...spec });
   const { width, offsets, members } = decodeShard(bytes, '', 'shard');
   const packed = Buffer.from(members);
   return {
@@ -45,9 +49,9 @@ it('draws the same sets from a graph too large to copy into the kernel, with wid
   expect(draw(large)).toEqual({ ...draw(small), width: 3 });
 });
 
-it('refuses a line whose length is not its own', () => {
-  const line = lineOf(() => 1, reachableChances(small), true);
-  const span = {
+it('refuses a root distribution whose mass is not its own', () => {
+  const distribution = rootDistributionOf(() => 1, reachableProbabilities(small), true);
+  const spec = {
     strata: 10,
     stream: [1],
     blockSize: 10,
@@ -55,6 +59,6 @@ it('refuses a line whose length is not its own', () => {
     to: 10,
     deadline: Number.POSITIVE_INFINITY,
   };
-  const job = { kind: 'size', line: { ...line, length: line.length / 2 }, ...span };
-  expect(() => new Sampler(small).run(job)).toThrow(/wrong length/);
+  const job = { kind: 'size', distribution: { ...distribution, mass: distribution.mass / 2 }, ...spec };
+  expect(() => new Sampler(small).run(job)).toThrow(/wrong mass/);
 });

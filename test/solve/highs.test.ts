@@ -2,9 +2,9 @@
 import loadHighs from 'highs';
 import { expect, it } from 'vitest';
 import { sampledValue } from '../../lib/solve/reduced-problem.ts';
-import { roomLeft } from '../../lib/solve/remaining-limits.ts';
+import { remainingLimits } from '../../lib/solve/remaining-limits.ts';
 import { Searches } from '../../lib/solve/search/searches.ts';
-import { coreOf, pruned, randomProblem, relaxed } from '../helpers/sampled.ts';
+import { pruned, randomProblem, reducedProblemOf, relaxed } from '../helpers/sampled.ts';
 
 const highs = await loadHighs();
 const sum = (terms) =>
@@ -51,19 +51,19 @@ it.each([false, true].flatMap((limited) => [0, 1, 2, 4].map((seed) => ({ seed, l
     const status = pruned(problem);
     const optimum = optimumOf(problem, problem.limits.status, true);
     const relaxedOptimum = optimumOf(problem, status, false);
-    const { bound, leanings } = relaxed(problem, status, 1);
+    const { bound, reducedCosts } = relaxed(problem, status, 1);
     expect(relaxedOptimum).toBeGreaterThan(optimum - 1e-5);
     expect(bound).toBeGreaterThan(relaxedOptimum - 1e-5);
     expect(bound).toBeLessThan(1.01 * relaxedOptimum);
 
-    const { core } = coreOf(problem, status);
-    const best = new Searches(core, roomLeft(status, problem.limits))
-      .tight(leanings, 1, 1, [seed])
+    const { reduced } = reducedProblemOf(problem, status);
+    const best = new Searches(reduced, remainingLimits(status, problem.limits))
+      .tight(reducedCosts, 1, 1, [seed])
       .reduce((before, attempt) => {
         const chosen = attempt(before);
-        return sampledValue(core, chosen) > sampledValue(core, before) ? chosen : before;
-      }, new Uint8Array(core.nodes.length));
-    expect(sampledValue(core, best)).toBeLessThan(optimum + 1e-5);
-    expect(sampledValue(core, best)).toBeGreaterThan(0.98 * optimum);
+        return sampledValue(reduced, chosen) > sampledValue(reduced, before) ? chosen : before;
+      }, new Uint8Array(reduced.nodes.length));
+    expect(sampledValue(reduced, best)).toBeLessThan(optimum + 1e-5);
+    expect(sampledValue(reduced, best)).toBeGreaterThan(0.98 * optimum);
   },
 );

@@ -22,20 +22,20 @@ const example = community({ incoming, benefit, cost });
 const near = (values) => values.map((value) => expect.closeTo(value, 9));
 
 describe("the paper's Example 2", () => {
-  it('has the chances and profits of its text', () => {
+  it('has the probabilities and profits of its text', () => {
     const reaching = [...exactSets(incoming, 'ic')[3]].filter(([mask]) => mask & 0b0101);
-    expect(reaching.reduce((sum, [, chance]) => sum + chance, 0)).toBeCloseTo(0.6052, 9);
+    expect(reaching.reduce((sum, [, probability]) => sum + probability, 0)).toBeCloseTo(0.6052, 9);
     expect([0b1010, 0b1110, 0b0110].map((seeds) => example.profits[seeds])).toEqual(near([-2, 0, 1.68]));
     expect(Math.max(...example.profits)).toBe(example.profits[0b0110]);
   });
 
   it('is pruned as in its text, iteration by iteration', () => {
-    // Every chance times every weight is a whole number of these, so the "sample" is exact.
+    // Every probability times every weight is a whole number of these, so the "sample" is exact.
     const perSet = 0.00005;
     const sets = [benefit, cost].map((weights) =>
-      exactSets(incoming, 'ic').flatMap((chances, root) =>
-        [...chances].flatMap(([mask, chance]) =>
-          Array(Math.round((chance * weights[root]) / perSet)).fill(membersOfMask(mask)),
+      exactSets(incoming, 'ic').flatMap((probabilities, root) =>
+        [...probabilities].flatMap(([mask, probability]) =>
+          Array(Math.round((probability * weights[root]) / perSet)).fill(membersOfMask(mask)),
         ),
       ),
     );

@@ -6,16 +6,16 @@ import { modModStep } from '../../lib/solve/paper/modmod.ts';
 import { muBound } from '../../lib/solve/paper/modular-bounds.ts';
 import { latticeSize } from '../../lib/solve/problem.ts';
 import { sampledValue } from '../../lib/solve/reduced-problem.ts';
-import { roomLeft } from '../../lib/solve/remaining-limits.ts';
-import { Flipper } from '../../lib/solve/search/incremental-evaluator.ts';
+import { remainingLimits } from '../../lib/solve/remaining-limits.ts';
+import { IncrementalEvaluator } from '../../lib/solve/search/incremental-evaluator.ts';
 import { Searches } from '../../lib/solve/search/searches.ts';
 import { narrowedStatus } from '../../lib/solve/search/undecided.ts';
 import {
-  coreOf,
   enumeratedOptimum,
   everySeedSet,
   pruned,
   randomProblem,
+  reducedProblemOf,
   relaxed,
   tallyOf,
   valueByDefinition,
@@ -61,27 +61,32 @@ describe.each([false, true])('with limits: %s', (limited) => {
       expect(relaxed(problem, status, 0, spoil).bound).toBeGreaterThan(optimum - ROUNDING);
   });
 
-  it('every attempt obeys the limits on any core, and on a whole one the best is nearly always optimal', () => {
+  it('every attempt obeys the limits on any reduced problem, and on a whole one the best is nearly always optimal', () => {
     let optimal = 0;
     for (const { problem, status, optimum } of cases) {
-      const { leanings } = relaxed(problem, status, 1);
+      const { reducedCosts } = relaxed(problem, status, 1);
       for (const count of [0, 3, 9]) {
         const lattice = { status, shared: tallyOf(problem, status).shared };
-        const narrowed = narrowedStatus(lattice, leanings, roomLeft(status, problem.limits), count);
-        const { core, expand } = coreOf(problem, narrowed);
-        let best = new Uint8Array(core.nodes.length);
-        for (const attempt of new Searches(core, roomLeft(narrowed, problem.limits)).tight(
-          leanings,
+        const narrowed = narrowedStatus(
+          lattice,
+          reducedCosts,
+          remainingLimits(status, problem.limits),
+          count,
+        );
+        const { reduced, expand } = reducedProblemOf(problem, narrowed);
+        let best = new Uint8Array(reduced.nodes.length);
+        for (const attempt of new Searches(reduced, remainingLimits(narrowed, problem.limits)).tight(
+          reducedCosts,
           1,
           1,
           [1],
         )) {
           const chosen = attempt(best);
           expect(brokenLimits(expand(chosen), problem.limits)).toEqual([]);
-          expect(sampledValue(core, chosen)).toBeCloseTo(valueByDefinition(problem, expand(chosen)), 9);
-          if (sampledValue(core, chosen) > sampledValue(core, best)) best = chosen;
+          expect(sampledValue(reduced, chosen)).toBeCloseTo(valueByDefinition(problem, expand(chosen)), 9);
+          if (sampledValue(reduced, chosen) > sampledValue(reduced, best)) best = chosen;
         }
-        if (count === 9 && sampledValue(core, best) > optimum - ROUNDING) optimal++;
+        if (count === 9 && sampledValue(reduced, best) > optimum - ROUNDING) optimal++;
       }
     }
     expect(optimal).toBeGreaterThanOrEqual(0.95 * cases.length);
@@ -91,10 +96,10 @@ describe.each([false, true])('with limits: %s', (limited) => {
 describe("the paper's searches and bounds", () => {
   it('μ₃ and μ₄ are at least the optimum, at any seed set', () => {
     for (const problem of SEEDS.map((seed) => randomProblem(seed, { nodes: 7 }))) {
-      const { core } = coreOf(problem, pruned(problem));
-      const bounds = everySeedSet(core.nodes.length).flatMap((isSeed) => [
-        muBound(core, isSeed, 3),
-        muBound(core, isSeed, 4),
+      const { reduced } = reducedProblemOf(problem, pruned(problem));
+      const bounds = everySeedSet(reduced.nodes.length).flatMap((isSeed) => [
+        muBound(reduced, isSeed, 3),
+        muBound(reduced, isSeed, 4),
       ]);
       expect(Math.min(...bounds)).toBeGreaterThan(enumeratedOptimum(problem) - ROUNDING);
     }
@@ -103,10 +108,10 @@ describe("the paper's searches and bounds", () => {
   it.each([3, 4])('a step of ModMod with m%i never goes down, and often goes up', (kind) => {
     const changes = SEEDS.flatMap((seed) => {
       const problem = randomProblem(seed, { nodes: 6 });
-      const { core } = coreOf(problem);
+      const { reduced } = reducedProblemOf(problem);
       return everySeedSet(6).map(
         (isSeed) =>
-          valueByDefinition(problem, modModStep(core, isSeed, kind)) - valueByDefinition(problem, isSeed),
+          valueByDefinition(problem, modModStep(reduced, isSeed, kind)) - valueByDefinition(problem, isSeed),
       );
     });
     expect(Math.min(...changes)).toBeGreaterThan(-ROUNDING);
@@ -114,7 +119,7 @@ describe("the paper's searches and bounds", () => {
   });
 
   it.each([Number.POSITIVE_INFINITY, 6])(
-    'Greedy matches a naive Greedy, with room for %d seeds',
+    'Greedy matches a naive Greedy, with remaining for %d seeds',
     (maxSeeds) => {
       for (const problem of SEEDS.map((seed) => randomProblem(seed, { nodes: 30, sets: 60 }))) {
         let naive = new Uint8Array(30);
@@ -128,26 +133,28 @@ describe("the paper's searches and bounds", () => {
           if (best === naive) break;
           naive = best;
         }
-        const room = roomLeft(problem.limits.status, { ...problem.limits, maxSeeds });
-        expect(new Searches(coreOf(problem).core, room).paper('greedy', () => false)()).toEqual(naive);
+        const remaining = remainingLimits(problem.limits.status, { ...problem.limits, maxSeeds });
+        expect(
+          new Searches(reducedProblemOf(problem).reduced, remaining).paper('greedy', () => false)(),
+        ).toEqual(naive);
       }
     },
   );
 });
 
-it('a flipper knows the worth of every flip, after any flips', () => {
+it('an evaluator knows the worth of every flip, after any flips', () => {
   const random = new Random([2]);
   const problem = randomProblem(1, { nodes: 12, sets: 40 });
-  const flipper = new Flipper(coreOf(problem).core);
-  flipper.reset(Uint8Array.from({ length: 12 }, () => random.below(2)));
+  const evaluator = new IncrementalEvaluator(reducedProblemOf(problem).reduced);
+  evaluator.reset(Uint8Array.from({ length: 12 }, () => random.below(2)));
   for (let step = 0; step < 100; step++) {
-    const { isSeed } = flipper;
+    const { isSeed } = evaluator;
     for (const node of isSeed.keys()) {
-      expect(flipper.change(node)).toBeCloseTo(
+      expect(evaluator.change(node)).toBeCloseTo(
         valueByDefinition(problem, flipped(isSeed, node)) - valueByDefinition(problem, isSeed),
         9,
       );
     }
-    flipper.flip(random.below(12));
+    evaluator.flip(random.below(12));
   }
 });

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { SolverSettings } from '../../campaign/solver-settings.ts';
 import type { StepContext } from '../../pipeline/context.ts';
-import { capacityOf, sizeOf } from '../../runtime/memory-budget.ts';
+import { memoryBudgetOf, sizeOf } from '../../runtime/memory-budget.ts';
 import { SamplerPool } from '../../runtime/sampler-pool.ts';
 import type { Instance } from '../../solve/instance.ts';
 import { CachingStore } from '../../store/caching-store.ts';
@@ -35,7 +35,7 @@ export async function withStepContext<T>(
   // /tmp outlives a call that was killed.
   await rm(folder, { recursive: true, force: true });
   await mkdir(folder);
-  const { storeBytes, scratchBytes } = capacityOf(sizeOf(instance.diffusion), solver);
+  const { storeBytes, scratchBytes } = memoryBudgetOf(sizeOf(instance.diffusion), solver);
   const cache = new SpillingStore(storeBytes, folder);
   const scratch = new SpillingStore(scratchBytes, folder);
   // Scratch data takes up to a third of the shards' size, and the cache gets the rest of /tmp.

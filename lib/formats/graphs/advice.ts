@@ -19,7 +19,7 @@ const UNSTATED =
   'It was read as directed. If its edges run both ways, add --undirected.';
 const IGNORED =
   'A column beside the two users is ignored unless its header or an option says what it holds. To use one, add ' +
-  '--probability column (for chances from 0 to 1) or --probability weight (for weights on any scale).';
+  '--probability column (for probabilities from 0 to 1) or --probability weight (for weights on any scale).';
 const OVERRULED = "The graph's own probabilities are ignored, since the campaign sets others.";
 
 export function addAdvice({ reading, arcCount }: Graph, options: GraphOptions): void {

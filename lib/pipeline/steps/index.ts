@@ -4,7 +4,7 @@
  *     plan → sample × N → prune → search → validate × N → certify ─┬→ publish
  *               ↑──────────────── more samples ────────────────────┘
  *
- * `sample` and `validate` do one share of `workOf(state).parts`, and return false if they paused. When all
+ * `sample` and `validate` do one share of `workOf(state).shards`, and return false if they paused. When all
  * shares are done, `prune` or `certify` takes the same state. The other steps return the next state, whose
  * `next` names the same step again if it paused.
  */

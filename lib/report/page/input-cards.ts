@@ -15,7 +15,7 @@ const MODELS: Record<string, string> = {
   continuous: 'Each user reached gets one chance to pass the ad to each follower, after a random delay',
 };
 
-const CHANCES: Record<string, string> = {
+const PROBABILITIES: Record<string, string> = {
   'weighted-cascade': 'One divided by the number of users that the follower follows',
   trivalency: '10%, 1% or 0.1%, drawn at random for each arc',
   column: "From the network's probability column",
@@ -57,11 +57,11 @@ function priceOf(campaign: Settings, kind: 'benefit' | 'cost'): string {
   );
 }
 
-function chanceOf({ probability, topics }: Settings): string | undefined {
+function probabilityOf({ probability, topics }: Settings): string | undefined {
   if (topics) return sentence([`a mix of the topics ${Object.keys(topics).join(', ')}`]);
   return typeof probability === 'number'
     ? `${Number((100 * probability).toPrecision(6))}% on every arc`
-    : CHANCES[String(probability)];
+    : PROBABILITIES[String(probability)];
 }
 
 export function assumptionsCard(campaign: Settings, ownModel = false): Card {
@@ -91,7 +91,7 @@ export function assumptionsCard(campaign: Settings, ownModel = false): Card {
         'How the ad spreads',
         ownModel ? "By the calling program's own model" : MODELS[String(campaign.model)],
       ],
-      ['Chance of passing it on', !ownModel && chanceOf(campaign)],
+      ['Probability of passing it on', !ownModel && probabilityOf(campaign)],
       ['Users count if reached', counts],
       ['Benefit', priceOf(campaign, 'benefit')],
       [

@@ -145,11 +145,11 @@ ${figuresTable('Simulated campaigns by profit', ['Profit', 'Campaigns'], rows)}`
 }
 
 function lossSentence({ runs, losses, lowest }: Spread, cash: (value: number) => string): string {
-  // At any higher chance, so many runs without a loss would be a one-in-twenty fluke.
+  // At any higher probability, so many runs without a loss would be a one-in-twenty fluke.
   const ceiling = Math.ceil(1000 * (1 - 0.05 ** (1 / runs))) / 10;
   return losses === 0
-    ? `None of the ${whole(runs)} lost money, which puts the chance of a loss below ${ceiling}%. The worst made ${cash(lowest)}.`
-    : `${whole(losses)} of the ${whole(runs)} lost money, which puts the chance of a loss at ${percent(losses / runs)}.`;
+    ? `None of the ${whole(runs)} lost money, which puts the probability of a loss below ${ceiling}%. The worst made ${cash(lowest)}.`
+    : `${whole(losses)} of the ${whole(runs)} lost money, which puts the probability of a loss at ${percent(losses / runs)}.`;
 }
 
 export function roundsCard(report: Report): Card | undefined {

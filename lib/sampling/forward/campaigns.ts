@@ -36,7 +36,10 @@ function cached<T>(cache: WeakMap<Diffusion, T>, diffusion: Diffusion, make: () 
   return value;
 }
 
-export function playCampaigns({ from, to, stream, net, way }: CampaignsJob, diffusion: Diffusion): Campaigns {
+export function simulateCampaigns(
+  { from, to, stream, net, way }: CampaignsJob,
+  diffusion: Diffusion,
+): Campaigns {
   const random = new Random();
   const earnings = new Float64Array(to - from);
   let work = 0;

@@ -3,7 +3,7 @@
  * draws no RR set, so it serves as an independent check of the estimates.
  */
 import FlatQueue from 'flatqueue';
-import { type Diffusion, sharedChance, type Triggering } from '../diffusion.ts';
+import { type Diffusion, sharedProbability, type Triggering } from '../diffusion.ts';
 import type { RandomSource } from '../random.ts';
 import { triggeringSet } from '../triggering.ts';
 import { type ForwardArcs, forwardArcsOf } from './arcs.ts';
@@ -64,7 +64,7 @@ export class ForwardSimulator {
 
   /**
    * Under LT, a user's threshold is uniform, and each arc takes its weight off it. IC is the same with an
-   * exponential threshold and the arcs' hazards: having no memory, it gives each arc its own chance.
+   * exponential threshold and the arcs' hazards: having no memory, it gives each arc its own probability.
    */
   #pushThresholds(node: number, size: number, random: RandomSource): number {
     const { offsets, targets, strengths } = this.#arcs;
@@ -89,13 +89,13 @@ export class ForwardSimulator {
 
   /** Where all arcs into the node are alike, the threshold is counted in arcs. */
   #threshold(node: number, random: RandomSource): number {
-    const { model, chances, inOffsets } = this.#diffusion;
+    const { model, probabilities, inOffsets } = this.#diffusion;
     const threshold = model === 'lt' ? random.unit() : -Math.log(random.unit());
-    if (chances.kind === 'per-arc') return threshold;
+    if (probabilities.kind === 'per-arc') return threshold;
     const degree = inOffsets[node + 1] - inOffsets[node];
     if (this.#strengths[degree] === 0) {
-      const chance = sharedChance(chances, degree);
-      this.#strengths[degree] = model === 'lt' ? chance : -Math.log1p(-chance);
+      const probability = sharedProbability(probabilities, degree);
+      this.#strengths[degree] = model === 'lt' ? probability : -Math.log1p(-probability);
     }
     return threshold / this.#strengths[degree];
   }
@@ -128,7 +128,7 @@ export class ForwardSimulator {
     const passOn = (node: number, now: number): void => {
       for (let arc = offsets[node]; arc < offsets[node + 1]; arc++) {
         const target = targets[arc];
-        if (state[target] === REACHED || random.unit() >= this.#chance(arc, target)) continue;
+        if (state[target] === REACHED || random.unit() >= this.#probability(arc, target)) continue;
         const arrival = now - Math.log(random.unit());
         if (arrival > horizon) continue;
         if (state[target] === UNTOUCHED) this.#touched[this.#touchedCount++] = target;
@@ -149,10 +149,10 @@ export class ForwardSimulator {
     return end;
   }
 
-  #chance(arc: number, target: number): number {
-    const { chances, inOffsets } = this.#diffusion;
-    return chances.kind === 'per-arc'
+  #probability(arc: number, target: number): number {
+    const { probabilities, inOffsets } = this.#diffusion;
+    return probabilities.kind === 'per-arc'
       ? -Math.expm1(-(this.#arcs.strengths as Float32Array)[arc])
-      : sharedChance(chances, inOffsets[target + 1] - inOffsets[target]);
+      : sharedProbability(probabilities, inOffsets[target + 1] - inOffsets[target]);
   }
 }

@@ -1,10 +1,10 @@
 import { type Diffusion, type LiveArcs, NO_LIVE_ARC } from '../diffusion.ts';
 import { maxInDegree } from '../live-arcs.ts';
 import type { Random } from '../random.ts';
-import { SerialDrawer } from './serial.ts';
+import { SerialGenerator } from './serial.ts';
 
 /** Draws the RR sets of any triggering model, with or without a deadline in hops, one at a time. */
-export class BreadthFirstDrawer extends SerialDrawer {
+export class BreadthFirstGenerator extends SerialGenerator {
   readonly #liveArcs: LiveArcs;
   readonly #hops: number;
   readonly #inSet: Uint8Array;
@@ -19,7 +19,7 @@ export class BreadthFirstDrawer extends SerialDrawer {
   }
 
   /** The set is its own queue. */
-  protected search(root: number, spin: number, start: number, random: Random): number {
+  protected search(root: number, variate: number, start: number, random: Random): number {
     const liveArcs = this.#liveArcs;
     const members = this.members;
     const inSet = this.#inSet;
@@ -28,7 +28,7 @@ export class BreadthFirstDrawer extends SerialDrawer {
     let seedsWanted = this.enough - (isSeed ? isSeed[root] : 0);
     let end = start + 1;
     members[start] = root;
-    if (spin === NO_LIVE_ARC) return end;
+    if (variate === NO_LIVE_ARC) return end;
     inSet[root] = 1;
     let hopsLeft = this.#hops;
     for (let head = start, hopEnd = end; head < end && seedsWanted > 0; head++) {
@@ -36,7 +36,7 @@ export class BreadthFirstDrawer extends SerialDrawer {
         if (--hopsLeft === 0) break;
         hopEnd = end;
       }
-      const turn = head === start ? spin * liveArcs.chanceOfAny(root) : random.unit();
+      const turn = head === start ? variate * liveArcs.probabilityOfAny(root) : random.unit();
       const count = liveArcs.draw(members[head], turn, random, sources);
       for (let i = 0; i < count; i++) {
         const source = sources[i];

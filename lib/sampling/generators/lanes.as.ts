@@ -1,4 +1,4 @@
-// AssemblyScript. The inner loop of `LaneDrawer`: 32 RR sets grow side by side, a level at a time, and
+// AssemblyScript. The inner loop of `LaneGenerator`: 32 RR sets grow side by side, a level at a time, and
 // a lane takes the next root as soon as its set is complete.
 
 /** Replaces each arc number at `arcs` by that arc's source, where the sources stay in shared memory. */
@@ -104,20 +104,20 @@ function queuePicks(record: usize, table: usize, draw: u32, words: v128, lane: u
   return made;
 }
 
-/** Puts a root in a lane, and queues its picks. A negative spin means that it has none. */
-function startLane(lane: u32, root: u32, spin: f64, queue: usize): u32 {
+/** Puts a root in a lane, and queues its picks. A negative variate means that it has none. */
+function startLane(lane: u32, root: u32, variate: f64, queue: usize): u32 {
   const record = records + (root << 4);
   store<u32>(record, load<u32>(record, MASK) | (1 << lane), MASK);
   store<u32>(laneMembers + ((lane * laneRoom) << 2), root);
   store<u32>(laneSizes + (lane << 2), 1);
-  if (spin < 0) return 0;
-  // The number of picks, given that there is one at least; the spin makes the first.
+  if (variate < 0) return 0;
+  // The number of picks, given that there is one at least; the variate makes the first.
   const table = load<u32>(record, TABLE);
   const none = min<u32>(load<u32>(table), (1 << 30) - 1);
   const words = inline.always(randomWords());
   const draw = none + <u32>((<u64>(<u32>i32x4.extract_lane(words, 3)) * <u64>((1 << 30) - none)) >> 32);
   const made = inline.always(queuePicks(record, table, draw, words, lane, queue));
-  store<u32>(queue, load<u32>(record, FIRST_ARC) + <u32>(spin * <f64>load<u32>(record, DEGREE)));
+  store<u32>(queue, load<u32>(record, FIRST_ARC) + <u32>(variate * <f64>load<u32>(record, DEGREE)));
   return max<u32>(made, 1);
 }
 
@@ -178,7 +178,7 @@ function admit(queue: usize, count: u32, next: usize, stops: bool): i32 {
 export function draw(
   state: usize,
   roots: usize,
-  spins: usize,
+  variates: usize,
   rootCount: u32,
   enough: u32,
   offsets: usize,
@@ -203,11 +203,11 @@ export function draw(
       const lane = ctz(~taken);
       const root = load<u32>(roots + (started << 2));
       const wanted = enough === 0 ? 2 : enough - <u32>load<u8>(isSeed + root);
-      const spin = wanted === 0 ? -1.0 : load<f64>(spins + (started << 3));
+      const variate = wanted === 0 ? -1.0 : load<f64>(variates + (started << 3));
       taken |= 1 << lane;
       stopped &= ~(1 << lane);
       lastSeed = (lastSeed & ~(1 << lane)) | (u32(wanted === 1) << lane);
-      picks += startLane(lane, root, spin, queue + (picks << 2));
+      picks += startLane(lane, root, variate, queue + (picks << 2));
     }
     if (sources === 0) gather(queue, picks);
     else gatherCopied(queue, picks);

@@ -1,10 +1,10 @@
 /**
- * The fast path, for models in which all arcs into a node share one chance. It advances 32 sets side by
+ * The fast path, for models in which all arcs into a node share one probability. It advances 32 sets side by
  * side, with a bit of each node's mask for each. Their cache misses overlap, and the loop has almost no
  * branch that depends on a random number. The loop itself is in `lanes.as.ts`.
  */
 import { Kernel } from '../../base/kernel.ts';
-import { type Diffusion, type Drawer, MAX_BLOCK, type Roots, sharedChance } from '../diffusion.ts';
+import { type Diffusion, MAX_BLOCK, type Roots, type SetGenerator, sharedProbability } from '../diffusion.ts';
 import { maxInDegree } from '../live-arcs.ts';
 import type { Random } from '../random.ts';
 import type { Sets } from '../sets.ts';
@@ -17,7 +17,7 @@ interface LaneKernel {
   draw(
     state: number,
     roots: number,
-    spins: number,
+    variates: number,
     count: number,
     enough: number,
     offsets: number,
@@ -32,16 +32,16 @@ const MAX_NODES = 2 ** 26;
 /** Up to this many arcs, each thread has its own copy, which spares a call out of the kernel at every hop. */
 const MAX_COPIED_ARCS = 2 ** 22;
 
-export function suitsLanes({ model, chances, nodeCount }: Diffusion): boolean {
-  if (chances.kind === 'per-arc' || nodeCount > MAX_NODES) return false;
-  // At higher chances, most Poisson picks would be repeats.
-  return model === 'lt' || chances.kind === 'weighted-cascade' || chances.chance <= 0.5;
+export function suitsLanes({ model, probabilities, nodeCount }: Diffusion): boolean {
+  if (probabilities.kind === 'per-arc' || nodeCount > MAX_NODES) return false;
+  // At higher probabilities, most Poisson picks would be repeats.
+  return model === 'lt' || probabilities.kind === 'weighted-cascade' || probabilities.probability <= 0.5;
 }
 
-export class LaneDrawer implements Drawer {
+export class LaneGenerator implements SetGenerator {
   readonly #kernel: Kernel<LaneKernel>;
   readonly #nodeCount: number;
-  readonly #at: Record<'records' | 'isSeed' | 'state' | 'roots' | 'spins' | 'offsets' | 'buffers', number>;
+  readonly #at: Record<'records' | 'isSeed' | 'state' | 'roots' | 'variates' | 'offsets' | 'buffers', number>;
   readonly #maxPicks: number;
   /** All of the kernel's memory. */
   #words: Uint32Array = new Uint32Array();
@@ -66,7 +66,7 @@ export class LaneDrawer implements Drawer {
       isSeed: kernel.allocate(nodeCount),
       state: kernel.allocate(64),
       roots: kernel.allocate(4 * MAX_BLOCK),
-      spins: kernel.allocate(8 * MAX_BLOCK),
+      variates: kernel.allocate(8 * MAX_BLOCK),
       offsets: kernel.allocate(4 * (MAX_BLOCK + 1)),
       buffers: kernel.top,
     };
@@ -79,18 +79,18 @@ export class LaneDrawer implements Drawer {
     if (isSeed) this.#kernel.write(this.#at.isSeed, isSeed);
   }
 
-  draw({ count, nodes, spins }: Roots, random: Random): Sets {
+  draw({ count, nodes, variates }: Roots, random: Random): Sets {
     const kernel = this.#kernel;
     const at = this.#at;
     for (let word = 0; word < 16; word++) this.#words[at.state / 4 + word] = random.bits();
     kernel.write(at.roots, nodes.subarray(0, count));
-    kernel.write(at.spins, spins.subarray(0, count));
+    kernel.write(at.variates, variates.subarray(0, count));
     // A second try has the same random state, so running out of room favours no outcome.
     while (
       !kernel.run.draw(
         at.state,
         at.roots,
-        at.spins,
+        at.variates,
         count,
         this.#enough,
         at.offsets,
@@ -107,14 +107,15 @@ export class LaneDrawer implements Drawer {
 
   /** Returns the length of the longest table of thresholds. Nodes of one degree share a table. */
   #writeRecords(diffusion: Diffusion, address: number): number {
-    const { model, chances, nodeCount, inOffsets } = diffusion;
-    if (chances.kind === 'per-arc') throw new TypeError('Lanes need one chance for all arcs into a node.');
+    const { model, probabilities, nodeCount, inOffsets } = diffusion;
+    if (probabilities.kind === 'per-arc')
+      throw new TypeError('Lanes need one probability for all arcs into a node.');
     const tableOf = new Uint32Array(maxInDegree(diffusion) + 1);
     let longest = 0;
     for (let node = 0; node < nodeCount; node++) {
       const degree = inOffsets[node + 1] - inOffsets[node];
       if (tableOf[degree] !== 0) continue;
-      const thresholds = pickThresholds(model, degree, sharedChance(chances, degree));
+      const thresholds = pickThresholds(model, degree, sharedProbability(probabilities, degree));
       tableOf[degree] = this.#kernel.push(Uint32Array.from(thresholds));
       longest = Math.max(longest, thresholds.length);
     }
@@ -128,7 +129,7 @@ export class LaneDrawer implements Drawer {
     return longest;
   }
 
-  /** Room costs no memory until it is used. */
+  /** Buffer space costs no memory until it is used. */
   #makeRoom(members: number): void {
     const kernel = this.#kernel;
     // Not a power of two, or the lanes would compete for the same cache sets.

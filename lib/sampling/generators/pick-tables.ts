@@ -1,7 +1,7 @@
 /**
- * Where all arcs into a node share one chance, its live arcs are a random number of uniform picks.
+ * Where all arcs into a node share one probability, its live arcs are a random number of uniform picks.
  * Under IC that number is Poisson, with the arcs' total hazard as its mean: each arc is then picked at
- * least once with exactly its chance, independently of the others, and a repeat is harmless. Under LT
+ * least once with exactly its probability, independently of the others, and a repeat is harmless. Under LT
  * it is 0 or 1.
  */
 import { hazard } from '../live-arcs.ts';
@@ -13,12 +13,12 @@ const DRAW_RANGE = 2 ** 30;
 const UNROLLED = 4;
 
 /** Rising thresholds: the number of picks is the number of thresholds at or below a uniform draw. */
-export function pickThresholds(model: 'ic' | 'lt', degree: number, chance: number): number[] {
+export function pickThresholds(model: 'ic' | 'lt', degree: number, probability: number): number[] {
   const thresholds: number[] = [];
   if (degree > 0 && (model === 'lt' || degree === 1)) {
-    thresholds.push(Math.round(Math.max(0, 1 - degree * chance) * DRAW_RANGE));
-  } else if (degree > 0 && chance > 0) {
-    const mean = degree * hazard(chance);
+    thresholds.push(Math.round(Math.max(0, 1 - degree * probability) * DRAW_RANGE));
+  } else if (degree > 0 && probability > 0) {
+    const mean = degree * hazard(probability);
     // In logarithms, since exp(−mean) underflows at a hub.
     let logTerm = -mean;
     let total = 0;

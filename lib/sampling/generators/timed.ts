@@ -4,28 +4,28 @@
  * so that only those quick enough for the time still left are ever looked at.
  */
 import FlatQueue from 'flatqueue';
-import { type Diffusion, NO_LIVE_ARC, sharedChance } from '../diffusion.ts';
+import { type Diffusion, NO_LIVE_ARC, sharedProbability } from '../diffusion.ts';
 import { hazard, liveArcsOf, maxInDegree } from '../live-arcs.ts';
 import type { Random } from '../random.ts';
-import { SerialDrawer } from './serial.ts';
+import { SerialGenerator } from './serial.ts';
 
 /** As `LiveArcs`, for the arcs that are live and also among the quickest `share` of delays. */
 interface TimelyArcs {
-  /** With the whole horizon left: a root's `spin` must be below this for any arc to be drawn. */
-  chanceOfAny(node: number): number;
-  draw(node: number, spin: number, share: number, random: Random, out: Uint32Array): number;
+  /** With the whole horizon left: a root's `variate` must be below this for any arc to be drawn. */
+  probabilityOfAny(node: number): number;
+  draw(node: number, variate: number, share: number, random: Random, out: Uint32Array): number;
 }
 
 const shareWithin = (time: number): number => -Math.expm1(-time);
 
 export function timelyArcsOf(diffusion: Diffusion, horizon: number): TimelyArcs {
-  const { chances, inOffsets, inSources } = diffusion;
-  if (chances.kind === 'per-arc') {
+  const { probabilities, inOffsets, inSources } = diffusion;
+  if (probabilities.kind === 'per-arc') {
     const liveArcs = liveArcsOf(diffusion);
     return {
-      chanceOfAny: liveArcs.chanceOfAny,
-      draw(node, spin, share, random, out) {
-        const live = liveArcs.draw(node, spin, random, out);
+      probabilityOfAny: liveArcs.probabilityOfAny,
+      draw(node, variate, share, random, out) {
+        const live = liveArcs.draw(node, variate, random, out);
         let count = 0;
         for (let i = 0; i < live; i++) if (random.unit() < share) out[count++] = out[i];
         return count;
@@ -33,19 +33,22 @@ export function timelyArcsOf(diffusion: Diffusion, horizon: number): TimelyArcs 
     };
   }
   return {
-    chanceOfAny(node) {
+    probabilityOfAny(node) {
       const degree = inOffsets[node + 1] - inOffsets[node];
-      return degree && -Math.expm1(-degree * hazard(sharedChance(chances, degree) * shareWithin(horizon)));
+      return (
+        degree &&
+        -Math.expm1(-degree * hazard(sharedProbability(probabilities, degree) * shareWithin(horizon)))
+      );
     },
-    draw(node, spin, share, random, out) {
+    draw(node, variate, share, random, out) {
       const start = inOffsets[node];
       const degree = inOffsets[node + 1] - start;
-      const chance = degree && sharedChance(chances, degree) * share;
-      // The expected number of arcs bounds the chance of any, and costs no logarithm.
-      if (spin >= degree * chance) return 0;
-      const scale = -1 / hazard(chance);
+      const probability = degree && sharedProbability(probabilities, degree) * share;
+      // The expected number of arcs bounds the probability of any, and costs no logarithm.
+      if (variate >= degree * probability) return 0;
+      const scale = -1 / hazard(probability);
       let count = 0;
-      let index = Math.floor(Math.log(1 - spin) * scale);
+      let index = Math.floor(Math.log(1 - variate) * scale);
       for (; index < degree; index += 1 + Math.floor(Math.log(random.unit()) * scale)) {
         out[count++] = inSources[start + index];
       }
@@ -54,7 +57,7 @@ export function timelyArcsOf(diffusion: Diffusion, horizon: number): TimelyArcs 
   };
 }
 
-export class TimedDrawer extends SerialDrawer {
+export class TimedGenerator extends SerialGenerator {
   readonly #arcs: TimelyArcs;
   readonly #horizon: number;
   /** The shortest time so far from each member to the root. Other nodes are at infinity. */
@@ -70,7 +73,7 @@ export class TimedDrawer extends SerialDrawer {
     this.#sources = new Uint32Array(maxInDegree(diffusion));
   }
 
-  protected search(root: number, spin: number, start: number, random: Random): number {
+  protected search(root: number, variate: number, start: number, random: Random): number {
     const members = this.members;
     const times = this.#times;
     const sources = this.#sources;
@@ -79,7 +82,7 @@ export class TimedDrawer extends SerialDrawer {
     let seedsWanted = this.enough - (isSeed ? isSeed[root] : 0);
     let end = start + 1;
     members[start] = root;
-    if (spin === NO_LIVE_ARC) return end;
+    if (variate === NO_LIVE_ARC) return end;
     times[root] = 0;
     queue.clear();
     queue.push(root, 0);
@@ -88,7 +91,7 @@ export class TimedDrawer extends SerialDrawer {
       const node = queue.pop() as number;
       if (time > times[node]) continue;
       const share = shareWithin(this.#horizon - time);
-      const turn = node === root ? spin * this.#arcs.chanceOfAny(root) : random.unit();
+      const turn = node === root ? variate * this.#arcs.probabilityOfAny(root) : random.unit();
       const count = this.#arcs.draw(node, turn, share, random, sources);
       for (let i = 0; i < count; i++) {
         const source = sources[i];

@@ -48,7 +48,7 @@ export class DualBound {
     loadBlock(kernel, sets);
     const address = kernel.push(multipliers);
     if (sets.side === BENEFIT) {
-      // Room for a λ for each set, even if the caller gave too few.
+      // Space for a λ for each set, even if the caller gave too few.
       kernel.allocate(sets.offsets.byteLength);
       this.#slack = kernel.run.scoreBenefit(address, weight, this.#scores, this.#slack);
     } else {
@@ -56,16 +56,17 @@ export class DualBound {
     }
   }
 
-  /** No seed set within the lattice and the room has a higher F. `guess` is where to look for prices. */
+  /** No seed set within the lattice and the remaining limits has a higher F. `guess` is where to look for prices. */
   value(guess: Prices): number {
-    const { status, room, unit } = this.#problem;
+    const { status, remaining, unit } = this.#problem;
     const { scores, slack } = this.sums;
-    const { perSeed, perSpend } = clearingPrices(scores, status, room, 0, guess);
-    let total = slack + (perSeed > 0 ? perSeed * room.seeds : 0) + (perSpend > 0 ? perSpend * room.spend : 0);
+    const { perSeed, perSpend } = clearingPrices(scores, status, remaining, 0, guess);
+    let total =
+      slack + (perSeed > 0 ? perSeed * remaining.seeds : 0) + (perSpend > 0 ? perSpend * remaining.spend : 0);
     for (let node = 0; node < scores.length; node++) {
       if (status[node] === FIXED_IN) total += scores[node];
       else if (status[node] === OPEN)
-        total += Math.max(0, scores[node] - perSeed - perSpend * room.seedCost[node]);
+        total += Math.max(0, scores[node] - perSeed - perSpend * remaining.seedCost[node]);
     }
     return total * unit;
   }

@@ -9,7 +9,7 @@
 import { Kernel } from '../../base/kernel.ts';
 import { BENEFIT, type PackedSets } from '../../sampling/sets.ts';
 import { FIXED_IN, OPEN, type Weights } from '../problem.ts';
-import type { Room } from '../remaining-limits.ts';
+import type { RemainingLimits } from '../remaining-limits.ts';
 import { clearingPrices, type Prices } from './prices.ts';
 import { binary } from './sweep.wasm.ts';
 
@@ -26,7 +26,7 @@ export interface SweepKernel {
 export interface Relaxation {
   status: Uint8Array;
   weights: Weights;
-  room: Room;
+  remaining: RemainingLimits;
   /** The kernels count money in this unit, so that single precision suits any currency. */
   unit: number;
 }
@@ -42,14 +42,14 @@ export interface DualPoint {
 
 /** All multipliers at zero. The first `advance` sets τ. */
 export function startingPoint(
-  { status, weights, room, unit }: Relaxation,
+  { status, weights, remaining, unit }: Relaxation,
   centre: Float32Array,
   prices: Prices,
 ): DualPoint {
   const pulls = new Float32Array(status.length);
   for (let node = 0; node < pulls.length; node++) {
     const fixed = status[node] === FIXED_IN ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY;
-    const charge = prices.perSeed + prices.perSpend * room.seedCost[node];
+    const charge = prices.perSeed + prices.perSpend * remaining.seedCost[node];
     pulls[node] = status[node] === OPEN ? weights.linear[node] / unit - charge : fixed;
   }
   return { tau: 0, prices, centre, pulls };
@@ -110,8 +110,8 @@ export class Dual {
   /** Before a sweep: moves the centre the share `follow` of the way to x, and sets τ and the prices. */
   advance(tau: number, follow: number): void {
     const { pulls, centre, prices, tau: before } = this.point;
-    const { status, room } = this.#problem;
-    const { seedCost } = room;
+    const { status, remaining } = this.#problem;
+    const { seedCost } = remaining;
     this.#scores ??= new Float64Array(pulls.length);
     const scores = this.#scores;
     for (let node = 0; node < pulls.length; node++) {
@@ -121,18 +121,19 @@ export class Dual {
       scores[node] = score + tau * centre[node];
     }
     // Before the first sweep the scores know nothing of the sets.
-    const { perSeed, perSpend } = before > 0 ? clearingPrices(scores, status, room, tau, prices) : prices;
+    const { perSeed, perSpend } =
+      before > 0 ? clearingPrices(scores, status, remaining, tau, prices) : prices;
     for (let node = 0; node < pulls.length; node++)
       pulls[node] = scores[node] - perSeed - perSpend * seedCost[node];
     this.#tau = tau;
     this.#prices = { perSeed, perSpend };
   }
 
-  /** Each node's x before clamping, less ½: positive for a likely seed, and near zero for one in doubt. */
-  leanings(): Float32Array {
+  /** Each node's x before clamping, less ½: positive for a likely seed, and near zero for an undecided one. */
+  reducedCosts(): Float32Array {
     const { pulls, tau } = this.point;
-    const leanings = new Float32Array(pulls.length);
-    for (let node = 0; node < pulls.length; node++) leanings[node] = pulls[node] / tau - 0.5;
-    return leanings;
+    const reducedCosts = new Float32Array(pulls.length);
+    for (let node = 0; node < pulls.length; node++) reducedCosts[node] = pulls[node] / tau - 0.5;
+    return reducedCosts;
   }
 }

@@ -1,6 +1,6 @@
 /** The prices that stand in for a cap and a budget in the dual. */
 import { OPEN } from '../problem.ts';
-import { isCapped, type Room } from '../remaining-limits.ts';
+import { isCapped, type RemainingLimits } from '../remaining-limits.ts';
 
 /** What a seed pays for its place under the cap, and for each unit of its incentive. Neither is negative. */
 export interface Prices {
@@ -9,20 +9,20 @@ export interface Prices {
 }
 
 /**
- * The lowest prices at which the open nodes fit the room, when a node with a net score s takes the
+ * The lowest prices at which the open nodes fit the remaining limits, when a node with a net score s takes the
  * share clamp(s / softness, 0, 1) of a place. With no softness, these minimise the dual bound.
  */
 export function clearingPrices(
   scores: Float64Array,
   status: Uint8Array,
-  room: Room,
+  remaining: RemainingLimits,
   softness: number,
   start: Prices,
 ): Prices {
-  if (!isCapped(room)) return start;
+  if (!isCapped(remaining)) return start;
   const bidders = new Uint32Array(scores.length);
   const bids = new Float64Array(scores.length);
-  const { seedCost } = room;
+  const { seedCost } = remaining;
   let { perSeed, perSpend } = start;
 
   const clear = (
@@ -60,17 +60,17 @@ export function clearingPrices(
     return high;
   };
 
-  const turns = Number.isFinite(room.seeds) && Number.isFinite(room.spend) ? 4 : 1;
+  const turns = Number.isFinite(remaining.seeds) && Number.isFinite(remaining.spend) ? 4 : 1;
   for (let turn = 0; turn < turns; turn++) {
-    if (Number.isFinite(room.seeds))
+    if (Number.isFinite(remaining.seeds))
       perSeed = clear(
-        room.seeds,
+        remaining.seeds,
         () => 1,
         (node) => perSpend * seedCost[node],
       );
-    if (Number.isFinite(room.spend))
+    if (Number.isFinite(remaining.spend))
       perSpend = clear(
-        room.spend,
+        remaining.spend,
         (node) => seedCost[node],
         () => perSeed,
       );

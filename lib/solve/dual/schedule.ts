@@ -29,9 +29,9 @@ const PACES = [
 
 /** `shared` counts the sets that each node shares with another. */
 export function planDual(problem: Relaxation, shared: BySide<Int32Array>, effort: number): DualPlan {
-  const { status, room } = problem;
+  const { status, remaining } = problem;
   if (!status.includes(OPEN)) return { centre: 0, prices: FREE, sweeps: [{ tau: 1, follow: 0 }] };
-  const capped = isCapped(room);
+  const capped = isCapped(remaining);
   const worth = capped ? Math.max(1, marginalStake(problem, shared)) : 1;
   const { count, from, to, follow } = PACES[effort];
   const sweeps = Array.from({ length: count }, (_, sweep) => ({
@@ -43,9 +43,9 @@ export function planDual(problem: Relaxation, shared: BySide<Int32Array>, effort
     : { centre: 0.5, prices: FREE, sweeps };
 }
 
-/** The prices that would clear the room if no two seeds met the same set. Cost sets count with `sign`. */
+/** The prices that would clear the remaining limits if no two seeds met the same set. Cost sets count with `sign`. */
 function lonePrices(
-  { status, weights, room, unit }: Relaxation,
+  { status, weights, remaining, unit }: Relaxation,
   shared: BySide<Int32Array>,
   sign: 1 | -1,
 ): Prices {
@@ -56,19 +56,19 @@ function lonePrices(
       (linear[node] + perSet[BENEFIT] * shared[BENEFIT][node] + sign * perSet[COST] * shared[COST][node]) /
       unit;
   }
-  return clearingPrices(scores, status, room, 0, FREE);
+  return clearingPrices(scores, status, remaining, 0, FREE);
 }
 
-/** The weight, of either sign, that the last seed to fit the room reaches. */
+/** The weight, of either sign, that the last seed to fit the remaining limits reaches. */
 function marginalStake(problem: Relaxation, shared: BySide<Int32Array>): number {
-  const { status, room } = problem;
+  const { status, remaining } = problem;
   const { perSeed, perSpend } = lonePrices(problem, shared, 1);
   let open = 0;
   let spend = 0;
   for (let node = 0; node < status.length; node++) {
     if (status[node] !== OPEN) continue;
     open++;
-    spend += room.seedCost[node];
+    spend += remaining.seedCost[node];
   }
   return perSeed + (perSpend * spend) / open;
 }

@@ -1,9 +1,9 @@
 import { BENEFIT, COST } from '../../sampling/sets.ts';
-import type { Core } from '../reduced-problem.ts';
+import type { ReducedProblem } from '../reduced-problem.ts';
 
-/** A seed set within a core that knows, at all times, what flipping each node would earn. */
-export class Flipper {
-  readonly core: Core;
+/** A seed set within a reduced problem that knows, at all times, what flipping each node would earn. */
+export class IncrementalEvaluator {
+  readonly reduced: ReducedProblem;
   readonly isSeed: Uint8Array;
   /** F with the node, less F without it. */
   readonly gain: Float64Array;
@@ -18,8 +18,8 @@ export class Flipper {
   readonly #seedsIn: Int32Array;
 
   /** Call `reset` next. */
-  constructor(core: Core) {
-    const { nodes, offsets, members, perSet } = core;
+  constructor(reduced: ReducedProblem) {
+    const { nodes, offsets, members, perSet } = reduced;
     const starts = new Uint32Array(nodes.length + 1);
     const holders = new Uint32Array(members.length);
     for (let at = 0; at < members.length; at++) starts[members[at] + 1]++;
@@ -28,7 +28,7 @@ export class Flipper {
     for (let set = 0, at = 0; set + 1 < offsets.length; set++) {
       for (const end = offsets[set + 1]; at < end; at++) holders[next[members[at]]++] = set;
     }
-    this.core = core;
+    this.reduced = reduced;
     this.isSeed = new Uint8Array(nodes.length);
     this.gain = new Float64Array(nodes.length);
     this.tolerance = 1e-6 * Math.max(...perSet);
@@ -39,7 +39,7 @@ export class Flipper {
 
   /** Counts afresh, so that no rounding error of earlier flips can sway what follows. */
   reset(isSeed: Uint8Array): void {
-    const { offsets, members, linear, perSet, benefitSets } = this.core;
+    const { offsets, members, linear, perSet, benefitSets } = this.reduced;
     const gain = this.gain;
     const seedsIn = this.#seedsIn;
     this.isSeed.set(isSeed);
@@ -66,7 +66,7 @@ export class Flipper {
   }
 
   flip(node: number): void {
-    const { offsets, members, benefitSets, perSet } = this.core;
+    const { offsets, members, benefitSets, perSet } = this.reduced;
     const gain = this.gain;
     const holders = this.#holders;
     const seedsIn = this.#seedsIn;
@@ -100,7 +100,7 @@ export class Flipper {
 
   /** Just after `flip(node)`, visits each non-seed whose gain that raised, perhaps more than once. */
   forEachRaised(node: number, visit: (other: number) => void): void {
-    const { offsets, members, benefitSets } = this.core;
+    const { offsets, members, benefitSets } = this.reduced;
     const added = this.isSeed[node];
     for (let i = this.#starts[node]; i < this.#starts[node + 1]; i++) {
       const set = this.#holders[i];

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { deploymentCommand } from '../deployment-command.ts';
+import { deploymentCommand } from '../../flags/deployment-command.ts';
 
 export function cancelCommand(): Command {
   return deploymentCommand('cancel', 'stop a run that is queued or running')

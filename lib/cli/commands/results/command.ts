@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { deploymentCommand } from '../deployment-command.ts';
+import { deploymentCommand } from '../../flags/deployment-command.ts';
 
 export function resultsCommand(): Command {
   return deploymentCommand('results', "download a run's seeds and reports")

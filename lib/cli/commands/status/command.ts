@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { deploymentCommand, WATCH } from '../deployment-command.ts';
+import { deploymentCommand, WATCH } from '../../flags/deployment-command.ts';
 
 export function statusCommand(): Command {
   return deploymentCommand('status', "show a deployment's campaigns, or how a run is going")

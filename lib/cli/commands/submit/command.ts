@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
 import { scheduleShape } from '../../../cloud/campaign-schema.ts';
 import { addCampaignOptions } from '../../flags/campaign.ts';
+import { deploymentCommand, WATCH } from '../../flags/deployment-command.ts';
 import { addSchemaOptions } from '../../flags/schema-options.ts';
-import { deploymentCommand, WATCH } from '../deployment-command.ts';
 
 const EXAMPLES = `
 The files that the campaign names are uploaded with it, unless they are s3:// URLs.

@@ -8,7 +8,7 @@ import {
   meetsTarget,
   type RoundFigures,
 } from '../../../certify/stopping.ts';
-import { capacityOf, maxSets, sizeOf } from '../../../runtime/memory-budget.ts';
+import { maxSets, memoryBudgetOf, sizeOf } from '../../../runtime/memory-budget.ts';
 import { BENEFIT } from '../../../sampling/sets.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import type { StepContext } from '../../context.ts';
@@ -16,7 +16,7 @@ import { gaveUpOn } from '../../fan-out.ts';
 import { finish, withRound } from '../../finish.ts';
 import type { Termination } from '../../outcome.ts';
 import type { RunState, Validated } from '../../run-state.ts';
-import { withBatch, withTrial } from '../../schedule.ts';
+import { withBatch, withValidation } from '../../schedule.ts';
 import { collectHits } from '../validate/validate.ts';
 import { informedBy, profitFrom, setsForError } from '../validate/validation.ts';
 
@@ -27,15 +27,15 @@ const MIN_USEFUL_GROWTH = 1.25;
 const MAX_VALIDATION_TIMES = 8;
 
 export async function certify(given: RunState, context: StepContext): Promise<RunState> {
-  const { trial } = given;
+  const { validation } = given;
   const gaveUp = await gaveUpOn(given, context);
-  if (gaveUp || !trial) return finish(given, given.termination ?? 'time-limit');
-  const profit = profitFrom(trial, await collectHits(given, context));
-  const state = record(given, { ...informedBy(trial.standing, profit), key: trial.key, profit });
+  if (gaveUp || !validation) return finish(given, given.termination ?? 'time-limit');
+  const profit = profitFrom(validation, await collectHits(given, context));
+  const state = record(given, { ...informedBy(validation.summary, profit), key: validation.key, profit });
   const { candidate, upper, settings } = state;
   if (state.termination) return finish(state, state.termination);
   if (candidate && !candidate.profit) {
-    return withTrial(state, candidate, 0.04 * (1 - settings.target) * upper, 2 * MAX_VALIDATION_TIMES);
+    return withValidation(state, candidate, 0.04 * (1 - settings.target) * upper, 2 * MAX_VALIDATION_TIMES);
   }
   return decide(state, context);
 }
@@ -54,8 +54,8 @@ function record(state: RunState, validated: Validated): RunState {
     meets(profit) === meets(best.profit) ? isSharper || merit(profit) > merit(best.profit) : meets(profit);
   return {
     ...state,
-    trial: undefined,
-    trials: state.trials + 1,
+    validation: undefined,
+    validations: state.validations + 1,
     validationSets: state.validationSets + profit.sets,
     best: isBetter ? validated : best,
     found: found?.seeds.key === key ? { ...found, profit } : found,
@@ -77,7 +77,7 @@ function decide(state: RunState, { instance }: StepContext): RunState {
   const affordable =
     spare > 0 && setsForError(best, spare, settings.delta / 10) <= MAX_VALIDATION_TIMES * sets;
   if (!reached && affordable && !state.revalidated && method === 'tight') {
-    return withTrial({ ...state, revalidated: true }, best, spare, MAX_VALIDATION_TIMES);
+    return withValidation({ ...state, revalidated: true }, best, spare, MAX_VALIDATION_TIMES);
   }
 
   // Old seeds that are about as good as the new ones are worth one more round, to spare the campaign a change.
@@ -88,9 +88,9 @@ function decide(state: RunState, { instance }: StepContext): RunState {
     upper,
     lower,
     estimate,
-    looseness: Math.min(found?.looseness ?? 0, upper - lower),
+    relaxationGap: Math.min(found?.relaxationGap ?? 0, upper - lower),
     overfit: (found?.value ?? 0) - (found?.profit?.estimate ?? 0),
-    prize: state.lengths[BENEFIT],
+    prize: state.masses[BENEFIT],
   };
   if (sets === 0 || (!reached && hasStalled(figures, state.lastFigures, target)))
     return wrapUp(state, 'bound-stalled');
@@ -118,7 +118,7 @@ function roomToGrow(
   figures: RoundFigures,
 ): number {
   const stored = Math.min(allowedSets, maxSets(sizeOf(diffusion), settings, members / sets)) / sets;
-  const searched = (0.97 * capacityOf(sizeOf(diffusion), settings).coreMembers) / members;
+  const searched = (0.97 * memoryBudgetOf(sizeOf(diffusion), settings).searchMembers) / members;
   // Where the relaxation is loose it is a poor guide, and samples that cannot be searched whole bring nothing.
   return isWithinReach(figures, settings.target) || searched < 0.9 ? stored : Math.min(stored, searched);
 }
@@ -129,5 +129,5 @@ function wrapUp(state: RunState, termination: Termination): RunState {
   const error = 0.002 * Math.abs(best.profit.estimate);
   const isWide = best.profit.estimate - best.profit.lower > 2 * error;
   if (!isWide || state.revalidated || settings.method === 'paper') return finish(state, termination);
-  return withTrial({ ...state, termination }, best, error, MAX_VALIDATION_TIMES / 2);
+  return withValidation({ ...state, termination }, best, error, MAX_VALIDATION_TIMES / 2);
 }

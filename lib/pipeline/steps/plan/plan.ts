@@ -2,20 +2,20 @@ import { InputError } from '../../../base/errors.ts';
 import { type SolverSettings, solverShape } from '../../../campaign/solver-settings.ts';
 import { ceilingOf } from '../../../certify/ceiling.ts';
 import { SHARD_MEMBERS } from '../../../runtime/batches.ts';
-import { capacityOf, MB, maxSets, searchesEverything, sizeOf } from '../../../runtime/memory-budget.ts';
+import { MB, maxSets, memoryBudgetOf, searchesEverything, sizeOf } from '../../../runtime/memory-budget.ts';
 import { measureShape } from '../../../runtime/pilot.ts';
 import { saveSeeds } from '../../../runtime/work-files.ts';
 import { bySide } from '../../../sampling/sets.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import { brokenLimits } from '../../../solve/limits.ts';
 import { FIXED_IN, latticeSize } from '../../../solve/problem.ts';
-import { isCapped, roomLeft, startingStatus } from '../../../solve/remaining-limits.ts';
-import { reachableIn, trainingLines } from '../../../solve/root-distributions.ts';
+import { isCapped, remainingLimits, startingStatus } from '../../../solve/remaining-limits.ts';
+import { reachableIn, trainingDistributions } from '../../../solve/root-distributions.ts';
 import type { StepContext } from '../../context.ts';
 import type { RunState, SeedSet } from '../../run-state.ts';
 import { deltaShare, firstRoundSets, meanSetSize, unitOf, withBatch } from '../../schedule.ts';
 import { estimateProfit } from '../validate/estimate-profit.ts';
-import { standingOf } from '../validate/validation.ts';
+import { summarizeSeeds } from '../validate/validation.ts';
 
 /** The rest of the time limit is for the report. */
 const SOLVER_TIME_SHARE = 0.85;
@@ -43,17 +43,17 @@ export async function plan(
   const status = startingStatus(instance.limits);
   checkFits(instance, settings, status);
 
-  const lines = trainingLines(instance, settings);
-  const lengths = bySide((side) => lines[side].length);
-  const shape = await measureShape(pool, instance.diffusion, lines, randomSeed);
-  const unit = unitOf(settings, lengths);
+  const distributions = trainingDistributions(instance, settings);
+  const masses = bySide((side) => distributions[side].mass);
+  const shape = await measureShape(pool, instance.diffusion, distributions, randomSeed);
+  const unit = unitOf(settings, masses);
   const meanSize = meanSetSize(unit, shape);
   const ceiling = ceilingOf(instance, status, reachableIn(instance.diffusion));
   const { maxSets: allowedSets = Number.MAX_SAFE_INTEGER } = options;
   const sets = ceiling.isSeed ? 0 : Math.min(allowedSets, affordableFirstRound(instance, settings, meanSize));
 
   const seedSet = async (isSeed: Uint8Array): Promise<SeedSet> => ({
-    ...standingOf(instance, settings, isSeed),
+    ...summarizeSeeds(instance, settings, isSeed),
     key: await saveSeeds(store, isSeed),
   });
   // The forced seeds alone are the answer until a better one is validated.
@@ -77,7 +77,7 @@ export async function plan(
     shardMembers,
     allowedSets,
     shape,
-    lengths,
+    masses,
     unit,
     batches: [],
     sets: 0,
@@ -85,7 +85,7 @@ export async function plan(
     tilt: 1,
     pruning: latticeSize(ceiling.isSeed?.map((isSeed) => 2 - isSeed) ?? status),
     effort: 0,
-    trials: profit.sets > 0 ? 1 : 0,
+    validations: profit.sets > 0 ? 1 : 0,
     validationSets: profit.sets,
     revalidated: false,
     upper: ceiling.isSeed ? profit.estimate : ceiling.value,
@@ -107,7 +107,7 @@ export function checkFits(
   settings: SolverSettings,
   status: Uint8Array,
 ): void {
-  const { fixedBytes } = capacityOf(sizeOf(diffusion), settings);
+  const { fixedBytes } = memoryBudgetOf(sizeOf(diffusion), settings);
   if (fixedBytes > settings.memory * MB) {
     throw new InputError(
       `This graph needs about ${Math.ceil(fixedBytes / MB)} MB before any sample is drawn, and the memory ` +
@@ -116,7 +116,7 @@ export function checkFits(
   }
   if (
     searchesEverything(settings) &&
-    isCapped(roomLeft(status, limits)) &&
+    isCapped(remainingLimits(status, limits)) &&
     (settings.method === 'paper' || settings.search !== 'greedy')
   ) {
     throw new InputError(
@@ -134,7 +134,7 @@ export function affordableFirstRound(
     settings,
     diffusion.nodeCount,
     meanSize,
-    isCapped(roomLeft(limits.status, limits)),
+    isCapped(remainingLimits(limits.status, limits)),
   );
   const most = maxSets(sizeOf(diffusion), settings, meanSize);
   if (settings.samples === undefined || wanted <= most) return Math.min(wanted, most);

@@ -13,7 +13,7 @@ import type { Instance } from '../../../solve/instance.ts';
 import { latticeSize, OPEN, type Tally } from '../../../solve/problem.ts';
 import { pruneOnce } from '../../../solve/prune.ts';
 import { Reducer } from '../../../solve/reducer.ts';
-import { isCapped, roomLeft, startingStatus } from '../../../solve/remaining-limits.ts';
+import { isCapped, remainingLimits, startingStatus } from '../../../solve/remaining-limits.ts';
 import type { StepContext } from '../../context.ts';
 import { gaveUpOn } from '../../fan-out.ts';
 import { finish } from '../../finish.ts';
@@ -39,7 +39,7 @@ export async function prune(given: RunState, context: StepContext): Promise<RunS
 
   const saved = checkpoint ? await loadObject<Position, Lattice & TallyArrays>(store, checkpoint) : undefined;
   const status = saved ? Uint8Array.from(saved.arrays.status) : startingStatus(instance.limits);
-  const capped = isCapped(roomLeft(startingStatus(instance.limits), instance.limits));
+  const capped = isCapped(remainingLimits(startingStatus(instance.limits), instance.limits));
   const reducer = new Reducer(status.length);
   const lattice = (): Lattice => ({
     status,
@@ -100,7 +100,7 @@ function measured(state: RunState, members: BySide<number>): RunState {
 function chooseTilt(state: RunState, { limits }: Instance, lattice: Lattice, tally: Tally): number {
   const perSet = plainPerSet(state);
   const strata = totalStrata(state.batches);
-  const { seeds } = roomLeft(lattice.status, limits);
+  const { seeds } = remainingLimits(lattice.status, limits);
   const hits = bySide((side) => {
     if (state.found) return perSet[side] > 0 ? state.found.seeds.reached[side] / perSet[side] : 0;
     if (!Number.isFinite(seeds)) return strata[side] / 4;

@@ -1,15 +1,15 @@
 /** The sample step: draws one sampler's shards of the newest batch, and stores them. */
 import type { Share } from '../../../runtime/batches.ts';
-import { capacityOf, sizeOf } from '../../../runtime/memory-budget.ts';
+import { memoryBudgetOf, sizeOf } from '../../../runtime/memory-budget.ts';
 import type { StepContext } from '../../context.ts';
-import { doShare } from '../../fan-out.ts';
+import { drawShare } from '../../fan-out.ts';
 import type { RunState } from '../../run-state.ts';
 import { drawShard, shardsOfBatch } from '../../shards.ts';
 
 export function sample(state: RunState, share: Share, context: StepContext): Promise<boolean> {
   // The plan keeps within this, unless the sets prove far larger than the pilot's.
-  let room = capacityOf(sizeOf(context.instance.diffusion), state.settings).sampleBytes;
-  return doShare(state, shardsOfBatch(state, state.batches.length - 1), share, context, async (shard) => {
+  let room = memoryBudgetOf(sizeOf(context.instance.diffusion), state.settings).sampleBytes;
+  return drawShare(state, shardsOfBatch(state, state.batches.length - 1), share, context, async (shard) => {
     const bytes = await drawShard(state, shard, context, state.deadline);
     if (typeof bytes === 'string') return bytes;
     room -= bytes.length;

@@ -5,7 +5,7 @@ import { DualBound } from '../../../solve/dual/bound.ts';
 import { Dual, type DualPoint, type Relaxation, startingPoint } from '../../../solve/dual/dual.ts';
 import { moneyUnit, planDual } from '../../../solve/dual/schedule.ts';
 import type { Instance } from '../../../solve/instance.ts';
-import { roomLeft } from '../../../solve/remaining-limits.ts';
+import { remainingLimits } from '../../../solve/remaining-limits.ts';
 import type { StepContext } from '../../context.ts';
 import { isPast, type RunState } from '../../run-state.ts';
 import { boundingPerSet, type Lattice, loadLattice, weightsOf } from '../../sampled-problem.ts';
@@ -24,23 +24,27 @@ interface Position extends Pick<DualPoint, 'tau' | 'prices'> {
 
 type Arrays = Pick<DualPoint, 'centre' | 'pulls'> & { scores?: Float64Array };
 
-export interface Relaxed {
-  leanings: Float32Array;
+export interface DualSolution {
+  reducedCosts: Float32Array;
   centre: Float32Array;
 }
 
-export async function loadRelaxed({ relaxed }: RunState, { store }: StepContext): Promise<Relaxed> {
-  return (await loadObject<object, Relaxed>(store, relaxed as string)).arrays;
+export async function loadDualSolution(
+  { dualSolution }: RunState,
+  { store }: StepContext,
+): Promise<DualSolution> {
+  return (await loadObject<object, DualSolution>(store, dualSolution as string)).arrays;
 }
 
-export async function relax({ checkpoint, ...state }: RunState, context: StepContext): Promise<RunState> {
+export async function solveDual({ checkpoint, ...state }: RunState, context: StepContext): Promise<RunState> {
   const { store, instance } = context;
   const lattice = await loadLattice(state, context);
   const problem = relaxationOf(state, instance, lattice);
   const plan = planDual(problem, lattice.shared, state.effort);
   const schedule = plan.sweeps;
   const saved = checkpoint ? await loadObject<Position, Arrays>(store, checkpoint) : undefined;
-  const centre = saved?.arrays.centre ?? (state.relaxed && (await loadRelaxed(state, context)).centre);
+  const centre =
+    saved?.arrays.centre ?? (state.dualSolution && (await loadDualSolution(state, context)).centre);
   const ownCentre = centre
     ? Float32Array.from(centre)
     : new Float32Array(instance.benefit.length).fill(plan.centre);
@@ -50,7 +54,10 @@ export async function relax({ checkpoint, ...state }: RunState, context: StepCon
       ? { ...saved.meta, ...saved.arrays, centre: ownCentre }
       : startingPoint(problem, ownCentre, plan.prices),
   );
-  const multipliers = new Multipliers(context, `multipliers/${state.lattice}/${state.relaxed ?? 'cold'}`);
+  const multipliers = new Multipliers(
+    context,
+    `multipliers/${state.lattice}/${state.dualSolution ?? 'cold'}`,
+  );
   let { sweeps, shard } = saved?.meta ?? { sweeps: 0, shard: 0 };
 
   const pause = async (at: number, sums?: DualBound['sums']): Promise<RunState> => {
@@ -84,11 +91,11 @@ export async function relax({ checkpoint, ...state }: RunState, context: StepCon
       bound.add(sets, await multipliers.get(at, sweeps)),
     );
     if (paused !== undefined) return await pause(paused, bound.sums);
-    const relaxed: Relaxed = { leanings: dual.leanings(), centre: dual.point.centre };
+    const dualSolution: DualSolution = { reducedCosts: dual.reducedCosts(), centre: dual.point.centre };
     return {
       ...state,
       sampledBound: bound.value(dual.point.prices),
-      relaxed: await saveObject(store, 'relaxed', {}, { ...relaxed }),
+      dualSolution: await saveObject(store, 'dualSolution', {}, { ...dualSolution }),
     };
   } finally {
     await multipliers.discard();
@@ -97,7 +104,7 @@ export async function relax({ checkpoint, ...state }: RunState, context: StepCon
 
 function relaxationOf(state: RunState, instance: Instance, lattice: Lattice): Relaxation {
   const { status } = lattice;
-  const room = roomLeft(status, instance.limits);
+  const remaining = remainingLimits(status, instance.limits);
   const weights = weightsOf(state, instance, lattice, boundingPerSet(state));
-  return { status, weights, room, unit: moneyUnit(instance.benefit, instance.cost) };
+  return { status, weights, remaining, unit: moneyUnit(instance.benefit, instance.cost) };
 }

@@ -1,8 +1,8 @@
-/** The second half of `search`: gathers a core from the shards, and searches it in memory. */
+/** The second half of `search`: gathers a reduced problem from the shards, and searches it in memory. */
 import { setImmediate } from 'node:timers/promises';
 import { PAPER_SEARCHES } from '../../../campaign/solver-settings.ts';
 import { optimumMargin } from '../../../certify/tilted.ts';
-import { capacityOf, searchesEverything, sizeOf } from '../../../runtime/memory-budget.ts';
+import { memoryBudgetOf, searchesEverything, sizeOf } from '../../../runtime/memory-budget.ts';
 import {
   loadObject,
   saveObject,
@@ -16,21 +16,21 @@ import { moneyUnit } from '../../../solve/dual/schedule.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import { muBound } from '../../../solve/paper/modular-bounds.ts';
 import { latticeSize } from '../../../solve/problem.ts';
-import { type Core, CoreBuilder, sampledValue } from '../../../solve/reduced-problem.ts';
-import { roomLeft } from '../../../solve/remaining-limits.ts';
+import { type ReducedProblem, ReducedProblemBuilder, sampledValue } from '../../../solve/reduced-problem.ts';
+import { remainingLimits } from '../../../solve/remaining-limits.ts';
 import { type Attempt, Searches } from '../../../solve/search/searches.ts';
-import { doubtfulCount, narrowedStatus } from '../../../solve/search/undecided.ts';
+import { narrowedStatus, undecidedCount } from '../../../solve/search/undecided.ts';
 import type { StepContext } from '../../context.ts';
 import { isPast, type RunState } from '../../run-state.ts';
 import { type Pruned, plainPerSet, weightsOf } from '../../sampled-problem.ts';
 import { shouldPause, visitShards } from '../../shards.ts';
-import { loadRelaxed } from './dual-solve.ts';
+import { loadDualSolution } from './dual-solve.ts';
 
 /** Near the time limit, attempts after the first are dropped, to leave time for the validation. */
 const SEARCH_TIME_SHARE = 0.85;
 
 interface Position {
-  coreNodes: number;
+  searchNodes: number;
   shard: number;
   benefitSets: number;
   attempt: number;
@@ -44,7 +44,7 @@ interface Progress {
   best: Uint8Array;
 }
 
-export interface Explored {
+export interface SearchResult {
   isSeed: Uint8Array;
   /** The training sets that the seeds meet. */
   covered: BySide<number>;
@@ -53,33 +53,39 @@ export interface Explored {
 }
 
 /** Returns the key of a checkpoint if it paused. */
-export async function explore(
+export async function primalSearch(
   state: RunState,
   lattice: Pruned,
   context: StepContext,
-): Promise<Explored | string> {
+): Promise<SearchResult | string> {
   const { store, instance } = context;
   const { settings, checkpoint } = state;
-  const leanings = searchesEverything(settings) ? undefined : (await loadRelaxed(state, context)).leanings;
-  const room = roomLeft(lattice.status, instance.limits);
-  const { coreMembers } = capacityOf(sizeOf(instance.diffusion), settings);
+  const reducedCosts = searchesEverything(settings)
+    ? undefined
+    : (await loadDualSolution(state, context)).reducedCosts;
+  const remaining = remainingLimits(lattice.status, instance.limits);
+  const { searchMembers } = memoryBudgetOf(sizeOf(instance.diffusion), settings);
   let saved = checkpoint ? await loadObject<Position, Arrays>(store, checkpoint) : undefined;
-  const narrows = leanings && state.effort === 0;
-  let coreNodes =
-    saved?.meta.coreNodes ?? (narrows ? doubtfulCount(lattice.status, leanings, room) : state.pruning.open);
+  const narrows = reducedCosts && state.effort === 0;
+  let searchNodes =
+    saved?.meta.searchNodes ??
+    (narrows ? undecidedCount(lattice.status, reducedCosts, remaining) : state.pruning.open);
 
-  for (; ; coreNodes >>= 1, saved = undefined) {
-    const status = leanings ? narrowedStatus(lattice, leanings, room, coreNodes) : lattice.status;
-    const builder = new CoreBuilder(
+  for (; ; searchNodes >>= 1, saved = undefined) {
+    const status = reducedCosts
+      ? narrowedStatus(lattice, reducedCosts, remaining, searchNodes)
+      : lattice.status;
+    const builder = new ReducedProblemBuilder(
       status,
       saved && { ...saved.meta, ...saved.arrays, tally: tallyFrom(saved.arrays) },
     );
     const pause = (shard: number, { attempt, best }: Progress): Promise<string> => {
       const { tally, benefitSets, offsets, members } = builder.gathered;
-      const position: Position = { coreNodes, shard, benefitSets, attempt };
-      return saveObject(store, 'core', position, { ...tallyArrays(tally), offsets, members, best });
+      const position: Position = { searchNodes, shard, benefitSets, attempt };
+      return saveObject(store, 'reduced', position, { ...tallyArrays(tally), offsets, members, best });
     };
-    const tooLarge = (): boolean => leanings !== undefined && coreNodes > 0 && builder.size > coreMembers;
+    const tooLarge = (): boolean =>
+      reducedCosts !== undefined && searchNodes > 0 && builder.size > searchMembers;
     const paused = await visitShards(
       state,
       context,
@@ -94,18 +100,18 @@ export async function explore(
       best: saved?.arrays.best ?? new Uint8Array(latticeSize(status).open),
     };
     if (paused !== undefined) return pause(paused, start);
-    const core = builder.build(weightsOf(state, instance, lattice, plainPerSet(state)));
+    const reduced = builder.build(weightsOf(state, instance, lattice, plainPerSet(state)));
     const attempts = attemptsOn(
-      new Searches(core, roomLeft(status, instance.limits)),
-      leanings,
+      new Searches(reduced, remainingLimits(status, instance.limits)),
+      reducedCosts,
       state,
       instance,
     );
-    const end = await makeAttempts(core, attempts, start, state, context);
+    const end = await makeAttempts(reduced, attempts, start, state, context);
     if (end.attempt < attempts.length) return pause(Number.MAX_SAFE_INTEGER, end);
     const mu =
       settings.method === 'paper'
-        ? Math.min(muBound(core, end.best, 3), muBound(core, end.best, 4))
+        ? Math.min(muBound(reduced, end.best, 3), muBound(reduced, end.best, 4))
         : undefined;
     return { ...builder.expand(end.best), mu };
   }
@@ -113,13 +119,13 @@ export async function explore(
 
 function attemptsOn(
   searches: Searches,
-  leanings: Float32Array | undefined,
+  reducedCosts: Float32Array | undefined,
   state: RunState,
   { benefit, cost }: Instance,
 ): Attempt[] {
   const { search, randomSeed } = state.settings;
-  if (leanings) {
-    return searches.tight(leanings, state.effort, moneyUnit(benefit, cost), [
+  if (reducedCosts) {
+    return searches.tight(reducedCosts, state.effort, moneyUnit(benefit, cost), [
       randomSeed,
       PURPOSE.search,
       state.batches.length,
@@ -131,18 +137,18 @@ function attemptsOn(
 
 /** Stops short of the last attempt only to pause. */
 async function makeAttempts(
-  core: Core,
+  reduced: ReducedProblem,
   attempts: Attempt[],
   start: Progress,
   state: RunState,
   context: StepContext,
 ): Promise<Progress> {
   let { attempt, best } = start;
-  let bestValue = sampledValue(core, best);
+  let bestValue = sampledValue(reduced, best);
   const enough = goodEnough(state);
   do {
     const isSeed = attempts[attempt++](best);
-    const value = sampledValue(core, isSeed);
+    const value = sampledValue(reduced, isSeed);
     if (value > bestValue) [best, bestValue] = [isSeed, value];
     if (bestValue >= enough || isPast(SEARCH_TIME_SHARE, state)) attempt = attempts.length;
     await setImmediate();

@@ -10,10 +10,10 @@ import { settledValue } from '../../../solve/problem.ts';
 import type { StepContext } from '../../context.ts';
 import { type RunState, totalStrata } from '../../run-state.ts';
 import { boundingPerSet, type Lattice, loadLattice, plainPerSet, weightsOf } from '../../sampled-problem.ts';
-import { deltaShare, withTrial } from '../../schedule.ts';
-import { standingOf } from '../validate/validation.ts';
-import { relax } from './dual-solve.ts';
-import { type Explored, explore } from './primal-search.ts';
+import { deltaShare, withValidation } from '../../schedule.ts';
+import { summarizeSeeds } from '../validate/validation.ts';
+import { solveDual } from './dual-solve.ts';
+import { primalSearch, type SearchResult } from './primal-search.ts';
 
 /** Covers the rounding errors of pruning and of the sums, many times over. */
 const ROUNDING = 1e-9;
@@ -23,7 +23,7 @@ export async function search(given: RunState, context: StepContext): Promise<Run
   const { method, target, samples } = given.settings;
   let state = given;
   if (method === 'tight' && state.sampledBound === undefined) {
-    state = await relax(state, context);
+    state = await solveDual(state, context);
     if (state.sampledBound === undefined) return state;
     state = withBound(
       state,
@@ -31,9 +31,9 @@ export async function search(given: RunState, context: StepContext): Promise<Run
     );
   }
   const lattice = await loadLattice(state, context);
-  const explored = await explore(state, lattice, context);
-  if (typeof explored === 'string') return { ...state, checkpoint: explored };
-  const { isSeed, covered, mu } = explored;
+  const searched = await primalSearch(state, lattice, context);
+  if (typeof searched === 'string') return { ...state, checkpoint: searched };
+  const { isSeed, covered, mu } = searched;
   const broken = brokenLimits(isSeed, instance.limits);
   if (broken.length > 0) throw new Error(`The search broke a limit: ${broken.join(', ')}.`);
 
@@ -41,28 +41,31 @@ export async function search(given: RunState, context: StepContext): Promise<Run
   const valueWith = (perSet: BySide<number>): number =>
     settledValue(isSeed, covered, weightsOf(state, instance, lattice, perSet));
   const value = valueWith(plainPerSet(state));
-  const looseness = Math.max(0, (mu ?? (state.sampledBound as number)) - valueWith(boundingPerSet(state)));
+  const relaxationGap = Math.max(
+    0,
+    (mu ?? (state.sampledBound as number)) - valueWith(boundingPerSet(state)),
+  );
   if (mu !== undefined) state = withBound(state, paperBound(state, mu));
   state = { ...state, checkpoint: undefined, sampledBound: undefined, revalidated: false };
 
-  const isLoose = looseness > 0.5 * (1 - target) * Math.abs(state.upper);
+  const isLoose = relaxationGap > 0.5 * (1 - target) * Math.abs(state.upper);
   if (isLoose && state.effort === 0 && !searchesEverything(state.settings)) {
     state = { ...state, effort: 1 };
     // With a next round to come, the harder try can wait for its samples.
     if (samples !== undefined) return search(state, context);
   }
   const seeds = {
-    ...standingOf(instance, state.settings, isSeed),
-    reached: reachedOnTraining(state, lattice, explored),
+    ...summarizeSeeds(instance, state.settings, isSeed),
+    reached: reachedOnTraining(state, lattice, searched),
     key: await saveSeeds(context.store, isSeed),
   };
   const error = Math.max(0.08 * (1 - target) * state.upper, 0.05 * (state.upper - value));
-  return withTrial({ ...state, found: { seeds, value, looseness } }, seeds, error, 2);
+  return withValidation({ ...state, found: { seeds, value, relaxationGap } }, seeds, error, 2);
 }
 
 function withBound(state: RunState, bound: number): RunState {
   if (Number.isNaN(bound)) throw new Error('The bound on the optimum is not a number.');
-  const slack = ROUNDING * (Math.abs(bound) + state.lengths[0] + state.lengths[1]);
+  const slack = ROUNDING * (Math.abs(bound) + state.masses[0] + state.masses[1]);
   return { ...state, upper: Math.min(state.upper, bound + slack) };
 }
 
@@ -73,7 +76,11 @@ function paperBound(state: RunState, mu: number): number {
 }
 
 /** The weight of the sets that the seeds meet, less those that validation will not draw. */
-function reachedOnTraining(state: RunState, lattice: Lattice, { isSeed, covered }: Explored): BySide<number> {
+function reachedOnTraining(
+  state: RunState,
+  lattice: Lattice,
+  { isSeed, covered }: SearchResult,
+): BySide<number> {
   const perSet = plainPerSet(state);
   return bySide((side) => {
     const rooted = side === 0 ? lattice.rootedBenefit : lattice.rootedCost;

@@ -4,15 +4,15 @@ import { paperInterval } from '../../../certify/paper-bounds.ts';
 import type { ProfitEstimate } from '../../../certify/profit-estimate.ts';
 import { bestTilt, tiltedInterval } from '../../../certify/tilted.ts';
 import {
-  cutSample,
-  type Part,
+  type Batch,
+  cutBatch,
   perSetOf,
-  type Sample,
   type SetShape,
-  splitByLength,
+  type ShardRange,
+  splitByMass,
 } from '../../../runtime/batches.ts';
 import type { GaveUp } from '../../../sampling/blocks.ts';
-import type { Line } from '../../../sampling/root-distribution.ts';
+import type { RootDistribution } from '../../../sampling/root-distribution.ts';
 import { type BySide, bySide, SIDES } from '../../../sampling/sets.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import { spendOn } from '../../../solve/limits.ts';
@@ -20,19 +20,19 @@ import { reachableIn, sideWeight, type Weighting } from '../../../solve/root-dis
 import type { StepContext } from '../../context.ts';
 
 /** What is known of a seed set before it is validated. */
-export interface Standing {
+export interface SeedSummary {
   count: number;
   incentives: number;
   /** The weight that needs no sample: under `tight`, the seeds' own. */
   certain: BySide<number>;
   /** The weight that is left to the samples. */
-  lengths: BySide<number>;
+  masses: BySide<number>;
   /** A guess at how much of that the seeds reach. It affects the interval's width, never its validity. */
   reached: BySide<number>;
 }
 
-export interface Trial extends Sample, Weighting {
-  standing: Standing;
+export interface ValidationPlan extends Batch, Weighting {
+  summary: SeedSummary;
   blockSize: BySide<number>;
   /** No other sample may have this stream. */
   stream: number[];
@@ -40,55 +40,55 @@ export interface Trial extends Sample, Weighting {
   tilt: number;
 }
 
-export function standingOf(
+export function summarizeSeeds(
   instance: Instance,
   { method, normalize }: Weighting,
   isSeed: Uint8Array,
-): Standing {
+): SeedSummary {
   const reachable = reachableIn(instance.diffusion);
   const certain: BySide<number> = [0, 0];
-  const lengths: BySide<number> = [0, 0];
+  const masses: BySide<number> = [0, 0];
   for (const side of SIDES) {
     const weightOf = sideWeight(instance, normalize, side);
     for (let node = 0; node < isSeed.length; node++) {
-      if (method === 'paper') lengths[side] += weightOf(node);
+      if (method === 'paper') masses[side] += weightOf(node);
       else if (isSeed[node]) certain[side] += weightOf(node);
-      else lengths[side] += weightOf(node) * reachable[node];
+      else masses[side] += weightOf(node) * reachable[node];
     }
   }
   const { count, spend } = spendOn(isSeed, instance.limits.seedCost);
   // With no seeds nobody is reached, and there is nothing to sample.
-  if (count === 0) lengths.fill(0);
-  return { count, incentives: spend, certain, lengths, reached: bySide((side) => lengths[side] / 4) };
+  if (count === 0) masses.fill(0);
+  return { count, incentives: spend, certain, masses, reached: bySide((side) => masses[side] / 4) };
 }
 
 /** How many sets bring each end of the interval within about `error` of the estimate. */
-export function setsForError({ lengths, reached }: Standing, error: number, delta: number): number {
+export function setsForError({ masses, reached }: SeedSummary, error: number, delta: number): number {
   const logOdds = -Math.log(delta);
   // The second term rules when few sets hit, and the tilt is at its steepest.
-  return (2 * logOdds * (lengths[0] + lengths[1]) * ((reached[0] + reached[1]) / error + 1)) / error;
+  return (2 * logOdds * (masses[0] + masses[1]) * ((reached[0] + reached[1]) / error + 1)) / error;
 }
 
-export function designTrial(
-  standing: Standing,
-  options: Pick<Trial, 'method' | 'normalize' | 'stream' | 'delta'> & {
+export function planValidation(
+  summary: SeedSummary,
+  options: Pick<ValidationPlan, 'method' | 'normalize' | 'stream' | 'delta'> & {
     sets: number;
     shape: SetShape;
-    partMembers?: number;
+    shardMembers?: number;
   },
-): Trial {
-  const { method, normalize, stream, delta, sets, shape, partMembers } = options;
-  const { lengths, reached } = standing;
-  const strata = splitByLength(
+): ValidationPlan {
+  const { method, normalize, stream, delta, sets, shape, shardMembers } = options;
+  const { masses, reached } = summary;
+  const strata = splitByMass(
     Math.ceil(sets),
-    method === 'paper' ? bySide((side) => Math.sign(lengths[side])) : lengths,
+    method === 'paper' ? bySide((side) => Math.sign(masses[side])) : masses,
   );
-  const perSet = perSetOf(lengths, strata);
+  const perSet = perSetOf(masses, strata);
   const hits = bySide((side) => (perSet[side] > 0 ? reached[side] / perSet[side] : 0));
   const tilt = bestTilt(perSet, hits, -Math.log(delta));
   return {
-    ...cutSample(strata, shape, partMembers),
-    standing,
+    ...cutBatch(strata, shape, shardMembers),
+    summary,
     method,
     normalize,
     blockSize: shape.blockSize,
@@ -99,18 +99,22 @@ export function designTrial(
 }
 
 export function drawHits(
-  trial: Trial,
-  { side, from, to }: Part,
-  { lines, isSeed, deadline }: { lines: BySide<Line>; isSeed: Uint8Array; deadline: number },
+  validation: ValidationPlan,
+  { side, from, to }: ShardRange,
+  {
+    distributions,
+    isSeed,
+    deadline,
+  }: { distributions: BySide<RootDistribution>; isSeed: Uint8Array; deadline: number },
   { pool, instance }: Pick<StepContext, 'pool' | 'instance'>,
 ): Promise<number | GaveUp> {
   return pool.run(instance.diffusion, {
     kind: 'hits',
     isSeed,
-    line: lines[side],
-    strata: trial.strata[side],
-    stream: [...trial.stream, side],
-    blockSize: trial.blockSize[side],
+    distribution: distributions[side],
+    strata: validation.strata[side],
+    stream: [...validation.stream, side],
+    blockSize: validation.blockSize[side],
     from,
     to,
     deadline,
@@ -118,11 +122,11 @@ export function drawHits(
 }
 
 export function profitFrom(
-  { standing, strata, method, normalize, tilt, delta }: Trial,
+  { summary, strata, method, normalize, tilt, delta }: ValidationPlan,
   hits: BySide<number>,
 ): ProfitEstimate {
-  const { certain, lengths, incentives } = standing;
-  const perSet = perSetOf(lengths, strata);
+  const { certain, masses, incentives } = summary;
+  const perSet = perSetOf(masses, strata);
   const { lower, upper } =
     method === 'paper' ? paperInterval(perSet, hits, delta) : tiltedInterval(perSet, hits, tilt, delta);
   const [gain, loss] = bySide((side) => certain[side] + perSet[side] * hits[side]);
@@ -131,8 +135,8 @@ export function profitFrom(
   return {
     estimate,
     // No sample is needed to see that at worst the seeds reach all of the cost and none of the benefit.
-    lower: Math.min(estimate, known + Math.max(lower, -lengths[1])),
-    upper: Math.max(estimate, known + Math.min(upper, lengths[0])),
+    lower: Math.min(estimate, known + Math.max(lower, -masses[1])),
+    upper: Math.max(estimate, known + Math.min(upper, masses[0])),
     gain,
     loss,
     normalized: normalize,
@@ -141,6 +145,6 @@ export function profitFrom(
 }
 
 /** The same seeds, with the guess at their reach replaced by a measurement. */
-export function informedBy<S extends Standing>(standing: S, { gain, loss }: ProfitEstimate): S {
-  return { ...standing, reached: bySide((side) => Math.max(0, [gain, loss][side] - standing.certain[side])) };
+export function informedBy<S extends SeedSummary>(summary: S, { gain, loss }: ProfitEstimate): S {
+  return { ...summary, reached: bySide((side) => Math.max(0, [gain, loss][side] - summary.certain[side])) };
 }

@@ -1,0 +1,66 @@
+/** What programs and deployments rely on. The lists in fixtures/surface are added to, and never edited. */
+import { globSync, readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { campaignShape } from '../../lib/campaign/schema.ts';
+import { program } from '../../lib/cli/program.ts';
+import { ROUTES } from '../../lib/cloud/api/routes.ts';
+import { keys } from '../../lib/cloud/keys.ts';
+import * as library from '../../lib/index.ts';
+
+const lists = globSync('test/fixtures/surface/*.json').map((file) => JSON.parse(readFileSync(file, 'utf8')));
+const listed = (kind) => lists.flatMap((list) => list[kind] ?? []);
+const namesIn = (files, pattern) =>
+  globSync(files).flatMap((file) =>
+    [...readFileSync(file, 'utf8').matchAll(pattern)].map(([, name]) => name),
+  );
+const sorted = (names) => [...new Set(names)].sort();
+
+// Equality, so that nothing is lost, and nothing is promised by accident.
+describe('the released surface', () => {
+  it('has the listed exports', () => {
+    expect(sorted(Object.keys(library))).toEqual(sorted(listed('exports')));
+    expect(sorted(namesIn('lib/index.ts', /\btype (?:\{\s*)?(\w+)/g))).toEqual(sorted(listed('types')));
+  });
+
+  it('has the listed commands and flags', () => {
+    const flags = program().commands.flatMap((command) =>
+      command.options.map(({ long }) => `${command.name()} ${long}`),
+    );
+    const promised = listed('commands')
+      .flatMap(Object.entries)
+      .flatMap(([name, line]) => line.split(' ').map((flag) => `${name} ${flag}`));
+    expect(sorted(flags)).toEqual(sorted(promised));
+  });
+
+  it('has the listed settings of a campaign', () => {
+    expect(sorted(Object.keys(campaignShape))).toEqual(sorted(listed('settings')));
+  });
+
+  it('has the listed routes', () => {
+    expect(sorted(Object.keys(ROUTES))).toEqual(sorted(listed('routes')));
+  });
+
+  it('has the listed parameters of a deployment', () => {
+    const parameters = namesIn(['serverless.yml', 'deploy/*.yml'], /\$\{param:(\w+)/g);
+    expect(sorted(parameters)).toEqual(sorted(listed('parameters')));
+  });
+
+  const run = { advertiser: 'acme', campaign: 'spring', run: 7 };
+  it.each([
+    ['advertisers/acme', keys.grantStem('acme')],
+    ['campaigns/acme/spring', keys.campaignStem(run)],
+    ['users/acme/', keys.users('acme')],
+    ['uploads/net', keys.uploadStem('net')],
+    ['uploads/net/manifest', keys.manifestStem('net')],
+    ['graphs/net.csr', keys.graph('net')],
+    ['conversions/net.json', keys.conversion('net')],
+    ['results/acme/spring/7/', keys.results(run)],
+    ['results/acme/spring/7/status.json', keys.status(run)],
+    ['results/acme/spring/latest.json', keys.latest(run)],
+    ['seeds/acme/spring/7/', keys.seeds(run)],
+    ['work/name/', keys.work('name')],
+    ['state/counters/acme/spring.json', keys.counter(run)],
+    ['state/queue/', keys.queue],
+    ['state/slots.json', keys.slots],
+  ])('keeps the key %s', (key, made) => expect(made).toBe(key));
+});
