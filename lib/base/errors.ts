@@ -1,3 +1,6 @@
+// The command, the library, the threads and the functions all load this file before they compute anything.
+import './compiler-guard.ts';
+
 /**
  * A sentence for the user. Whatever quotes the data (ids, cell values) goes in `detail`, so that a
  * deployment can withhold it from those who may see only totals.

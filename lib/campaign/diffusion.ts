@@ -1,10 +1,12 @@
 /** From a campaign's model settings to the diffusion over one graph. */
+
 import { crc32 } from 'node:zlib';
 import { InputError } from '../base/errors.ts';
+import { sharedArray } from '../base/shared-memory.ts';
 import type { Graph } from '../graph/graph.ts';
 import { idOf } from '../graph/ids.ts';
 import type { ArcProbabilities, Diffusion, Triggering } from '../sampling/diffusion.ts';
-import { runningTotals } from '../sampling/live-arcs.ts';
+import { perArcProbabilities } from '../sampling/per-arc.ts';
 import { Random } from '../sampling/random.ts';
 import { PURPOSE } from '../sampling/streams.ts';
 import { type Campaign, spellingOf, statedProbability } from './schema.ts';
@@ -50,10 +52,24 @@ function probabilitiesOf(graph: Graph, campaign: Campaign, model: 'ic' | 'lt'): 
   const { probability } = campaign;
   if (typeof probability === 'number') return { kind: 'uniform', probability: probability };
   if (probability === 'weighted-cascade') return { kind: probability };
-  return { kind: 'per-arc', totals: runningTotals(model, graph.inOffsets, perArcRule(graph, campaign)) };
+  const { inOffsets } = graph;
+  const rule = perArcRule(graph, campaign);
+  return perArcProbabilities(
+    model,
+    inOffsets,
+    typeof rule === 'function' ? tabulated(inOffsets, rule) : rule,
+  );
 }
 
-function perArcRule(graph: Graph, campaign: Campaign): ProbabilityOf {
+function tabulated(inOffsets: Uint32Array, probabilityOf: ProbabilityOf): Float32Array {
+  const values = sharedArray(Float32Array, inOffsets[inOffsets.length - 1]);
+  for (let node = 0; node + 1 < inOffsets.length; node++) {
+    for (let arc = inOffsets[node]; arc < inOffsets[node + 1]; arc++) values[arc] = probabilityOf(arc, node);
+  }
+  return values;
+}
+
+function perArcRule(graph: Graph, campaign: Campaign): ProbabilityOf | Float32Array {
   const { probability, topics, randomSeed } = campaign;
   const name = spellingOf(campaign);
   if (topics) return topicMix(graph, topics, name('topics'));
@@ -67,7 +83,7 @@ function perArcRule(graph: Graph, campaign: Campaign): ProbabilityOf {
         `Name the column with ${name(option)} when the original file is read.`,
     );
   }
-  return probability === 'weight' ? shareOfIncoming(graph, values) : (arc) => values[arc];
+  return probability === 'weight' ? shareOfIncoming(graph, values) : values;
 }
 
 function shareOfIncoming({ inOffsets }: Graph, weights: Float32Array): ProbabilityOf {
@@ -130,9 +146,7 @@ function checkThresholdTotals(graph: Graph, campaign: Campaign, probabilities: A
     const degree = inOffsets[node + 1] - inOffsets[node];
     if (degree === 0) continue;
     const total =
-      probabilities.kind === 'uniform'
-        ? degree * probabilities.probability
-        : probabilities.totals[inOffsets[node + 1] - 1];
+      probabilities.kind === 'uniform' ? degree * probabilities.probability : probabilities.totals[node];
     if (total > MAX_THRESHOLD_TOTAL) over++;
     if (total > worst.total) Object.assign(worst, { node, total });
   }

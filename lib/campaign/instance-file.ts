@@ -1,19 +1,21 @@
 /** An instance as a file, for steps that run in other processes. The graph's own arrays are not in it. */
+
 import { CorruptFileError } from '../base/errors.ts';
 import { decodeSections, encodeSections, type FileKind, type Section } from '../base/section-file.ts';
 import { sharedArray } from '../base/shared-memory.ts';
 import type { Topology } from '../graph/csr-file.ts';
 import type { ArcProbabilities, Diffusion } from '../sampling/diffusion.ts';
+import { perArcProbabilities } from '../sampling/per-arc.ts';
 import type { Instance } from '../solve/instance.ts';
 import type { Limits } from '../solve/limits.ts';
 
-const INSTANCE_FILE: FileKind = { magic: 'SEEDWINS', version: 1, noun: 'campaign instance' };
+const INSTANCE_FILE: FileKind = { magic: 'SEEDWINS', version: 2, noun: 'campaign instance' };
 
 interface Meta
   extends Pick<Diffusion, 'model' | 'nodeCount' | 'hops' | 'horizon'>,
     Pick<Limits, 'maxSeeds' | 'budget'> {
   arcCount: number;
-  /** Absent if the file has a section of per-arc totals. */
+  /** Absent if the file has a section of per-arc probabilities. */
   probabilities?: ArcProbabilities;
   /** Arrays that hold one value throughout, as most do, have no section. */
   constants: Record<string, number>;
@@ -38,7 +40,7 @@ export function encodeInstance({ diffusion, benefit, cost, limits }: Instance): 
     if (isConstant(array)) meta.constants[name] = array[0] ?? 0;
     else sections[name] = array;
   }
-  if (probabilities.kind === 'per-arc') sections.totals = probabilities.totals;
+  if (probabilities.kind === 'per-arc') sections.probabilities = probabilities.values;
   else meta.probabilities = probabilities;
   return encodeSections(INSTANCE_FILE, meta, sections);
 }
@@ -68,10 +70,9 @@ export function decodeInstance(bytes: Uint8Array, topology: Topology, file: stri
     return array;
   };
   const { model, hops, horizon, maxSeeds, budget } = meta;
-  const probabilities = meta.probabilities ?? {
-    kind: 'per-arc',
-    totals: open<Float64Array>(Float64Array, 'totals', arcCount),
-  };
+  const probabilities =
+    meta.probabilities ??
+    perArcProbabilities(model, inOffsets, open<Float32Array>(Float32Array, 'probabilities', arcCount));
   return {
     diffusion: { model, nodeCount, inOffsets, inSources, probabilities, hops, horizon },
     benefit: open<Float64Array>(Float64Array, 'benefit'),

@@ -2,6 +2,8 @@
 export interface ProfitEstimate {
   /** `gain` − `loss` − incentives. It is not tilted. */
   estimate: number;
+  /** That of `estimate`, or a little more. */
+  standardError: number;
   /** Each of the two is wrong with a probability of at most δ. */
   lower: number;
   upper: number;
@@ -11,6 +13,7 @@ export interface ProfitEstimate {
   loss: number;
   /** If not, `gain` and `loss` are plain benefit and cost. */
   normalized: boolean;
-  /** The sets behind these figures. */
+  /** The RR sets behind these figures, or if `simulated`, the campaigns. */
   sets: number;
+  simulated?: boolean;
 }

@@ -5,16 +5,24 @@
 
 /** Where a round ended. */
 export interface RoundFigures {
+  /** This round's bound on the optimum, and the lowest of the run. */
   upper: number;
+  lowest: number;
   /** Of the best seeds so far. */
   lower: number;
   estimate: number;
-  /** The part of the gap that lies between the sampled problem's bound and its best known solution. */
+  /** The part of the gap that more samples would leave: the relaxation's, and the formulation's bias. */
   relaxationGap: number;
   /** How much better this round's seeds did on their own samples than on fresh ones. */
   overfit: number;
+  /** What the bound adds for sampling error. Tilting the weights adds about as much again. */
+  margin: number;
+  /** Whether another formulation is still to be tried, which may give a lower bound. */
+  hasAlternative: boolean;
   /** All the weight that seeds could win from others. */
   prize: number;
+  /** The size of the sample, in members. */
+  work: number;
 }
 
 /** Measured on real graphs: overfitting falls as this power of the number of sets; the rest as the root. */
@@ -25,13 +33,20 @@ const MARGIN = 1.12;
 const MIN_GROWTH = 1.5;
 const MAX_GROWTH = 12;
 const BLIND_GROWTH = 3;
+/** Under a cap the first round is only a pilot, and the forecast from it is good. */
+const MAX_CAPPED_GROWTH = 40;
+
+/** A sample smaller than this takes under a second, so its error is never a reason to give up. */
+const SMALL_WORK = 2 ** 23;
+/** Under a cap, a target that is out of reach earns a sample of this size at most: a few seconds. */
+const MOST_POLISH_WORK = 2 ** 26;
 
 export function meetsTarget(lower: number, upper: number, target: number): boolean {
   return lower > 0 ? lower >= target * upper : lower >= upper;
 }
 
 /** The part of the gap that more samples can close, and how much of it the target allows. */
-function samplingGap(
+export function samplingGap(
   { upper, lower, relaxationGap }: RoundFigures,
   target: number,
 ): { gap: number; allowed: number } {
@@ -47,29 +62,54 @@ export function isWithinReach(figures: RoundFigures, target: number): boolean {
   return !isBarren(figures) && samplingGap(figures, target).allowed > 0.1 * figures.relaxationGap;
 }
 
-/** More samples cannot bring the target, and have stopped bringing better seeds or a better guarantee. */
-export function hasStalled(now: RoundFigures, before: RoundFigures | undefined, target: number): boolean {
-  if (!before || isWithinReach(now, target)) return false;
+/** More samples cannot bring the target, and would bring neither better seeds nor a much better guarantee. */
+export function hasStalled(
+  now: RoundFigures,
+  before: RoundFigures | undefined,
+  target: number,
+  capped: boolean,
+): boolean {
+  if (isWithinReach(now, target)) return false;
+  const { upper, lowest, lower, estimate, overfit, margin, work } = now;
+  // Until the sampling error is small, a profit may be hiding in it.
+  const isNoisy = 2 * margin + Math.max(0, overfit) > 0.02 * Math.abs(upper);
+  if (capped && now.hasAlternative) return true;
+  if (isNoisy && work < SMALL_WORK) return false;
+  if (capped) {
+    const mayLowerBound = isNoisy && lower + now.relaxationGap < lowest - 0.04 * Math.abs(lowest);
+    const mayBetterSeeds = margin > 0.02 * Math.abs(estimate) && overfit >= margin / 2;
+    return !(mayLowerBound || mayBetterSeeds) || work >= MOST_POLISH_WORK / 2;
+  }
+  if (!before) return false;
   // Where the best is to seed nobody, the bound only creeps towards zero, and there is never a ratio.
-  if (isBarren(now) && now.upper <= 0.002 * now.prize) return true;
-  const scale = Math.max(Math.abs(now.estimate), 0.1 * Math.abs(now.upper));
-  const ratio = ({ lower, upper }: RoundFigures): number => (lower > 0 ? lower / upper : 0);
+  if (isBarren(now) && upper <= 0.002 * now.prize) return true;
+  const scale = Math.max(Math.abs(estimate), 0.1 * Math.abs(upper));
+  const ratio = ({ lower, lowest }: RoundFigures): number => (lower > 0 ? lower / lowest : 0);
   return (
-    now.estimate - before.estimate <= 0.01 * scale &&
+    estimate - before.estimate <= 0.01 * scale &&
     ratio(now) - ratio(before) <= Math.min(0.01, 0.2 * (1 - target)) &&
-    now.overfit <= 0.03 * Math.max(Math.abs(now.upper), now.relaxationGap)
+    overfit <= 0.03 * Math.max(Math.abs(upper), now.relaxationGap)
   );
 }
 
 /** By what factor the next round should grow the sample. */
-export function growthFor(figures: RoundFigures, target: number): number {
-  if (!isWithinReach(figures, target)) return BLIND_GROWTH;
+export function growthFor(figures: RoundFigures, target: number, capped: boolean): number {
+  if (!isWithinReach(figures, target)) {
+    const blind = Math.max(capped ? 4 : BLIND_GROWTH, Math.min(MAX_GROWTH, SMALL_WORK / figures.work));
+    return capped ? Math.max(2, Math.min(blind, MOST_POLISH_WORK / figures.work)) : blind;
+  }
+  const needed = neededGrowth(figures, target);
+  const most = capped ? MAX_CAPPED_GROWTH : MAX_GROWTH;
+  // Where two rounds are needed anyway, a small first one makes the forecast for the second cheaply.
+  return Math.max(MIN_GROWTH, needed <= most ? needed : Math.min(MAX_GROWTH, Math.max(2, needed / 5)));
+}
+
+/** By what factor the sample must grow for the target, if that is within reach. */
+export function neededGrowth(figures: RoundFigures, target: number): number {
   const { gap, allowed } = samplingGap(figures, target);
   const overfit = Math.max(0, Math.min(gap, figures.overfit));
   let enough = 1;
   while (enough < 1000 && overfit * enough ** -OVERFIT_DECAY + (gap - overfit) / Math.sqrt(enough) > allowed)
     enough *= 1.02;
-  const needed = MARGIN * enough;
-  // Where two rounds are needed anyway, a small first one makes the forecast for the second cheaply.
-  return Math.max(MIN_GROWTH, needed <= MAX_GROWTH ? needed : Math.min(MAX_GROWTH, Math.max(2, needed / 5)));
+  return MARGIN * enough;
 }

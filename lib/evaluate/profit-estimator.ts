@@ -1,8 +1,11 @@
 /** Estimates the profit of seed sets from anywhere, on samples that had no part in choosing them. */
+
 import type { Prepared } from '../campaign/prepare.ts';
 import type { ProfitEstimate } from '../certify/profit-estimate.ts';
 import { ReportingSamples } from '../measure/reporting-samples.ts';
-import { estimateProfit } from '../pipeline/steps/validate/estimate-profit.ts';
+import { type EstimateOptions, estimateProfit } from '../pipeline/steps/validate/estimate-profit.ts';
+import type { Effort } from '../pipeline/steps/validate/plan-validation.ts';
+import { ROOT_WORK } from '../runtime/batches.ts';
 import { measureShape } from '../runtime/pilot.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
 import { reachableProbabilities } from '../sampling/models.ts';
@@ -12,7 +15,7 @@ import { PURPOSE } from '../sampling/streams.ts';
 
 /** A cautious guess. Sizes follow from it, and not from the clock, so that results can be reproduced. */
 const MEMBERS_A_SECOND = 2e7;
-const PILOT_SETS = 1 << 15;
+const LEAST_WORK = 2 ** 19;
 const FEWEST_SETS = 100;
 
 /** Two sums of the same amounts, in different orders, differ by less than this share of their size. */
@@ -45,36 +48,45 @@ export class ProfitEstimator {
 
   /** About as many sets as can be drawn in this time. */
   setsIn(seconds: number): number {
-    // Starting a set costs as much as a few members.
-    const cost = this.samples.options.meanSetSize + 2;
+    const cost = this.samples.options.meanSetSize + ROOT_WORK;
     return Math.max(FEWEST_SETS, Math.floor((seconds * MEMBERS_A_SECOND) / cost));
   }
 
   /** Estimates that are to be read together may each take a `share` of δ. */
-  async estimate(
+  estimate(
     isSeed: Uint8Array,
     sets: number,
     { purpose = PURPOSE.listEvaluation, share = 1 }: { purpose?: number; share?: number } = {},
   ): Promise<ProfitEstimate> {
-    const { instance, campaign } = this.#prepared;
-    const { pool, randomSeed, signal } = this.samples.options;
-    const delta = share * campaign.delta;
-    const profit = await estimateProfit(instance, isSeed, { pool, sets, delta, randomSeed, purpose, signal });
-    // Seeding everybody at a cost ratio of 1 breaks even, and must not show as a tiny gain or loss.
-    const breaksEven = Math.max(-profit.lower, profit.upper) <= ROUNDING * (profit.gain + profit.loss);
-    return breaksEven ? { ...profit, estimate: 0, lower: 0, upper: 0 } : profit;
+    return this.#estimate(isSeed, { sets }, purpose, share);
   }
 
   /**
-   * Aims at an interval that reaches `precision` times the profit to each side. A pilot fixes the number of
-   * sets before they are drawn, so there is one look, and it has the whole of δ.
+   * Aims at an interval that reaches `precision` times the profit to each side. A pilot fixes the size of the
+   * sample before it is drawn, so there is one look, and it has the whole of δ.
    */
   async estimateWithin(isSeed: Uint8Array, precision: number, mostSets: number): Promise<ProfitEstimate> {
-    const pilotSets = Math.min(PILOT_SETS, mostSets);
-    const { estimate, lower, upper } = await this.estimate(isSeed, pilotSets, {
-      purpose: PURPOSE.listPilot,
-    });
-    const tooWide = upper > lower ? (upper - lower) / (2 * precision * Math.abs(estimate)) : 1;
-    return this.estimate(isSeed, Math.min(mostSets, Math.ceil(pilotSets * Math.max(1, tooWide ** 2))));
+    const mostWork = mostSets * (this.samples.options.meanSetSize + ROOT_WORK);
+    const aimAt =
+      (share: number, most: number) =>
+      ({ estimate }: ProfitEstimate): Effort => ({
+        error: share * Math.abs(estimate),
+        leastWork: Math.min(LEAST_WORK, most),
+        mostWork: most,
+      });
+    const pilot = await this.#estimate(isSeed, aimAt(8 * precision, mostWork / 16), PURPOSE.listPilot, 1);
+    return this.#estimate(isSeed, () => aimAt(precision, mostWork)(pilot), PURPOSE.listEvaluation, 1);
+  }
+
+  #estimate(
+    isSeed: Uint8Array,
+    effort: EstimateOptions['effort'],
+    purpose: number,
+    share: number,
+  ): Promise<ProfitEstimate> {
+    const { instance, campaign } = this.#prepared;
+    const { pool, randomSeed, signal } = this.samples.options;
+    const delta = share * campaign.delta;
+    return estimateProfit(instance, isSeed, { pool, effort, delta, randomSeed, purpose: [purpose], signal });
   }
 }

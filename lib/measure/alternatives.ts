@@ -1,5 +1,6 @@
 /** What else the campaign could have done: seed fewer of our users, or pick them by a simple rule. */
 
+import type { ProfitEstimate } from '../certify/profit-estimate.ts';
 import type { Baseline, SizedProfit } from '../report/schema.ts';
 import { Random } from '../sampling/random.ts';
 import type { Sets } from '../sampling/sets.ts';
@@ -7,8 +8,8 @@ import { PURPOSE } from '../sampling/streams.ts';
 import { byCoverage, byOutDegree, firstWithin, inRandomOrder } from '../solve/baselines.ts';
 import type { Instance } from '../solve/instance.ts';
 import { FIXED_IN } from '../solve/problem.ts';
-import { measurePrefixes } from './prefixes.ts';
-import type { ReportingSamples, SignedSample } from './reporting-samples.ts';
+import type { Order } from './prefixes.ts';
+import type { ReportingSamples } from './reporting-samples.ts';
 
 const CURVE_STEPS = 20;
 
@@ -48,15 +49,13 @@ export async function baselineOrders(
 export interface Chosen {
   /** Best first. */
   nodes: Uint32Array;
-  /** The certificate's estimate. */
-  profit: number;
+  profit: ProfitEstimate;
 }
 
 export async function measureAlternatives(
   instance: Instance,
   { ours, rules }: { ours: Chosen; rules: BaselineOrders },
-  samples: ReportingSamples,
-  sides: readonly SignedSample[],
+  measure: (orders: Order[]) => Promise<SizedProfit[][]>,
 ): Promise<{ curve: SizedProfit[]; baselines: Baseline[] }> {
   const count = ours.nodes.length;
   let forced = 0;
@@ -75,7 +74,7 @@ export async function measureAlternatives(
   );
   const own = { nodes: ours.nodes, sizes: rising([...growingTo(even[0]), ...even], 1) };
 
-  const [curve, ...figures] = await measurePrefixes(instance, [own, ...rivals], samples, sides);
+  const [curve, ...figures] = await measure([own, ...rivals]);
   const nobody = { seeds: 0, profit: 0, margin: 0 };
   return {
     curve: count > 0 ? [nobody, ...endingAt(curve, ours.profit)] : [],
@@ -98,14 +97,17 @@ function rising(sizes: number[], least: number): number[] {
 }
 
 /**
- * The certificate's estimate of the last point is the better one. It serves as a control variate: each
- * point is corrected by its share of that point's variance, as the two have those sets in common.
+ * The curve ends at the run's own estimate, which is independent of it. Each earlier point shares its sets with the
+ * last, so that estimate corrects it too, as a control variate, and by as much as the two errors warrant.
  */
-function endingAt(curve: SizedProfit[], profit: number): SizedProfit[] {
+function endingAt(curve: SizedProfit[], { estimate, standardError }: ProfitEstimate): SizedProfit[] {
   const last = curve[curve.length - 1];
+  const spread = last.margin ** 2 + (2 * standardError) ** 2;
   return curve.map((point) => {
-    if (point === last) return { ...point, profit };
-    const shared = last.margin > 0 ? Math.min(1, (point.margin / last.margin) ** 2) : 0;
-    return { ...point, profit: point.profit + shared * (profit - last.profit) };
+    if (point === last) return { ...point, profit: estimate, margin: 2 * standardError };
+    const common = Math.min(point.margin, last.margin) ** 2;
+    const share = spread > 0 ? common / spread : 0;
+    const margin = Math.sqrt(Math.max(0, point.margin ** 2 - share * common));
+    return { ...point, profit: point.profit + share * (estimate - last.profit), margin };
   });
 }

@@ -3,7 +3,7 @@
 import { sharedArray } from '../base/shared-memory.ts';
 import { PURPOSE } from '../sampling/streams.ts';
 import type { Instance } from '../solve/instance.ts';
-import { spendOn } from '../solve/limits.ts';
+import { nodesOf } from '../solve/limits.ts';
 import type { ReportingSamples, SignedSample } from './reporting-samples.ts';
 
 export interface RankedSeeds {
@@ -25,8 +25,7 @@ export async function rankSeeds(
   samples: ReportingSamples,
   sides: readonly SignedSample[],
 ): Promise<RankedSeeds> {
-  const seeds = new Uint32Array(spendOn(isSeed, limits.seedCost).count);
-  for (let node = 0, count = 0; node < isSeed.length; node++) if (isSeed[node]) seeds[count++] = node;
+  const seeds = nodesOf(isSeed);
 
   // Counts, since whole numbers add up alike in any order.
   const tallies = (seeds.length > 0 ? sides : []).map((side) => ({
@@ -69,7 +68,7 @@ function countInto(counts: Uint32Array, nodes: Uint32Array): void {
 }
 
 /** By falling value, in single precision. Keys sort natively, many times faster than by callback. */
-function highestFirst(seeds: Uint32Array, values: Float64Array): Omit<RankedSeeds, 'marginOf'> {
+export function highestFirst(seeds: Uint32Array, values: Float64Array): Omit<RankedSeeds, 'marginOf'> {
   const keys = new BigUint64Array(values.length);
   const words = new Uint32Array(keys.buffer);
   const floats = new Float32Array(keys.buffer);

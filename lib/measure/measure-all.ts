@@ -1,17 +1,23 @@
 /** All of a report's own sampling, and how much of it a run can afford. */
+
 import type { Prepared } from '../campaign/prepare.ts';
 import type { ProfitEstimate } from '../certify/profit-estimate.ts';
 import type { Graph } from '../graph/graph.ts';
-import type { Report } from '../report/schema.ts';
+import type { Report, SizedProfit } from '../report/schema.ts';
 import { spreadOf } from '../report/spread.ts';
+import { LARGE_SET } from '../runtime/pilot.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
 import { sumOver } from '../sampling/forward/campaigns.ts';
 import { PURPOSE } from '../sampling/streams.ts';
+import type { Instance } from '../solve/instance.ts';
+import { nodesOf } from '../solve/limits.ts';
 import { baselineOrders, measureAlternatives } from './alternatives.ts';
-import { type RankedSeeds, rankSeeds } from './contributions.ts';
+import { highestFirst, type RankedSeeds, rankSeeds } from './contributions.ts';
+import { measurePrefixes, type Order } from './prefixes.ts';
 import { netDistributions, ReportingSamples, signedSamples } from './reporting-samples.ts';
+import { canSimulateSeedBySeed, simulateSeedBySeed } from './seed-by-seed.ts';
 import { simulateProfits } from './simulation.ts';
-import { measureTotals, type Totals } from './totals.ts';
+import { measureTotals, type Totals, totalsOf } from './totals.ts';
 
 export interface Measures extends Pick<Report, 'curve' | 'baselines' | 'spread'> {
   totals: Totals;
@@ -22,17 +28,18 @@ export interface Measures extends Pick<Report, 'curve' | 'baselines' | 'spread'>
 interface Solved {
   isSeed: Uint8Array;
   profit: ProfitEstimate;
-  samples: { sets: number; meanSetSize: number };
+  samples: { members: number };
+  wholeSetSize: number;
 }
 
 /** Each sample's size, as a share of the solver's. */
 const SHARE = { credits: 0.15, totals: 0.04, prefixes: 0.04, widestReach: 0.02 };
 /** The arcs that simulated campaigns may follow, for each member of the solver's sets. */
-const SIMULATION_WORK = 0.3;
+const SIMULATION_WORK = 0.6;
 const MOST_RUNS = 2000;
 
 /** However small the run, the report is sized as if it had drawn this many members: a few milliseconds. */
-const LEAST_MEMBERS = 2e6;
+const LEAST_MEMBERS = 5e6;
 /** However large, as if it had drawn no more: this step cannot pause, and must fit in one Lambda call. */
 const MOST_MEMBERS = 2e9;
 /** Beyond this, no figure on the page would change. */
@@ -43,27 +50,23 @@ const MOST_HELD_MEMBERS = 2e7;
 export async function measureAll(
   graph: Graph,
   { instance, campaign }: Prepared,
-  { isSeed, profit, samples: solved }: Solved,
+  solved: Solved,
   { pool, signal }: { pool: SamplerPool; signal?: AbortSignal },
 ): Promise<Measures> {
   const { randomSeed } = campaign;
-  const meanSetSize = Math.max(1, solved.meanSetSize);
-  const sets = Math.min(
-    MOST_SETS_PER_USER * graph.nodeCount,
-    MOST_MEMBERS / meanSetSize,
-    Math.max(solved.sets, LEAST_MEMBERS / meanSetSize),
-  );
+  const { profit, wholeSetSize: meanSetSize } = solved;
+  const members = Math.min(MOST_MEMBERS, Math.max(solved.samples.members, LEAST_MEMBERS));
+  const sets = Math.min(MOST_SETS_PER_USER * graph.nodeCount, members / meanSetSize);
   const setsFor = (sample: keyof typeof SHARE): number => Math.ceil(SHARE[sample] * sets);
   const samples = new ReportingSamples(instance.diffusion, { pool, randomSeed, meanSetSize, signal });
-  const distributions = netDistributions(instance);
   const heldSets = Math.min(setsFor('widestReach'), Math.ceil(MOST_HELD_MEMBERS / meanSetSize));
+  const simulates = canSimulateSeedBySeed(instance) && (meanSetSize >= LARGE_SET || profit.simulated);
 
-  const [rules, ranked, totals] = await Promise.all([
+  const [rules, { ranked, totals, measureOrders }] = await Promise.all([
     baselineOrders(instance, graph.outDegrees, samples, heldSets),
-    rankSeeds(instance, isSeed, samples, signedSamples(distributions, setsFor('credits'))),
-    measureTotals(instance, { isSeed, profit, normalized: profit.normalized }, samples, setsFor('totals')),
+    simulates ? bySimulation(instance, solved, randomSeed) : bySets(instance, solved, samples, setsFor),
   ]);
-  const ours = { nodes: ranked.nodes, profit: profit.estimate };
+  const { nodes } = ranked;
   const simulation = {
     pool,
     signal,
@@ -71,18 +74,52 @@ export async function measureAll(
     runs: MOST_RUNS,
     walkWork:
       totals.reach +
-      sumOver(ours.nodes, graph.outDegrees) +
-      ((totals.reach - ours.nodes.length) * graph.arcCount) / graph.nodeCount,
+      sumOver(nodes, graph.outDegrees) +
+      ((totals.reach - nodes.length) * graph.arcCount) / graph.nodeCount,
     maxWork: SIMULATION_WORK * sets * meanSetSize,
   };
   const [alternatives, spread] = await Promise.all([
-    measureAlternatives(
-      instance,
-      { ours, rules },
-      samples,
-      signedSamples(distributions, setsFor('prefixes')),
-    ),
-    ours.nodes.length > 0 ? simulateProfits(instance, ours.nodes, simulation).then(spreadOf) : undefined,
+    measureAlternatives(instance, { ours: { nodes, profit }, rules }, measureOrders),
+    nodes.length > 0 ? simulateProfits(instance, nodes, simulation).then(spreadOf) : undefined,
   ]);
   return { totals, ranked, ...alternatives, spread };
+}
+
+/** The seeds' own figures, and the way to measure other orders of users. */
+interface SeedFigures extends Pick<Measures, 'ranked' | 'totals'> {
+  measureOrders(orders: Order[]): Promise<SizedProfit[][]>;
+}
+
+async function bySets(
+  instance: Instance,
+  solved: Solved,
+  samples: ReportingSamples,
+  setsFor: (sample: keyof typeof SHARE) => number,
+): Promise<SeedFigures> {
+  const distributions = netDistributions(instance);
+  const [ranked, totals] = await Promise.all([
+    rankSeeds(instance, solved.isSeed, samples, signedSamples(distributions, setsFor('credits'))),
+    measureTotals(instance, solved, samples, setsFor('totals')),
+  ]);
+  const sides = signedSamples(distributions, setsFor('prefixes'));
+  return { ranked, totals, measureOrders: (orders) => measurePrefixes(instance, orders, samples, sides) };
+}
+
+function bySimulation(instance: Instance, { isSeed, profit }: Solved, randomSeed: number): SeedFigures {
+  const seeds = nodesOf(isSeed);
+  const { contributions, ...coverage } = simulateSeedBySeed(instance, seeds, [randomSeed, PURPOSE.credits]);
+  const marginOf = (node: number): number => contributions.margins[seeds.indexOf(node)];
+  const measureOrder = ({ nodes, sizes }: Order, at: number): SizedProfit[] => {
+    const { means, margins } = simulateSeedBySeed(instance, nodes, [
+      randomSeed,
+      PURPOSE.prefixes,
+      at,
+    ]).prefixes;
+    return sizes.map((size) => ({ seeds: size, profit: means[size - 1], margin: margins[size - 1] }));
+  };
+  return {
+    ranked: { ...highestFirst(seeds, contributions.means), marginOf },
+    totals: totalsOf(instance, isSeed, profit, coverage),
+    measureOrders: async (orders) => orders.map(measureOrder),
+  };
 }

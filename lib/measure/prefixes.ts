@@ -45,7 +45,8 @@ export async function measurePrefixes(
       for (const [side, { perSet }] of sides.entries()) {
         hits[side] += changes[side][256 * slot + step];
         profit += perSet * hits[side];
-        variance += perSet ** 2 * hits[side];
+        // No hit is no proof that there is nothing to hit.
+        variance += perSet ** 2 * Math.max(1, hits[side]);
       }
       return { seeds, profit, margin: 2 * Math.sqrt(variance) };
     });

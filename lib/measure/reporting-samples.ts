@@ -1,8 +1,9 @@
 /** Fresh samples for a report's figures. They depend on the random seed, and never on the threads. */
 
+import { blockSizeFor } from '../runtime/batches.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
 import type { ShardSpec } from '../sampling/blocks.ts';
-import { type Diffusion, MAX_BLOCK } from '../sampling/diffusion.ts';
+import type { Diffusion } from '../sampling/diffusion.ts';
 import { type RootDistribution, rootDistributionOf } from '../sampling/root-distribution.ts';
 import type { Job, JobResults } from '../sampling/sampler.ts';
 import type { Instance } from '../solve/instance.ts';
@@ -16,7 +17,6 @@ export interface MeasureOptions {
   signal?: AbortSignal;
 }
 
-const BLOCK_MEMBERS = 1 << 17;
 const JOB_MEMBERS = 1 << 18;
 
 export class ReportingSamples {
@@ -43,7 +43,7 @@ export class ReportingSamples {
     const { distribution, strata } = sample;
     if (distribution.mass === 0) return;
     const setSize = Math.max(1, this.options.meanSetSize);
-    const blockSize = Math.max(1, Math.min(MAX_BLOCK, Math.floor(BLOCK_MEMBERS / setSize)));
+    const blockSize = blockSizeFor(setSize);
     // A job begins by copying the seeds, which must stay a small part of it.
     const jobMembers = Math.max(JOB_MEMBERS, this.diffusion.nodeCount / 4);
     const step = blockSize * Math.ceil(jobMembers / setSize / blockSize);

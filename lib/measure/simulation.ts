@@ -6,6 +6,7 @@ import type { Diffusion } from '../sampling/diffusion.ts';
 import { forwardArcsOf } from '../sampling/forward/arcs.ts';
 import { type CampaignsJob, DRAW_WORK, sumOver } from '../sampling/forward/campaigns.ts';
 import type { Instance } from '../solve/instance.ts';
+import { netWeights } from '../solve/instance.ts';
 import { isSeedOf } from '../solve/limits.ts';
 import { runJobs } from './reporting-samples.ts';
 
@@ -28,12 +29,12 @@ const GROWTH = 8;
 
 /** The profit of each run, after incentives. No seed may be listed twice. */
 export async function simulateProfits(
-  { diffusion, benefit, cost, limits }: Instance,
+  instance: Instance,
   seeds: Uint32Array,
   { pool, signal, stream, runs, maxWork = Number.POSITIVE_INFINITY, walkWork = 0 }: SimulationOptions,
 ): Promise<Float64Array> {
-  const net = sharedArray(Float64Array, benefit.length);
-  for (let node = 0; node < net.length; node++) net[node] = benefit[node] - cost[node];
+  const { diffusion, limits } = instance;
+  const net = netWeights(instance);
   const certain = sumOver(seeds, net) - sumOver(seeds, limits.seedCost);
   // Under the usual models, a user has one live arc on average.
   const drawWork = 2 * DRAW_WORK * (net.length - seeds.length);
@@ -50,7 +51,16 @@ export async function simulateProfits(
     await runJobs(
       { diffusion, pool, signal },
       Math.ceil((goal - done) / step),
-      (job) => ({ kind: 'campaigns', stream, net, way, from: startOf(job), to: startOf(job + 1) }),
+      (job) => ({
+        kind: 'campaigns',
+        blockSize: 1,
+        deadline: Number.POSITIVE_INFINITY,
+        stream,
+        net,
+        way,
+        from: startOf(job),
+        to: startOf(job + 1),
+      }),
       (result, job) => {
         profits.set(result.earnings, startOf(job));
         work += result.work;

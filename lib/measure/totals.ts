@@ -3,8 +3,9 @@
 import type { ProfitEstimate } from '../certify/profit-estimate.ts';
 import { PURPOSE } from '../sampling/streams.ts';
 import type { Instance } from '../solve/instance.ts';
-import { spendOn } from '../solve/limits.ts';
+import { nodesOf, spendOn } from '../solve/limits.ts';
 import type { ReportingSamples } from './reporting-samples.ts';
+import { canSimulateSeedBySeed, simulateSeedBySeed } from './seed-by-seed.ts';
 
 /** `benefit` − `cost` − `incentives` is the estimate of the profit. */
 export interface Totals {
@@ -14,13 +15,25 @@ export interface Totals {
   reach: number;
 }
 
-/** `normalized` says whether `profit` was estimated from net weights. `isSeed` is in shared memory. */
+/** What the profit's own estimate leaves open: the users reached, and the part of their benefit that their cost cancels. */
+export interface Coverage {
+  reach?: number;
+  overlap: number;
+}
+
+/** `isSeed` is in shared memory. Seeds that were cheaper to validate by simulation are measured that way too. */
 export async function measureTotals(
-  { benefit, cost, limits }: Instance,
-  { isSeed, profit, normalized }: { isSeed: Uint8Array; profit: ProfitEstimate; normalized: boolean },
+  instance: Instance,
+  { isSeed, profit }: { isSeed: Uint8Array; profit: ProfitEstimate },
   samples: ReportingSamples,
   sets: number,
 ): Promise<Totals> {
+  const { benefit, cost } = instance;
+  if (!isSeed.includes(1)) return { benefit: 0, cost: 0, incentives: 0, reach: 0 };
+  if (profit.simulated && canSimulateSeedBySeed(instance)) {
+    const stream = [samples.options.randomSeed, PURPOSE.overlap];
+    return totalsOf(instance, isSeed, profit, simulateSeedBySeed(instance, nodesOf(isSeed), stream));
+  }
   const sumReached = async (weightOf: (node: number) => number, purpose: number): Promise<number> => {
     let own = 0;
     for (let node = 0; node < isSeed.length; node++) if (isSeed[node]) own += weightOf(node);
@@ -36,18 +49,35 @@ export async function measureTotals(
     return own + (hits * distribution.mass) / sets;
   };
 
-  const { count, spend } = spendOn(isSeed, limits.seedCost);
-  if (count === 0) return { benefit: 0, cost: 0, incentives: 0, reach: 0 };
-  // Where all users earn the same, the benefit already counts them, and a second estimate would differ.
-  const unit = benefit.every((value) => value === benefit[0]) ? benefit[0] : 0;
   const [overlap, reach] = await Promise.all([
-    normalized ? sumReached((node) => Math.min(benefit[node], cost[node]), PURPOSE.overlap) : 0,
-    unit > 0 ? undefined : sumReached(() => 1, PURPOSE.reach),
+    profit.normalized ? sumReached((node) => Math.min(benefit[node], cost[node]), PURPOSE.overlap) : 0,
+    commonBenefit(instance) > 0 ? undefined : sumReached(() => 1, PURPOSE.reach),
   ]);
+  return totalsOf(instance, isSeed, profit, { overlap, reach });
+}
+
+/** What every user earns, or 0 if they differ. */
+function commonBenefit({ benefit }: Instance): number {
+  return benefit.every((value) => value === benefit[0]) ? benefit[0] : 0;
+}
+
+export function totalsOf(
+  instance: Instance,
+  isSeed: Uint8Array,
+  profit: ProfitEstimate,
+  coverage: Coverage,
+): Totals {
+  const { count, spend } = spendOn(isSeed, instance.limits.seedCost);
+  const overlap = profit.normalized ? coverage.overlap : 0;
+  // Where all users earn the same, the benefit already counts them, and a second estimate would differ.
+  const unit = commonBenefit(instance);
   return {
     benefit: profit.gain + overlap,
     cost: profit.loss + overlap,
     incentives: spend,
-    reach: reach ?? Math.max(count, Math.min(isSeed.length, (profit.gain + overlap) / unit)),
+    reach:
+      unit > 0
+        ? Math.max(count, Math.min(isSeed.length, (profit.gain + overlap) / unit))
+        : (coverage.reach ?? count),
   };
 }

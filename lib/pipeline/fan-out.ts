@@ -20,12 +20,19 @@ export const validationFolder = (state: RunState): string => {
 };
 
 const gaveUpKey = (state: RunState): string =>
-  state.validation ? `${validationFolder(state)}/gave-up` : `shards/${state.batches.length - 1}-gave-up`;
+  state.validation
+    ? `${validationFolder(state)}/gave-up`
+    : `shards/${state.retired.rounds + state.batches.length - 1}-gave-up`;
 
 /** The size of the fan-out that `state.next` names. */
 export function workOf(state: RunState): { shards: number; members: number } {
   const sample: Batch = state.validation ?? state.batches[state.batches.length - 1];
-  return { shards: shardRangesOf(sample).length, members: membersOf(sample.strata, state.shape) };
+  return {
+    shards: shardRangesOf(sample).length,
+    members: state.validation
+      ? state.validation.meanSetSize * (sample.strata[0] + sample.strata[1])
+      : membersOf(sample.strata, state.shape),
+  };
 }
 
 /** Returns false if it paused. A shard that gives up leaves word, and the rest are not worth drawing. */

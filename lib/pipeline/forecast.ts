@@ -18,7 +18,7 @@ import type { Instance } from '../solve/instance.ts';
 import { isCapped, remainingLimits, startingStatus } from '../solve/remaining-limits.ts';
 import { trainingDistributions } from '../solve/root-distributions.ts';
 import { meanSetSize, unitOf, usualSets } from './schedule.ts';
-import { affordableFirstRound, checkFits } from './steps/plan/plan.ts';
+import { affordableFirstRound, checkFits } from './steps/plan/fits.ts';
 
 /** Pruning, the sweeps, the bound and the core. */
 export const PASSES_A_ROUND = 11;

@@ -14,6 +14,22 @@ export interface RoundRecord {
   seconds: number;
 }
 
+/** A cascade that takes in much of the network, on average. */
+export interface Cascade {
+  users: number;
+  benefit: number;
+  cost: number;
+}
+
+/** What lies between the seeds' proved profit and the bound, in a run that missed its target. */
+export interface Shortfall {
+  samplingError: number;
+  /** The part that more samples would leave. */
+  relaxationGap: number;
+  moreSamplesHelp: boolean;
+  cascade?: Cascade;
+}
+
 /** What the steps up to `certify` found. */
 export interface Outcome {
   /** 1 for each seed, by node. It is in shared memory. */
@@ -21,6 +37,7 @@ export interface Outcome {
   termination: Termination;
   /** Where the guarantee is short of the target, or there is none: a sentence on why. */
   explanation?: string;
+  shortfall?: Shortfall;
   profit: ProfitEstimate;
   /** No seed set that obeys the limits has a higher expected profit. */
   optimumUpper: number;
@@ -32,6 +49,8 @@ export interface Outcome {
   pruning: LatticeSize;
   rounds: RoundRecord[];
   samples: { sets: number; members: number; validationSets: number; meanSetSize: number };
+  /** The mean size of an RR set that is not cut short. */
+  wholeSetSize: number;
   /** Whether the seeds are the candidate that was offered to `plan`. */
   keptCandidate: boolean;
 }

@@ -5,8 +5,10 @@ import { perSetOf } from '../runtime/batches.ts';
 import { loadObject, saveObject } from '../runtime/work-files.ts';
 import { BENEFIT, type BySide, COST } from '../sampling/sets.ts';
 import type { Instance } from '../solve/instance.ts';
+import { ownProfit } from '../solve/instance.ts';
 import type { Weights } from '../solve/problem.ts';
 import type { StepContext } from './context.ts';
+import { formulationDelta } from './formulation.ts';
 import { type RunState, totalStrata } from './run-state.ts';
 
 export interface Lattice {
@@ -19,9 +21,11 @@ export interface Lattice {
 export interface Pruned extends Lattice {
   /** From pruning's last pass. */
   shared: BySide<Int32Array>;
+  /** How many benefit sets each node is in, of those that no node fixed in meets. */
+  benefitSets: Int32Array;
 }
 
-type PrunedArrays = Lattice & Record<'sharedBenefit' | 'sharedCost', Int32Array>;
+type PrunedArrays = Omit<Pruned, 'shared'> & Record<'sharedBenefit' | 'sharedCost', Int32Array>;
 
 export function saveLattice({ shared, ...lattice }: Pruned, { store }: StepContext): Promise<string> {
   return saveObject(
@@ -46,9 +50,15 @@ export function plainPerSet({ masses, batches }: RunState): BySide<number> {
 
 /** The weights that the bound on the optimum is computed with, and so pruning too. */
 export function boundingPerSet(state: RunState): BySide<number> {
-  return state.settings.method === 'paper'
-    ? plainPerSet(state)
-    : tiltedWeights(plainPerSet(state), state.tilt);
+  const plain = plainPerSet(state);
+  if (state.settings.method === 'paper') return plain;
+  const { allowance } = state.formulation;
+  return tiltedWeights([plain[BENEFIT] * (1 + allowance), plain[COST] * (1 - allowance)], state.tilt);
+}
+
+/** The present formulation's share of δ. */
+export function boundingDelta({ settings, formulation }: RunState): number {
+  return formulationDelta(settings.delta, formulation.index);
 }
 
 /** Under `tight` a seed's own weight is exact, so the sets rooted at it are taken off again. */
@@ -58,14 +68,13 @@ export function weightsOf(
   lattice: Lattice,
   perSet: BySide<number>,
 ): Weights {
-  const { benefit, cost, limits } = instance;
+  const { benefit, limits } = instance;
   const { rootedBenefit, rootedCost } = lattice;
   const isTight = state.settings.method === 'tight';
   const linear = new Float64Array(benefit.length);
   for (let node = 0; node < linear.length; node++) {
-    const own =
-      benefit[node] - cost[node] - perSet[BENEFIT] * rootedBenefit[node] + perSet[COST] * rootedCost[node];
-    linear[node] = (isTight ? own : 0) - limits.seedCost[node];
+    const sampled = perSet[BENEFIT] * rootedBenefit[node] - perSet[COST] * rootedCost[node];
+    linear[node] = isTight ? ownProfit(instance, node) - sampled : -limits.seedCost[node];
   }
   return { linear, perSet };
 }

@@ -1,10 +1,14 @@
 /** The sizes of batches and validations, and their shares of δ. */
 import type { SolverSettings } from '../campaign/solver-settings.ts';
-import { cutBatch, membersOf, type SetShape, splitByMass } from '../runtime/batches.ts';
+import { cutBatch, membersOf, ROOT_WORK, type SetShape, splitByMass } from '../runtime/batches.ts';
+import { maxSets, sizeOf } from '../runtime/memory-budget.ts';
+import { loadSeeds } from '../runtime/work-files.ts';
 import { type BySide, bySide } from '../sampling/sets.ts';
 import { PURPOSE } from '../sampling/streams.ts';
-import { type RunState, type SeedSet, totalStrata } from './run-state.ts';
-import { planValidation, setsForError } from './steps/validate/validation.ts';
+import type { Instance } from '../solve/instance.ts';
+import type { StepContext } from './context.ts';
+import { type RunState, type SeedSet, totalStrata, workDone } from './run-state.ts';
+import { type Effort, planValidation } from './steps/validate/plan-validation.ts';
 
 /** Fine enough to follow the ratio of the two sides' weights. */
 const UNIT_SETS = 128;
@@ -23,6 +27,20 @@ export function meanSetSize(unit: BySide<number>, shape: SetShape): number {
   return Math.max(1, membersOf(unit, shape) / Math.max(1, unit[0] + unit[1]));
 }
 
+export function setsInWork(work: number, meanSize: number): number {
+  return work / (meanSize + ROOT_WORK);
+}
+
+/** The most sets of this formulation that memory, disk and the deployment allow. */
+export function mostSets(
+  { settings, unit, shape, allowedSets, retired }: RunState,
+  { diffusion }: Instance,
+): number {
+  const meanSize = meanSetSize(unit, shape);
+  const stored = maxSets(sizeOf(diffusion), settings, meanSize) - retired.members / meanSize;
+  return Math.min(allowedSets - retired.sets, stored);
+}
+
 /**
  * On real graphs, a run with no cap needs about this many sets a node, over the share of the optimum that
  * the target leaves unproved. It is only the first guess: the rounds go on until the target is met.
@@ -33,22 +51,32 @@ const USUAL_SETS = 0.6;
 const CHEAP_MEMBERS = 2 ** 25;
 const FORECAST_SETS_A_NODE = 2;
 
+/** Under a cap the first round is a pilot: this much work, or this many sets for each seat if that is more. */
+const CAPPED_PILOT = { work: 2 ** 21, setsASeat: 100 };
+
 export function usualSets({ target }: SolverSettings, nodeCount: number): number {
   return (USUAL_SETS * nodeCount) / (1 - target);
 }
 
+/** `seats` is about how many seeds the limits allow, or Infinity. */
 export function firstRoundSets(
   settings: SolverSettings,
   nodeCount: number,
   meanSize: number,
-  capped: boolean,
+  seats: number,
 ): number {
   if (settings.samples !== undefined) return settings.samples;
   const usual = usualSets(settings, nodeCount);
   const forecast = FORECAST_SETS_A_NODE * nodeCount;
-  const goesDirect = !capped && (usual * meanSize <= CHEAP_MEMBERS || usual <= 2 * forecast);
+  const goesDirect = usual * meanSize <= CHEAP_MEMBERS || usual <= 2 * forecast;
   // Small graphs get more than they need, since it costs no time to speak of.
-  const wanted = Math.max(goesDirect ? usual : forecast, Math.min(2 ** 17, 32 * nodeCount));
+  const least = Math.min(2 ** 17, 32 * nodeCount);
+  const wanted = Number.isFinite(seats)
+    ? Math.max(
+        Math.min(least, setsInWork(CAPPED_PILOT.work, meanSize)),
+        Math.min(forecast, CAPPED_PILOT.setsASeat * seats),
+      )
+    : Math.max(goesDirect ? usual : forecast, least);
   // Giant sets are budgeted by their members.
   const members = Math.min(Math.max(2 ** 23, 256 * nodeCount), settings.timeLimit * SURE_MEMBERS_A_SECOND);
   return Math.min(wanted, members / meanSize);
@@ -71,27 +99,44 @@ export function deltaShare(delta: number, look: number): number {
   return delta / (look * (look + 1));
 }
 
-/** Starts a validation that aims for `error`, with at most `most` times the training sets. */
-export function withValidation(state: RunState, seeds: SeedSet, error: number, most: number): RunState {
-  const { settings, shape, shardMembers, validations } = state;
-  const { method, normalize, randomSeed, samples } = settings;
+/** A validation may always take this much work, however small the training sample. */
+const FREE_VALIDATION_WORK = 2 ** 22;
+
+/** `times` the work of the training sets so far. */
+export function validationWork(state: RunState, times: number): number {
+  return times * Math.max(FREE_VALIDATION_WORK, workDone(state));
+}
+
+/** Starts a validation. With a set number of samples, and under the paper's method, it has as many as training had. */
+export async function withValidation(
+  state: RunState,
+  seeds: SeedSet,
+  aim: Effort,
+  context: StepContext,
+): Promise<RunState> {
+  const { settings, shardMembers, validations, candidate } = state;
+  const { method, normalize, samples } = settings;
   // A single round with nothing else to validate takes one look, which has all of δ.
-  const onlyLook = samples !== undefined && validations === 0 && !state.candidate;
+  const onlyLook = samples !== undefined && validations === 0 && !candidate;
   const delta = onlyLook ? settings.delta : deltaShare(settings.delta, validations + 1);
   const [benefitSets, costSets] = totalStrata(state.batches);
-  const training = Math.max(UNIT_SETS, benefitSets + costSets);
-  const wanted = error > 0 ? setsForError(seeds, error, delta) : Number.POSITIVE_INFINITY;
   const asTrained = method === 'paper' || samples !== undefined;
-  const sets = asTrained ? training : Math.max(training / 16, Math.min(wanted, most * training));
-  const stream = [randomSeed, PURPOSE.validation, validations];
-  const validation = planValidation(seeds, {
+  const effort = asTrained ? { sets: Math.max(UNIT_SETS, benefitSets + costSets) } : aim;
+  // Seeds from an earlier run may have been chosen on this run's usual streams.
+  const isOfCandidate = seeds.key === candidate?.key && seeds.key !== state.found?.seeds.key;
+  const stream = [...state.stream, PURPOSE.validation, validations, ...(isOfCandidate ? candidate.salt : [])];
+  const request = {
     method,
     normalize,
+    effort,
     stream,
     delta,
-    sets,
-    shape,
+    shape: state.wholeShape,
     shardMembers: 4 * shardMembers,
-  });
-  return { ...state, next: 'validate', validation: { ...validation, key: seeds.key } };
+  };
+  const { count, incentives, certain, known, masses, reached, key } = seeds;
+  const summary = { count, incentives, certain, known, masses, reached };
+  const { plan, work } = await planValidation(summary, await loadSeeds(context.store, key), request, context);
+  const meetsAim = 'sets' in effort || work <= effort.mostWork;
+  return { ...state, next: 'validate', validation: { ...plan, key, isOfCandidate, meetsAim } };
 }

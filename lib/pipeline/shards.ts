@@ -1,4 +1,5 @@
 /** The training shards of a run: drawing one, and passes over all of them that can pause. */
+
 import { setImmediate } from 'node:timers/promises';
 import { CorruptFileError } from '../base/errors.ts';
 import { type ShardRange, shardRangesOf } from '../runtime/batches.ts';
@@ -9,6 +10,7 @@ import { decodeShard } from '../sampling/shard-file.ts';
 import { PURPOSE } from '../sampling/streams.ts';
 import { trainingDistributions } from '../solve/root-distributions.ts';
 import type { StepContext } from './context.ts';
+import { formulationName, stopRuleOf, trainingInstance } from './formulation.ts';
 import type { RunState } from './run-state.ts';
 
 export interface Shard extends ShardRange {
@@ -16,10 +18,10 @@ export interface Shard extends ShardRange {
   key: string;
 }
 
-export function shardsOfBatch({ batches }: RunState, batch: number): Shard[] {
+export function shardsOfBatch({ batches, formulation }: RunState, batch: number): Shard[] {
   const [benefit, cost] = batches[batch].strata;
   // The sizes are in the key, since copies of a step that race near the time limit may plan different ones.
-  const folder = `shards/${batch}-${benefit}-${cost}`;
+  const folder = `shards/${formulationName(formulation)}/${batch}-${benefit}-${cost}`;
   return shardRangesOf(batches[batch]).map((shard) => ({
     ...shard,
     batch,
@@ -32,23 +34,25 @@ export function allShards(state: RunState): Shard[] {
   return state.batches.flatMap((_, batch) => shardsOfBatch(state, batch)).sort((a, b) => a.side - b.side);
 }
 
-export function drawShard(
+export async function drawShard(
   state: RunState,
   shard: Shard,
   context: StepContext,
   deadline: number,
 ): Promise<Uint8Array | GaveUp> {
-  const { instance, pool } = context;
-  const { settings, shape, batches } = state;
+  const { pool } = context;
+  const { settings, shape, batches, formulation } = state;
+  const instance = await trainingInstance(formulation, context);
   const { side, batch, from, to, key } = shard;
   return pool.run(instance.diffusion, {
     kind: 'shard',
     side,
     label: key,
+    ...stopRuleOf(formulation, side),
     maxMembers: memoryBudgetOf(sizeOf(instance.diffusion), settings).shardMembers,
     distribution: trainingDistributions(instance, settings)[side],
     strata: batches[batch].strata[side],
-    stream: [settings.randomSeed, PURPOSE.training, side, batch],
+    stream: [...state.stream, PURPOSE.training, side, state.retired.rounds + batch],
     blockSize: shape.blockSize[side],
     from,
     to,

@@ -40,6 +40,18 @@ const changesSchema = z.object({
   removedIds: z.array(z.string()).optional().describe(`The first few. ${hiddenId}`),
 });
 
+const shortfallSchema = z.object({
+  samplingError: z
+    .number()
+    .describe('The part of optimum.upper − profit.lower that more samples could close'),
+  relaxationGap: z.number().describe('The part that they could not'),
+  moreSamplesHelp: z.boolean().describe('Whether more time or space would raise the guarantee by much'),
+  cascade: z
+    .object({ users: z.number(), benefit: z.number(), cost: z.number() })
+    .optional()
+    .describe('The mean of a cascade that takes in much of the network, if there is one'),
+});
+
 export const reportSchema = z
   .object({
     formatVersion: z.literal(REPORT_FORMAT_VERSION),
@@ -48,6 +60,7 @@ export const reportSchema = z
       .enum(['target-reached', 'bound-stalled', 'time-limit', 'sample-limit'])
       .describe('Why the run stopped. The bounds are valid in each case'),
     explanation: z.string().optional().describe('Why the guarantee is short of the target, or absent'),
+    shortfall: shortfallSchema.optional().describe('What is in the way, if the target was missed'),
     guarantee: z.number().nullable().describe('profit.lower / optimum.upper; null if that is not positive'),
     confidence: share.describe('The probability that profit.lower and optimum.upper both hold'),
     profit: z.object({

@@ -33,7 +33,10 @@ export function verdictOf(report: Report): Verdict {
     cash(profit.lower) === cash(profit.upper)
       ? ''
       : `, between ${cash(profit.lower)} and ${cash(profit.upper)}`;
-  const losing = profit.estimate <= 0 || report.termination === 'bound-stalled';
+  const losing =
+    profit.estimate <= 0 ||
+    report.shortfall?.moreSamplesHelp === false ||
+    report.termination === 'bound-stalled';
   return {
     headline: `Seed ${counted(seeds.count, 'user')}.`,
     profit: `The expected profit is ${cash(profit.estimate)}${range}.`,
@@ -47,8 +50,9 @@ export function verdictOf(report: Report): Verdict {
   };
 }
 
-function effortAdvice({ termination, method, campaign }: Report): string[] {
+function effortAdvice({ termination, method, campaign, shortfall }: Report): string[] {
   const advice = method === 'paper' ? ['Use --method tight, which proves more from the same work.'] : [];
+  if (shortfall?.moreSamplesHelp === false) return advice;
   if (termination === 'time-limit') advice.push('Allow more time with --time-limit.');
   if (termination !== 'sample-limit') return advice;
   return [
@@ -59,26 +63,36 @@ function effortAdvice({ termination, method, campaign }: Report): string[] {
   ];
 }
 
-function moneyAdvice({ campaign, seeds, profit, graph }: Report): string[] {
-  const limited = ['maxSeeds', 'budget', 'neverSeed', 'eligibleColumn'].some(
-    (key) => campaign[key] !== undefined,
-  );
-  const { direction } = graph.reading;
+/** Each line is given only where this campaign's own figures call for it. */
+function moneyAdvice({ campaign, seeds, profit, graph, shortfall }: Report): string[] {
+  const { cascade } = shortfall ?? {};
+  const isBarren = seeds.count === 0 || profit.estimate <= 0;
+  const isCostly =
+    isBarren || profit.cost > 0.7 * profit.benefit || (cascade && cascade.cost > cascade.benefit);
+  const isGuess = typeof campaign.probability === 'number' || campaign.probability === 'trivalency';
+  const mayBeBarred =
+    ['neverSeed', 'eligibleColumn', 'budget'].some((key) => campaign[key] !== undefined) ||
+    campaign.maxSeeds === 0;
+  const { direction, reversed } = graph.reading;
   return [
-    campaign.costRatio
-      ? `Check the costs: they are set to ${campaign.costRatio} times the benefit of all users (--cost-ratio). ` +
-        'A wider margin earns more, and is easier to prove.'
-      : 'Check the benefits and costs. A wider margin earns more, and is easier to prove.',
-    typeof campaign.probability === 'number' &&
-      'Try a lower --probability, or weighted-cascade. An ad that spreads to most of the network ' +
-        'leaves the choice of seeds little to decide.',
+    isCostly &&
+      campaign.costRatio !== 0 &&
+      (campaign.costRatio
+        ? `Check the costs: they are set to ${campaign.costRatio} times the benefit of all users (--cost-ratio). ` +
+          'A wider margin earns more, and is easier to prove.'
+        : 'Check the benefits and costs. A wider margin earns more, and is easier to prove.'),
+    cascade &&
+      isGuess &&
+      `Check --probability: at ${campaign.probability}, a single user can set off a cascade of ` +
+        `${counted(Number(cascade.users.toPrecision(2)), 'user')}. Real ads seldom spread that readily.`,
     seeds.count > 0 &&
       profit.estimate < 0 &&
       campaign.mustSeed !== undefined &&
       'Review the users who must be seeded (--must-seed): the campaign is expected to lose money with them.',
-    limited && 'Loosen the limits on how many users, or which, may be seeded.',
+    isBarren && mayBeBarred && 'Loosen the limits on which users may be seeded.',
     seeds.count === 0 &&
       direction === 'directed' &&
+      !reversed &&
       'Check the direction of the arcs. If a row means "A follows B", the run needs --reverse.',
-  ].filter((line) => line !== false);
+  ].filter((line) => typeof line === 'string');
 }

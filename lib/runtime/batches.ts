@@ -29,6 +29,9 @@ export interface Share {
 /** A few hundredths of a second of drawing, and about 12 MB on disk. */
 export const SHARD_MEMBERS = 2 ** 22;
 
+/** Starting a set takes as long as adding this many members to it. Work is counted in members. */
+export const ROOT_WORK = 3;
+
 /** Small samples are cut finer, so that every thread is busy to the end. */
 const MIN_SHARDS = 32;
 const MIN_SHARD_MEMBERS = 2 ** 16;

@@ -38,7 +38,7 @@ export interface GraphSize {
 }
 
 export function sizeOf({ nodeCount, inSources, probabilities }: Diffusion): GraphSize {
-  return { nodeCount, arcBytes: (probabilities.kind === 'per-arc' ? 16 : 4) * inSources.length };
+  return { nodeCount, arcBytes: (probabilities.kind === 'per-arc' ? 12 : 4) * inSources.length };
 }
 
 export function memoryBudgetOf({ nodeCount, arcBytes }: GraphSize, settings: SolverSettings): MemoryBudget {

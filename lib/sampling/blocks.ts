@@ -1,4 +1,4 @@
-import { MAX_BLOCK, type Roots, type SetGenerator } from './diffusion.ts';
+import { MAX_BLOCK, type Roots, type SetGenerator, type StopRule } from './diffusion.ts';
 import { Random } from './random.ts';
 import { drawRoots, type RootDistribution } from './root-distribution.ts';
 import type { Sets } from './sets.ts';
@@ -34,12 +34,9 @@ export class BlockSampler {
     this.#generator = generator;
   }
 
-  /**
-   * The sets of each block in turn, or undefined once the deadline has passed. Given `isSeed`, a set may
-   * end early once it holds `enough` seeds.
-   */
-  *blocks(spec: ShardSpec, isSeed?: Uint8Array, enough: 1 | 2 = 1): Generator<Sets | undefined> {
-    this.#generator.stopAt(isSeed, enough);
+  /** The sets of each block in turn, or undefined once the deadline has passed. */
+  *blocks(spec: ShardSpec, rule: StopRule = {}): Generator<Sets | undefined> {
+    this.#generator.stopAt(rule);
     for (let first = spec.from; first < spec.to; first += spec.blockSize) {
       this.#random.restart(spec.stream, first / spec.blockSize);
       this.#roots.count = Math.min(spec.blockSize, spec.to - first);

@@ -1,7 +1,7 @@
 /** The sampling jobs behind a report's figures. No bound depends on them, and none has a deadline. */
 
-import type { BlockSampler, ShardSpec } from './blocks.ts';
-import type { Diffusion } from './diffusion.ts';
+import type { BlockSampler, GaveUp, ShardSpec } from './blocks.ts';
+import type { Diffusion, StopRule } from './diffusion.ts';
 import { type Campaigns, type CampaignsJob, simulateCampaigns } from './forward/campaigns.ts';
 import type { Sets } from './sets.ts';
 
@@ -12,8 +12,8 @@ export const NO_STEP = 255;
 
 export type ReportingJob =
   | ({ kind: 'credits'; isSeed: Uint8Array } & ShardSpec)
-  | ({ kind: 'prefixes'; steps: Uint32Array } & ShardSpec)
-  | ({ kind: 'sets' } & ShardSpec)
+  | ({ kind: 'prefixes'; steps: Uint32Array } & ShardSpec & StopRule)
+  | ({ kind: 'sets' } & ShardSpec & StopRule)
   | CampaignsJob;
 
 export interface ReportingResults {
@@ -33,9 +33,12 @@ export function runReportingJob(
   job: ReportingJob,
   generator: BlockSampler,
   diffusion: Diffusion,
-): ReportingResults[ReportingJob['kind']] {
+): ReportingResults[ReportingJob['kind']] | GaveUp {
   if (job.kind === 'campaigns') return simulateCampaigns(job, diffusion);
-  const blocks = generator.blocks(job, job.kind === 'credits' ? job.isSeed : undefined, 2) as Iterable<Sets>;
+  const blocks = generator.blocks(
+    job,
+    job.kind === 'credits' ? { isSeed: job.isSeed, enough: 2 } : job,
+  ) as Iterable<Sets>;
   switch (job.kind) {
     case 'credits':
       return creditSeeds(blocks, job.isSeed, job.to - job.from);

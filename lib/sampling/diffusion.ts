@@ -3,10 +3,17 @@ import type { Sets } from './sets.ts';
 
 /** The probability that an arc is live (under LT, its weight). */
 export type ArcProbabilities =
-  | { kind: 'weighted-cascade' }
-  | { kind: 'uniform'; probability: number }
-  /** Running totals within each node's incoming arcs: see `runningTotals`. */
-  | { kind: 'per-arc'; totals: Float64Array };
+  { kind: 'weighted-cascade' } | { kind: 'uniform'; probability: number } | PerArc;
+
+/** Made by `perArcProbabilities`. */
+export interface PerArc {
+  kind: 'per-arc';
+  /** In the order of `inSources`, as are the entries of the alias tables. */
+  values: Float32Array;
+  aliases: Int32Array;
+  /** By node: the sum of the hazards (IC) or the weights (LT) of its incoming arcs. */
+  totals: Float64Array;
+}
 
 /**
  * Any triggering model (Kempe, Kleinberg and Tardos 2003). Each call draws the user's triggering set: those
@@ -53,12 +60,32 @@ export interface Roots {
   variates: Float64Array;
 }
 
+/** The users who are not seeds but have arcs from them, and the total hazard of those arcs. */
+export interface FirstHop {
+  nodes: Uint32Array;
+  hazards: Float64Array;
+}
+
+/** When a set may end before it is whole. */
+export interface StopRule {
+  /** It may end once it holds `enough` of these seeds. The default is one. */
+  isSeed?: Uint8Array;
+  enough?: 1 | 2;
+  /**
+   * Under IC, and if one seed is enough: a generator may try each new member's arcs from the seeds at once, and
+   * end the set with any seed if one is live. That finds a seed in a giant set about ten times sooner.
+   */
+  firstHop?: FirstHop;
+  /** It may end once it has this many members, so a set of this size or more may have been cut short. */
+  cutAt?: number;
+}
+
 /** What every model provides: reverse-reachable (RR) sets, as in Definition 1 of the paper. */
 export interface SetGenerator {
   /** One set for each root, in any order. The arrays are good until the next call. */
   draw(roots: Roots, random: Random): Sets;
-  /** From now on, a set may end early once it holds `enough` seeds. With no seeds, sets are whole. */
-  stopAt(isSeed: Uint8Array | undefined, enough: 1 | 2): void;
+  /** Applies to the sets drawn from now on. */
+  stopAt(rule: StopRule): void;
 }
 
 /** The probability of every arc into a node of this in-degree. */
@@ -76,5 +103,19 @@ export interface LiveArcs {
    * Writes the sources of the live arcs into `out`, and returns their number. `variate` is uniform from 0
    * to 1 and picks the first live arc; there is none if it is `probabilityOfAny` or more.
    */
-  draw(node: number, variate: number, random: Random, out: Uint32Array): number;
+  draw(node: number, variate: number, random: RandomSource, out: Uint32Array): number;
+}
+
+/** An arc with this hazard fails once in 10^17 tries, which double precision cannot tell from never. */
+const CERTAIN = 40;
+
+/** An IC arc is live if a Poisson process puts a point in an interval of this length. */
+export function hazard(probability: number): number {
+  return Math.min(CERTAIN, -Math.log1p(-probability));
+}
+
+export function maxInDegree({ nodeCount, inOffsets }: Pick<Diffusion, 'nodeCount' | 'inOffsets'>): number {
+  let most = 0;
+  for (let node = 0; node < nodeCount; node++) most = Math.max(most, inOffsets[node + 1] - inOffsets[node]);
+  return most;
 }

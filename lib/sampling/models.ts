@@ -7,8 +7,8 @@ import { TimedGenerator, timelyArcsOf } from './generators/timed.ts';
 import { liveArcsOf } from './live-arcs.ts';
 
 export function drawsInLanes(diffusion: Diffusion): boolean {
-  const { horizon, hops, triggering } = diffusion;
-  return horizon === undefined && hops === undefined && !triggering && suitsLanes(diffusion);
+  const { horizon, triggering } = diffusion;
+  return horizon === undefined && !triggering && suitsLanes(diffusion);
 }
 
 export function generatorFor(diffusion: Diffusion): SetGenerator {

@@ -13,6 +13,7 @@ export class Packer {
   readonly #width: number;
   #offsets: Uint32Array = new Uint32Array(1024);
   #count = 0;
+  #cutRoots: number[] = [];
 
   constructor(nodeCount: number) {
     this.#width = memberWidth(nodeCount);
@@ -24,9 +25,12 @@ export class Packer {
 
   clear(): void {
     this.#count = 0;
+    this.#cutRoots = [];
   }
 
-  append({ offsets, members }: Sets): void {
+  /** Of a set with `cutAt` members or more, only the root is kept. That overwrites `sets`. */
+  append(sets: Sets, cutAt?: number): void {
+    const { offsets, members } = cutAt === undefined ? sets : this.#withoutCut(sets, cutAt);
     const kernel = this.#kernel;
     const size = this.size;
     kernel.top = this.#start;
@@ -47,6 +51,21 @@ export class Packer {
       width: this.#width,
       offsets: this.#offsets.subarray(0, this.#count + 1),
       members: this.#kernel.view(Uint8Array, this.#start, this.size * this.#width),
+      cutRoots: Uint32Array.from(this.#cutRoots),
     };
+  }
+
+  #withoutCut({ offsets, members }: Sets, cutAt: number): Sets {
+    let kept = 0;
+    for (let set = 1, start = 0, size = 0; set < offsets.length; set++) {
+      const end = offsets[set];
+      if (end - start >= cutAt) this.#cutRoots.push(members[start]);
+      else {
+        for (let at = start; at < end; at++) members[size++] = members[at];
+        offsets[++kept] = size;
+      }
+      start = end;
+    }
+    return { offsets: offsets.subarray(0, kept + 1), members: members.subarray(0, offsets[kept]) };
   }
 }

@@ -1,7 +1,6 @@
 /** The distribution that roots are drawn from. The nodes' weights lie end to end, and a random point picks one. */
 import { sharedArray } from '../base/shared-memory.ts';
 import { NO_LIVE_ARC, type Roots } from './diffusion.ts';
-import { firstAbove } from './live-arcs.ts';
 import type { Random } from './random.ts';
 
 export interface RootDistribution {
@@ -20,10 +19,6 @@ export interface RootDistribution {
   guide: Uint32Array;
 }
 
-/**
- * The loops stay in functions of their own. With them inline, Node 24's optimiser now and then gave two
- * distributions the same `mass`.
- */
 export function rootDistributionOf(
   weightOf: (node: number) => number,
   reachable: Float64Array,
@@ -113,4 +108,16 @@ function nextOwner(ends: Float64Array, node: number, point: number): number {
   let step = 2;
   while (node + step < ends.length && ends[node + step] <= point) step *= 2;
   return firstAbove(ends, node + step / 2, Math.min(ends.length, node + step), point) - 1;
+}
+
+/** The first index in a rising range whose value is above `value`, or `end`. */
+export function firstAbove(values: Float64Array, start: number, end: number, value: number): number {
+  let low = start;
+  let high = end;
+  while (low < high) {
+    const middle = low + ((high - low) >>> 1);
+    if (values[middle] > value) high = middle;
+    else low = middle + 1;
+  }
+  return low;
 }

@@ -2,16 +2,17 @@
 
 import { BlockSampler, type GaveUp, type ShardSpec } from './blocks.ts';
 import { type ReportingJob, type ReportingResults, runReportingJob } from './counting-jobs.ts';
-import type { Diffusion } from './diffusion.ts';
+import type { Diffusion, StopRule } from './diffusion.ts';
 import { generatorFor } from './models.ts';
 import { Packer } from './packer.ts';
 import type { Sets, Side } from './sets.ts';
+import { BENEFIT } from './sets.ts';
 import { encodeShard } from './shard-file.ts';
 
 export type Job =
-  | ({ kind: 'size' } & ShardSpec)
-  | ({ kind: 'shard'; side: Side; label: string; maxMembers: number } & ShardSpec)
-  | ({ kind: 'hits'; isSeed: Uint8Array } & ShardSpec)
+  | ({ kind: 'size' } & ShardSpec & StopRule)
+  | ({ kind: 'shard'; side: Side; label: string; maxMembers: number } & ShardSpec & StopRule)
+  | ({ kind: 'hits'; isSeed: Uint8Array } & ShardSpec & StopRule)
   | ReportingJob;
 
 export interface JobResults extends ReportingResults {
@@ -40,11 +41,11 @@ export class Sampler {
   run(job: Job): ResultOf<Job> {
     switch (job.kind) {
       case 'size':
-        return sum(this.#generator.blocks(job), ({ members }) => members.length);
+        return sum(this.#generator.blocks(job, job), ({ members }) => members.length);
       case 'shard':
         return this.#shard(job);
       case 'hits':
-        return sum(this.#generator.blocks(job, job.isSeed), (sets) => countHits(sets, job.isSeed));
+        return sum(this.#generator.blocks(job, job), (sets) => countHits(sets, job.isSeed));
       default:
         return runReportingJob(job, this.#generator, this.#diffusion);
     }
@@ -53,10 +54,10 @@ export class Sampler {
   #shard(job: Job & { kind: 'shard' }): Uint8Array | GaveUp {
     const packer = this.#packer;
     packer.clear();
-    for (const sets of this.#generator.blocks(job)) {
+    for (const sets of this.#generator.blocks(job, job)) {
       if (!sets) return 'time-limit';
       if (packer.size + sets.members.length > job.maxMembers) return 'sample-limit';
-      packer.append(sets);
+      packer.append(sets, job.side === BENEFIT ? job.cutAt : undefined);
     }
     return encodeShard(packer.view(job.side), job.label);
   }

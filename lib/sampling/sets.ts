@@ -24,6 +24,8 @@ export interface PackedSets {
   /** In members, not bytes. */
   offsets: Uint32Array;
   members: Uint8Array;
+  /** The roots of the benefit sets that were cut short. Those count as met by every seed set, and are not stored. */
+  cutRoots: Uint32Array;
 }
 
 export function memberWidth(nodeCount: number): number {

@@ -3,19 +3,24 @@ import { CorruptFileError } from '../base/errors.ts';
 import { decodeSections, encodeSections, type FileKind, joinPieces } from '../base/section-file.ts';
 import type { PackedSets } from './sets.ts';
 
-const SHARD: FileKind = { magic: 'SEEDWRRS', version: 1, noun: 'shard' };
+const SHARD: FileKind = { magic: 'SEEDWRRS', version: 2, noun: 'shard' };
 
 interface ShardMeta extends Pick<PackedSets, 'side' | 'width'> {
   /** Says which sets these are, so that a shard under the wrong key is refused. */
   label: string;
 }
 
-export function encodeShard({ side, width, offsets, members }: PackedSets, label: string): Uint8Array {
-  return joinPieces(encodeSections(SHARD, { side, width, label } satisfies ShardMeta, { offsets, members }));
+export function encodeShard(
+  { side, width, offsets, members, cutRoots }: PackedSets,
+  label: string,
+): Uint8Array {
+  return joinPieces(
+    encodeSections(SHARD, { side, width, label } satisfies ShardMeta, { offsets, members, cutRoots }),
+  );
 }
 
 export function decodeShard(bytes: Uint8Array, label: string, file: string): PackedSets {
-  const { meta, arrays } = decodeSections<ShardMeta, Pick<PackedSets, 'offsets' | 'members'>>(
+  const { meta, arrays } = decodeSections<ShardMeta, Pick<PackedSets, 'offsets' | 'members' | 'cutRoots'>>(
     SHARD,
     bytes,
     file,

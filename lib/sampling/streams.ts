@@ -9,6 +9,12 @@ export const PURPOSE = {
   validation: 3,
   evaluation: 4,
   search: 5,
+  forwardPilot: 6,
+  cutPilot: 7,
+  proposals: 8,
+  reference: 9,
+  giant: 10,
+  finalEstimate: 11,
   // The report.
   credits: 100,
   overlap: 101,

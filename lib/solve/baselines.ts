@@ -107,7 +107,7 @@ interface SetIndex {
   setCount: number;
 }
 
-function setsByNode(samples: readonly Sets[], nodeCount: number): SetIndex {
+export function setsByNode(samples: readonly Sets[], nodeCount: number): SetIndex {
   const starts = new Uint32Array(nodeCount + 1);
   for (const { members } of samples) for (let at = 0; at < members.length; at++) starts[members[at] + 1]++;
   for (let node = 0; node < nodeCount; node++) starts[node + 1] += starts[node];

@@ -45,3 +45,12 @@ export function isSeedOf(nodes: Uint32Array, nodeCount: number): Uint8Array {
   for (let at = 0; at < nodes.length; at++) flags[nodes[at]] = 1;
   return flags;
 }
+
+/** The seeds in rising order, in shared memory. */
+export function nodesOf(isSeed: Uint8Array): Uint32Array {
+  let count = 0;
+  for (let node = 0; node < isSeed.length; node++) count += isSeed[node];
+  const nodes = sharedArray(Uint32Array, count);
+  for (let node = 0, at = 0; at < count; node++) if (isSeed[node]) nodes[at++] = node;
+  return nodes;
+}

@@ -22,7 +22,7 @@ export interface Weights {
 
 /** What one pass over the sets finds, given each node's status. */
 export interface Tally {
-  /** Sets that hold a node fixed in. */
+  /** Sets that hold a node fixed in, and benefit sets that were cut short. */
   covered: BySide<number>;
   /** Of the other sets, those in which the node is the only one open. */
   alone: BySide<Int32Array>;

@@ -68,7 +68,7 @@ export class Reducer {
   }
 
   /** Returns the sets that still have several open nodes, as views that are good until the next call. */
-  add({ side, width, offsets, members }: PackedSets, countRoots = false): Sets {
+  add({ side, width, offsets, members, cutRoots }: PackedSets, countRoots = false): Sets {
     const kernel = this.#kernel;
     const sets = offsets.length - 1;
     kernel.top = this.#blockArea;
@@ -76,7 +76,11 @@ export class Reducer {
     const totals = kernel.allocate(8);
     const keptOffsets = kernel.allocate(offsets.byteLength);
     const kept = kernel.allocate(4 * offsets[sets]);
-    if (countRoots) kernel.run.countRoots(...block, this.#rooted[side]);
+    if (countRoots) {
+      kernel.run.countRoots(...block, this.#rooted[side]);
+      const rooted = this.rooted[side];
+      for (let at = 0; at < cutRoots.length; at++) rooted[cutRoots[at]]++;
+    }
     kernel.run.reduce(
       ...block,
       this.#status,
@@ -87,7 +91,7 @@ export class Reducer {
       totals,
     );
     const [keptSets, covered] = kernel.view(Uint32Array, totals, 2);
-    this.#covered[side] += covered;
+    this.#covered[side] += covered + cutRoots.length;
     const ends = kernel.view(Uint32Array, keptOffsets, keptSets + 1);
     return { offsets: ends, members: kernel.view(Uint32Array, kept, ends[keptSets]) };
   }

@@ -44,3 +44,17 @@ export function startingStatus(limits: Limits): Uint8Array {
   }
   return status;
 }
+
+/** About how many more seeds the limits allow, at the open users' mean incentive. Infinity if they cannot bind. */
+export function seatsIn(status: Uint8Array, limits: Limits): number {
+  const { seeds, spend, seedCost } = remainingLimits(status, limits);
+  if (!Number.isFinite(spend)) return seeds;
+  let open = 0;
+  let total = 0;
+  for (let node = 0; node < status.length; node++) {
+    if (status[node] !== OPEN) continue;
+    open++;
+    total += seedCost[node];
+  }
+  return Math.min(seeds, (spend * open) / total);
+}

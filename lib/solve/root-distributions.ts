@@ -1,6 +1,6 @@
-/** The root distributions of an instance. They take a pass over the nodes, so each instance keeps its own. */
-
+/** The root distributions of an instance. They take a pass over the nodes, so the latest are kept. */
 import type { Diffusion } from '../sampling/diffusion.ts';
+import { downstreamOf } from '../sampling/forward/arcs.ts';
 import { reachableProbabilities } from '../sampling/models.ts';
 import { type RootDistribution, rootDistributionOf } from '../sampling/root-distribution.ts';
 import { BENEFIT, type BySide, bySide, type Side } from '../sampling/sets.ts';
@@ -11,8 +11,15 @@ export interface Weighting {
   normalize: boolean;
 }
 
+/** Up to this many arcs, it takes no time to find the users whom the seeds can never reach. */
+const SMALL_GRAPH = 2 ** 17;
+
 const reachableOf = new WeakMap<Diffusion, Float64Array>();
 const trainingOf = new WeakMap<Instance, Weighting & { distributions: BySide<RootDistribution> }>();
+const validationOf = new WeakMap<
+  Instance,
+  { normalize: boolean; isSeed: Uint8Array; distributions: BySide<RootDistribution> }
+>();
 
 export function reachableIn(diffusion: Diffusion): Float64Array {
   const reachable = reachableOf.get(diffusion) ?? reachableProbabilities(diffusion);
@@ -50,13 +57,18 @@ export function validationDistributions(
   weighting: Weighting,
   isSeed: Uint8Array,
 ): BySide<RootDistribution> {
-  if (weighting.method === 'paper') return trainingDistributions(instance, weighting);
-  return bySide((side) => {
-    const weightOf = sideWeight(instance, weighting.normalize, side);
-    return rootDistributionOf(
-      (node) => (isSeed[node] ? 0 : weightOf(node)),
-      reachableIn(instance.diffusion),
-      true,
-    );
+  const { method, normalize } = weighting;
+  if (method === 'paper') return trainingDistributions(instance, weighting);
+  const kept = validationOf.get(instance);
+  if (kept?.normalize === normalize && Buffer.compare(kept.isSeed, isSeed) === 0) return kept.distributions;
+  const { diffusion } = instance;
+  const isDownstream =
+    diffusion.inSources.length <= SMALL_GRAPH ? downstreamOf(diffusion, isSeed) : undefined;
+  const distributions = bySide((side) => {
+    const weightOf = sideWeight(instance, normalize, side);
+    const isRoot = (node: number): boolean => !isSeed[node] && isDownstream?.[node] !== 0;
+    return rootDistributionOf((node) => (isRoot(node) ? weightOf(node) : 0), reachableIn(diffusion), true);
   });
+  validationOf.set(instance, { normalize, isSeed: Uint8Array.from(isSeed), distributions });
+  return distributions;
 }

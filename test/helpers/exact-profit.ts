@@ -1,5 +1,5 @@
 /** Instances whose every seed set has a profit that can be worked out exactly. */
-import { runningTotals } from '../../lib/sampling/live-arcs.ts';
+import { perArcProbabilities } from '../../lib/sampling/per-arc.ts';
 import { Random } from '../../lib/sampling/random.ts';
 import { FIXED_IN, FIXED_OUT } from '../../lib/solve/problem.ts';
 import { cascadeChoices, thresholdChoices } from './reference-models.ts';
@@ -67,13 +67,13 @@ export function randomCommunity(seed, { size = 7, model = 'ic', incentives = fal
 export function exactInstance(communities, { maxSeeds, budget, mustSeed = [], neverSeed = [] } = {}) {
   const size = communities[0].incoming.length;
   const { model } = communities[0];
-  const incoming = communities.flatMap((shard, at) =>
-    shard.incoming.map((arcs) => arcs.map(([source, probability]) => [source + at * size, probability])),
+  const incoming = communities.flatMap((part, at) =>
+    part.incoming.map((arcs) => arcs.map(([source, probability]) => [source + at * size, probability])),
   );
   const inOffsets = new Uint32Array(incoming.length + 1);
   for (const [node, arcs] of incoming.entries()) inOffsets[node + 1] = inOffsets[node] + arcs.length;
   const arcs = incoming.flat();
-  const column = (name) => Float64Array.from(communities.flatMap((shard) => shard[name]));
+  const column = (name) => Float64Array.from(communities.flatMap((part) => part[name]));
   const status = Uint8Array.from(incoming, (_, node) =>
     mustSeed.includes(node) ? FIXED_IN : neverSeed.includes(node) ? FIXED_OUT : 0,
   );
@@ -83,7 +83,11 @@ export function exactInstance(communities, { maxSeeds, budget, mustSeed = [], ne
       nodeCount: incoming.length,
       inOffsets,
       inSources: Uint32Array.from(arcs, ([source]) => source),
-      probabilities: { kind: 'per-arc', totals: runningTotals(model, inOffsets, (arc) => arcs[arc][1]) },
+      probabilities: perArcProbabilities(
+        model,
+        inOffsets,
+        Float32Array.from(arcs, ([, probability]) => probability),
+      ),
     },
     benefit: column('benefit'),
     cost: column('cost'),

@@ -111,5 +111,5 @@ export function relaxed(problem, status, effort, spoil = (bytes) => bytes) {
   }
   const bound = new DualBound(relaxation);
   for (const [side, shard] of problem.shards.entries()) bound.add(shard, spoil(multipliers[side], side));
-  return { bound: bound.value(dual.point.prices), reducedCosts: dual.reducedCosts() };
+  return { bound: bound.valueAt(bound.prices(dual.point.prices)), reducedCosts: dual.reducedCosts() };
 }

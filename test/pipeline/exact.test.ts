@@ -80,7 +80,7 @@ describe.each(['ic', 'lt'])('under %s', (model) => {
     const isSeed = Uint8Array.of(1, 0, 0, 1, 0, 0, 0);
     const profit = await estimateProfit(truth.instance, isSeed, {
       pool: oneThread,
-      sets: 200_000,
+      effort: { sets: 200_000 },
       delta: 1e-6,
       randomSeed: 1,
     });

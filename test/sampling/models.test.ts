@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { BlockSampler } from '../../lib/sampling/blocks.ts';
 import { MAX_BLOCK } from '../../lib/sampling/diffusion.ts';
-import { ForwardSimulator } from '../../lib/sampling/forward/simulator.ts';
+import { forwardArcsOf } from '../../lib/sampling/forward/arcs.ts';
+import { simulatorFor } from '../../lib/sampling/forward/simulator.ts';
 import { generatorFor, reachableProbabilities } from '../../lib/sampling/models.ts';
 import { Random } from '../../lib/sampling/random.ts';
 import { rootDistributionOf } from '../../lib/sampling/root-distribution.ts';
@@ -115,7 +116,7 @@ function reverseEstimator(diffusion, isSeed) {
       deadline: Infinity,
     };
     let hits = 0;
-    for (const { offsets, members } of generator.blocks(spec, stopEarly ? isSeed : undefined)) {
+    for (const { offsets, members } of generator.blocks(spec, stopEarly ? { isSeed } : {})) {
       for (let set = 1; set < offsets.length; set++) {
         if (members.subarray(offsets[set - 1], offsets[set]).some((node) => isSeed[node])) hits++;
       }
@@ -124,7 +125,9 @@ function reverseEstimator(diffusion, isSeed) {
   };
 }
 
-function expectChance(estimate, exact) {
+const simulatorOf = (diffusion, seeds) => simulatorFor(diffusion, forwardArcsOf(diffusion), seeds);
+
+function expectProbability(estimate, exact) {
   const error = Math.sqrt(Math.max(0, exact * (1 - exact)) / DRAWS);
   expect(Math.abs(estimate - exact)).toBeLessThanOrEqual(4.5 * error + 1e-6);
 }
@@ -135,16 +138,16 @@ describe.each(MODELS)('%s', (_name, settings, reference, triggering) => {
     const exact = reference();
     const seeds = Uint32Array.from(SEEDS);
     const estimate = reverseEstimator(diffusion, isSeedOf(seeds, NODES));
-    const simulator = new ForwardSimulator(diffusion);
+    const simulator = simulatorOf(diffusion, seeds);
     const random = new Random([3]);
     const times = new Array(NODES).fill(0);
-    for (let run = 0; run < DRAWS; run++) for (const node of simulator.run(seeds, random)) times[node]++;
+    for (let run = 0; run < DRAWS; run++) for (const node of simulator.run(random)) times[node]++;
 
     for (let node = 1; node < NODES; node++) {
       const alone = (other) => Number(other === node);
-      expectChance(estimate(alone, { stratified: true, stopEarly: node % 2 === 0 }), exact[node]);
-      expectChance(estimate(alone, { stratified: false, stopEarly: node % 2 === 1 }), exact[node]);
-      expectChance(times[node] / DRAWS, exact[node]);
+      expectProbability(estimate(alone, { stratified: true, stopEarly: node % 2 === 0 }), exact[node]);
+      expectProbability(estimate(alone, { stratified: false, stopEarly: node % 2 === 1 }), exact[node]);
+      expectProbability(times[node] / DRAWS, exact[node]);
     }
   });
 });
@@ -167,18 +170,17 @@ describe('on a network with hubs, too large to enumerate', () => {
     [{ model: 'lt' }],
     [{ model: 'lt', probability: 'weight' }],
     [{ hops: 2 }],
+    [{ hops: 3, probability: 'trivalency' }],
+    [{ probability: 0.05 }],
     [{ model: 'continuous', horizon: 2 }],
     [{ model: 'continuous', horizon: 1, probability: 'weight' }],
   ])('RR sets agree with forward simulation under %j', async (settings) => {
     const { diffusion } = (await prepared(graph, settings)).instance;
     const seeds = Uint32Array.from({ length: 40 }, (_, at) => at * at);
     const inGraph = seeds.filter((node) => node < nodeCount);
-    const simulator = new ForwardSimulator(diffusion);
+    const simulator = simulatorOf(diffusion, inGraph);
     const random = new Random([5]);
-    const reaches = Array.from(
-      { length: 1500 },
-      () => simulator.run(inGraph, random).length - inGraph.length,
-    );
+    const reaches = Array.from({ length: 1500 }, () => simulator.run(random).length);
     const mean = reaches.reduce((sum, reach) => sum + reach) / reaches.length;
     const variance = reaches.reduce((sum, reach) => sum + (reach - mean) ** 2, 0) / reaches.length;
 
@@ -194,14 +196,14 @@ describe('on a network with hubs, too large to enumerate', () => {
 describe('a triggering function', () => {
   const simulate = async (triggering) => {
     const { diffusion } = (await prepared(smallGraph(), {}, { triggering })).instance;
-    return new ForwardSimulator(diffusion).run(Uint32Array.of(0), new Random());
+    return simulatorOf(diffusion, Uint32Array.of(0)).run(new Random());
   };
 
   it("may shuffle the influencers without harming the graph's own arcs", async () => {
     const graph = smallGraph();
     const before = graph.inSources.slice();
     const { diffusion } = (await prepared(graph, {}, { triggering: (_, all) => all.reverse() })).instance;
-    expect(new ForwardSimulator(diffusion).run(Uint32Array.of(0), new Random())).toHaveLength(6);
+    expect(simulatorOf(diffusion, Uint32Array.of(0)).run(new Random())).toHaveLength(5);
     expect(graph.inSources).toEqual(before);
   });
 

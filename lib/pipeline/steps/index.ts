@@ -17,10 +17,10 @@ import { search as searchShards } from './search/search.ts';
 
 export type { Share } from '../../runtime/batches.ts';
 export { workOf } from '../fan-out.ts';
-export { outcomeOf } from '../finish.ts';
 export { progressOf, type RunState } from '../run-state.ts';
 export { certify } from './certify/certify.ts';
 export { type PlanOptions, plan } from './plan/plan.ts';
+export { outcomeOf } from './publish/outcome.ts';
 export { sample } from './sample/sample.ts';
 export { validate } from './validate/validate.ts';
 

@@ -1,10 +1,13 @@
 /** Plays whole campaigns out from their seeds, in whichever of two equivalent ways costs less. */
+
+import type { GaveUp } from '../blocks.ts';
 import type { Diffusion, LiveArcs } from '../diffusion.ts';
-import { liveArcsOf, maxInDegree } from '../live-arcs.ts';
-import { Random } from '../random.ts';
+import { maxInDegree } from '../diffusion.ts';
+import { liveArcsOf } from '../live-arcs.ts';
+import { Random, type RandomSource } from '../random.ts';
 import { grown } from '../sets.ts';
 import type { ForwardArcs } from './arcs.ts';
-import { ForwardSimulator } from './simulator.ts';
+import { type Simulator, simulatorFor } from './simulator.ts';
 
 /** The runs from `from` to `to`. All arrays are in shared memory. */
 export interface CampaignsJob {
@@ -12,6 +15,9 @@ export interface CampaignsJob {
   from: number;
   to: number;
   stream: readonly number[];
+  /** The runs that share a random stream. `from` is a multiple of it. */
+  blockSize: number;
+  deadline: number;
   /** Each user's benefit less their cost. */
   net: Float64Array;
   way: { arcs: ForwardArcs; seeds: Uint32Array } | { isSeed: Uint8Array; others: Uint32Array };
@@ -20,43 +26,58 @@ export interface CampaignsJob {
 export interface Campaigns {
   /** From the users reached who are not seeds. */
   earnings: Float64Array;
+  /** In all runs together: what those of them cost whose net is negative. */
+  loss: number;
   /** In all, as a number of arcs followed. */
   work: number;
 }
 
 /** Drawing a live arc, or that there are no more, takes about as long as following this many arcs. */
-export const DRAW_WORK = 2;
+export const DRAW_WORK = 4;
 
-const walkers = new WeakMap<Diffusion, ForwardSimulator>();
 const worlds = new WeakMap<Diffusion, LiveWorld>();
+const simulators = new WeakMap<Diffusion, { seeds: Uint32Array; simulator: Simulator }>();
 
-function cached<T>(cache: WeakMap<Diffusion, T>, diffusion: Diffusion, make: () => T): T {
-  const value = cache.get(diffusion) ?? make();
-  cache.set(diffusion, value);
-  return value;
+/** Setting one up takes a pass over the users, so the jobs of one seed set share it. */
+function simulatorOf(diffusion: Diffusion, way: CampaignsJob['way']): Simulator {
+  if (!('arcs' in way)) {
+    const world = worlds.get(diffusion) ?? new LiveWorld(diffusion);
+    worlds.set(diffusion, world);
+    return {
+      run: (random) => world.run(way.isSeed, way.others, random),
+      get work() {
+        return DRAW_WORK * world.draws;
+      },
+    };
+  }
+  const { seeds, arcs } = way;
+  const kept = simulators.get(diffusion);
+  if (kept?.seeds.length === seeds.length && kept.seeds.every((seed, at) => seed === seeds[at]))
+    return kept.simulator;
+  const simulator = simulatorFor(diffusion, arcs, seeds);
+  simulators.set(diffusion, { seeds, simulator });
+  return simulator;
 }
 
-export function simulateCampaigns(
-  { from, to, stream, net, way }: CampaignsJob,
-  diffusion: Diffusion,
-): Campaigns {
+export function simulateCampaigns(job: CampaignsJob, diffusion: Diffusion): Campaigns | GaveUp {
+  const { from, to, stream, blockSize, net, deadline } = job;
+  const simulator = simulatorOf(diffusion, job.way);
+  const workBefore = simulator.work;
   const random = new Random();
   const earnings = new Float64Array(to - from);
-  let work = 0;
+  let loss = 0;
   for (let run = from; run < to; run++) {
-    random.restart(stream, run);
-    if ('arcs' in way) {
-      const walker = cached(walkers, diffusion, () => new ForwardSimulator(diffusion, way.arcs));
-      const reached = walker.run(way.seeds, random);
-      earnings[run - from] = sumOver(reached.subarray(way.seeds.length), net);
-      work += arcsFrom(reached, way.arcs.offsets);
-    } else {
-      const world = cached(worlds, diffusion, () => new LiveWorld(diffusion));
-      earnings[run - from] = sumOver(world.run(way.isSeed, way.others, random), net);
-      work += DRAW_WORK * world.draws;
+    if (run % blockSize === 0) {
+      if (Date.now() >= deadline) return 'time-limit';
+      random.restart(stream, run / blockSize);
+    }
+    const reached = simulator.run(random);
+    for (let at = 0; at < reached.length; at++) {
+      earnings[run - from] += net[reached[at]];
+      loss -= Math.min(0, net[reached[at]]);
     }
   }
-  return { earnings, work };
+  return { earnings, loss, work: Math.round(simulator.work - workBefore) };
 }
 
 export function sumOver(nodes: Uint32Array, values: Float64Array | Uint32Array): number {
@@ -65,19 +86,13 @@ export function sumOver(nodes: Uint32Array, values: Float64Array | Uint32Array):
   return sum;
 }
 
-function arcsFrom(nodes: Uint32Array, offsets: Uint32Array): number {
-  let arcs = nodes.length;
-  for (let at = 0; at < nodes.length; at++) arcs += offsets[nodes[at] + 1] - offsets[nodes[at]];
-  return arcs;
-}
-
 /**
  * Draws all of a campaign's live arcs first, and then spreads the ad along them (Kempe, Kleinberg and
  * Tardos 2003). It never looks at an arc that is dead or leads to a seed, as nearly all arcs of a large
  * campaign do, and needs no copy of the graph by outgoing arcs. It does not serve continuous time.
  */
 class LiveWorld {
-  /** In the last run. */
+  /** In all runs so far. */
   draws = 0;
   readonly #liveArcs: LiveArcs;
   readonly #hops: number;
@@ -99,12 +114,12 @@ class LiveWorld {
   }
 
   /** Those of `others`, the users who are not seeds, that are reached. Good until the next call. */
-  run(isSeed: Uint8Array, others: Uint32Array, random: Random): Uint32Array {
+  run(isSeed: Uint8Array, others: Uint32Array, random: RandomSource): Uint32Array {
     return this.#reached.subarray(0, this.#spread(this.#drawArcs(isSeed, others, random)));
   }
 
   /** Returns the number of users whom a seed reaches in one hop. */
-  #drawArcs(isSeed: Uint8Array, others: Uint32Array, random: Random): number {
+  #drawArcs(isSeed: Uint8Array, others: Uint32Array, random: RandomSource): number {
     const sources = this.#sources;
     const firstLink = this.#firstLink.fill(0);
     const isReached = this.#isReached.fill(0);
@@ -129,7 +144,7 @@ class LiveWorld {
         firstLink[sources[i]] = used;
       }
     }
-    this.draws = draws;
+    this.draws += draws;
     return end;
   }
 

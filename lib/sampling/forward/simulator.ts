@@ -2,11 +2,13 @@
  * Plays one campaign out from its seeds. It follows each model's own definition along outgoing arcs, and
  * draws no RR set, so it serves as an independent check of the estimates.
  */
+
 import FlatQueue from 'flatqueue';
-import { type Diffusion, sharedProbability, type Triggering } from '../diffusion.ts';
+import type { Diffusion, Triggering } from '../diffusion.ts';
 import type { RandomSource } from '../random.ts';
 import { triggeringSet } from '../triggering.ts';
-import { type ForwardArcs, forwardArcsOf } from './arcs.ts';
+import { type ForwardArcs, probabilityOf } from './arcs.ts';
+import { CascadeSimulator } from './cascade.ts';
 
 const UNTOUCHED = 0;
 const REACHED = Infinity;
@@ -14,35 +16,49 @@ const REACHED = Infinity;
 /** Reaches whom it can from `node`, appends them to the users reached at `end`, and returns the new end. */
 type Push = (node: number, end: number) => number;
 
-export class ForwardSimulator {
+export interface Simulator {
+  /** The users reached who are not seeds. The view is good until the next call. */
+  run(random: RandomSource): Uint32Array;
+  /** About how many arcs all runs so far have tried. */
+  readonly work: number;
+}
+
+/** No seed may be listed twice. */
+export function simulatorFor(diffusion: Diffusion, arcs: ForwardArcs, seeds: Uint32Array): Simulator {
+  const { model, horizon, triggering } = diffusion;
+  const isCascade = model === 'ic' && horizon === undefined && !triggering;
+  return new (isCascade ? CascadeSimulator : GeneralSimulator)(diffusion, arcs, seeds);
+}
+
+/** For LT, continuous time and triggering functions. */
+class GeneralSimulator implements Simulator {
+  work = 0;
   readonly #diffusion: Diffusion;
   readonly #arcs: ForwardArcs;
   readonly #reached: Uint32Array;
   /** `UNTOUCHED`, `REACHED`, or what is left of the user's threshold; in continuous time, their arrival. */
   readonly #state: Float64Array;
   readonly #touched: Uint32Array;
-  /** By in-degree, filled as they are needed. */
-  readonly #strengths: Float64Array;
+  readonly #seeds: Uint32Array;
   #touchedCount = 0;
 
-  constructor(diffusion: Diffusion, arcs: ForwardArcs = forwardArcsOf(diffusion)) {
+  constructor(diffusion: Diffusion, arcs: ForwardArcs, seeds: Uint32Array) {
     this.#diffusion = diffusion;
     this.#arcs = arcs;
     this.#reached = new Uint32Array(diffusion.nodeCount);
     this.#state = new Float64Array(diffusion.nodeCount);
     this.#touched = new Uint32Array(diffusion.nodeCount);
-    this.#strengths = new Float64Array(diffusion.nodeCount);
+    this.#seeds = seeds;
   }
 
-  /** The users reached, seeds first. The view is good until the next call. */
-  run(seeds: Uint32Array, random: RandomSource): Uint32Array {
+  run(random: RandomSource): Uint32Array {
+    const seeds = this.#seeds;
     const { horizon, triggering } = this.#diffusion;
     const state = this.#state;
     for (let at = 0; at < this.#touchedCount; at++) state[this.#touched[at]] = UNTOUCHED;
     let end = 0;
     for (let at = 0; at < seeds.length; at++) {
       const seed = seeds[at];
-      if (state[seed] === REACHED) continue;
       state[seed] = REACHED;
       this.#touched[end] = seed;
       this.#reached[end++] = seed;
@@ -51,7 +67,10 @@ export class ForwardSimulator {
     if (horizon !== undefined) end = this.#inTime(end, horizon, random);
     else if (triggering) end = this.#hopByHop(end, this.#byTriggering(triggering, random));
     else end = this.#hopByHop(end, (node, size) => this.#pushThresholds(node, size, random));
-    return this.#reached.subarray(0, end);
+    const { offsets } = this.#arcs;
+    for (let at = 0; at < end; at++)
+      this.work += 2 * (2 + offsets[this.#reached[at] + 1] - offsets[this.#reached[at]]);
+    return this.#reached.subarray(seeds.length, end);
   }
 
   #hopByHop(seeds: number, push: Push): number {
@@ -62,22 +81,20 @@ export class ForwardSimulator {
     return end;
   }
 
-  /**
-   * Under LT, a user's threshold is uniform, and each arc takes its weight off it. IC is the same with an
-   * exponential threshold and the arcs' hazards: having no memory, it gives each arc its own probability.
-   */
+  /** Under LT, a user's threshold is uniform, and each arc from a reached user takes its weight off it. */
   #pushThresholds(node: number, size: number, random: RandomSource): number {
-    const { offsets, targets, strengths } = this.#arcs;
+    const { offsets, targets, values } = this.#arcs;
     const state = this.#state;
     let end = size;
     for (let arc = offsets[node], last = offsets[node + 1]; arc < last; arc++) {
       const target = targets[arc];
       let left = state[target];
       if (left === UNTOUCHED) {
-        left = this.#threshold(target, random);
+        // Where all arcs into the node are alike, the threshold is counted in arcs.
+        left = random.unit() / (values ? 1 : probabilityOf(this.#diffusion, this.#arcs, arc));
         this.#touched[this.#touchedCount++] = target;
       }
-      left -= strengths ? strengths[arc] : 1;
+      left -= values ? values[arc] : 1;
       if (left <= 0) {
         left = REACHED;
         this.#reached[end++] = target;
@@ -85,19 +102,6 @@ export class ForwardSimulator {
       state[target] = left;
     }
     return end;
-  }
-
-  /** Where all arcs into the node are alike, the threshold is counted in arcs. */
-  #threshold(node: number, random: RandomSource): number {
-    const { model, probabilities, inOffsets } = this.#diffusion;
-    const threshold = model === 'lt' ? random.unit() : -Math.log(random.unit());
-    if (probabilities.kind === 'per-arc') return threshold;
-    const degree = inOffsets[node + 1] - inOffsets[node];
-    if (this.#strengths[degree] === 0) {
-      const probability = sharedProbability(probabilities, degree);
-      this.#strengths[degree] = model === 'lt' ? probability : -Math.log1p(-probability);
-    }
-    return threshold / this.#strengths[degree];
   }
 
   #byTriggering(triggering: Triggering, random: RandomSource): Push {
@@ -128,7 +132,8 @@ export class ForwardSimulator {
     const passOn = (node: number, now: number): void => {
       for (let arc = offsets[node]; arc < offsets[node + 1]; arc++) {
         const target = targets[arc];
-        if (state[target] === REACHED || random.unit() >= this.#probability(arc, target)) continue;
+        if (state[target] === REACHED || random.unit() >= probabilityOf(this.#diffusion, this.#arcs, arc))
+          continue;
         const arrival = now - Math.log(random.unit());
         if (arrival > horizon) continue;
         if (state[target] === UNTOUCHED) this.#touched[this.#touchedCount++] = target;
@@ -147,12 +152,5 @@ export class ForwardSimulator {
       passOn(node, now);
     }
     return end;
-  }
-
-  #probability(arc: number, target: number): number {
-    const { probabilities, inOffsets } = this.#diffusion;
-    return probabilities.kind === 'per-arc'
-      ? -Math.expm1(-(this.#arcs.strengths as Float32Array)[arc])
-      : sharedProbability(probabilities, inOffsets[target + 1] - inOffsets[target]);
   }
 }

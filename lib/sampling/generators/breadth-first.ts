@@ -1,5 +1,4 @@
-import { type Diffusion, type LiveArcs, NO_LIVE_ARC } from '../diffusion.ts';
-import { maxInDegree } from '../live-arcs.ts';
+import { type Diffusion, type LiveArcs, maxInDegree, NO_LIVE_ARC } from '../diffusion.ts';
 import type { Random } from '../random.ts';
 import { SerialGenerator } from './serial.ts';
 
@@ -31,7 +30,7 @@ export class BreadthFirstGenerator extends SerialGenerator {
     if (variate === NO_LIVE_ARC) return end;
     inSet[root] = 1;
     let hopsLeft = this.#hops;
-    for (let head = start, hopEnd = end; head < end && seedsWanted > 0; head++) {
+    for (let head = start, hopEnd = end; head < end && seedsWanted > 0 && end - start < this.cutAt; head++) {
       if (head === hopEnd) {
         if (--hopsLeft === 0) break;
         hopEnd = end;

@@ -1,18 +1,27 @@
 /**
- * The fast path, for models in which all arcs into a node share one probability. It advances 32 sets side by
- * side, with a bit of each node's mask for each. Their cache misses overlap, and the loop has almost no
+ * The fast path, for IC and LT. It advances 32 sets side by side,
+ * with a bit of each node's mask for each. Their cache misses overlap, and the loop has almost no
  * branch that depends on a random number. The loop itself is in `lanes.as.ts`.
  */
+
 import { Kernel } from '../../base/kernel.ts';
-import { type Diffusion, MAX_BLOCK, type Roots, type SetGenerator, sharedProbability } from '../diffusion.ts';
-import { maxInDegree } from '../live-arcs.ts';
+import {
+  type Diffusion,
+  type FirstHop,
+  MAX_BLOCK,
+  type Roots,
+  type SetGenerator,
+  type StopRule,
+} from '../diffusion.ts';
 import type { Random } from '../random.ts';
 import type { Sets } from '../sets.ts';
 import { binary } from './lanes.wasm.ts';
-import { pickThresholds } from './pick-tables.ts';
+import { writeRecords } from './pick-tables.ts';
 
 interface LaneKernel {
-  setGraph(records: number, sources: number, isSeed: number, maxPicks: number): void;
+  setGraph(records: number, sources: number, isSeed: number, maxPicks: number, hops: number): void;
+  setAliases(aliases: number): void;
+  setFirstHop(thresholds: number, anySeed: number): void;
   setBuffers(sizes: number, members: number, membersEach: number, queues: number, picksEach: number): void;
   draw(
     state: number,
@@ -20,6 +29,7 @@ interface LaneKernel {
     variates: number,
     count: number,
     enough: number,
+    cutAt: number,
     offsets: number,
     members: number,
     memberRoom: number,
@@ -32,51 +42,91 @@ const MAX_NODES = 2 ** 26;
 /** Up to this many arcs, each thread has its own copy, which spares a call out of the kernel at every hop. */
 const MAX_COPIED_ARCS = 2 ** 22;
 
-export function suitsLanes({ model, probabilities, nodeCount }: Diffusion): boolean {
-  if (probabilities.kind === 'per-arc' || nodeCount > MAX_NODES) return false;
+const NO_CUT = 2 ** 32 - 1;
+
+export function suitsLanes({ model, probabilities, nodeCount, inOffsets }: Diffusion): boolean {
+  if (nodeCount > (probabilities.kind === 'per-arc' ? MAX_NODES / 2 : MAX_NODES)) return false;
+  if (model === 'lt' || probabilities.kind === 'weighted-cascade') return true;
   // At higher probabilities, most Poisson picks would be repeats.
-  return model === 'lt' || probabilities.kind === 'weighted-cascade' || probabilities.probability <= 0.5;
+  if (probabilities.kind === 'uniform') return probabilities.probability <= 0.5;
+  const { totals, values } = probabilities;
+  let picks = 0;
+  let live = 0;
+  for (let node = 0; node < nodeCount; node++)
+    if (inOffsets[node + 1] - inOffsets[node] > 1) picks += totals[node];
+  for (let arc = 0; arc < values.length; arc++) live += values[arc];
+  return picks <= 3 * live;
 }
 
 export class LaneGenerator implements SetGenerator {
   readonly #kernel: Kernel<LaneKernel>;
   readonly #nodeCount: number;
-  readonly #at: Record<'records' | 'isSeed' | 'state' | 'roots' | 'variates' | 'offsets' | 'buffers', number>;
+  readonly #at: Record<
+    'records' | 'isSeed' | 'fromSeeds' | 'state' | 'roots' | 'variates' | 'offsets' | 'buffers',
+    number
+  >;
   readonly #maxPicks: number;
   /** All of the kernel's memory. */
   #words: Uint32Array = new Uint32Array();
   #members = 0;
   #room = 0;
   #enough = 0;
+  #cutAt = NO_CUT;
+  #firstHop: FirstHop | undefined;
 
   constructor(diffusion: Diffusion) {
-    const { nodeCount, inSources } = diffusion;
-    const gather = (address: number, count: number): void => {
-      const words = this.#words;
-      for (let at = address >>> 2, end = at + count; at < end; at++) words[at] = inSources[words[at]];
-    };
-    const kernel = new Kernel<LaneKernel>(binary, { gather });
+    const { nodeCount, inSources, probabilities, hops } = diffusion;
+    const aliases = probabilities.kind === 'per-arc' ? probabilities.aliases : undefined;
+    const gatherFrom =
+      (table: Uint32Array) =>
+      (arcs: number, count: number, out: number): void => {
+        const words = this.#words;
+        for (let i = 0; i < count; i++) words[(out >>> 2) + i] = table[words[(arcs >>> 2) + i]];
+      };
+    const kernel = new Kernel<LaneKernel>(binary, {
+      gatherSources: gatherFrom(inSources),
+      gatherAliases: gatherFrom(
+        aliases ? new Uint32Array(aliases.buffer, aliases.byteOffset, aliases.length) : inSources,
+      ),
+    });
     const records = kernel.allocate(16 * nodeCount);
-    const sources = inSources.length <= MAX_COPIED_ARCS ? kernel.push(inSources) : 0;
+    const copies = inSources.length <= MAX_COPIED_ARCS;
+    const sources = copies ? kernel.push(inSources) : 0;
+    if (aliases) kernel.run.setAliases(copies ? kernel.push(aliases) : 0);
     this.#kernel = kernel;
     this.#nodeCount = nodeCount;
-    this.#maxPicks = this.#writeRecords(diffusion, records) + 8;
+    this.#maxPicks = writeRecords(kernel, diffusion, records) + 8;
     this.#at = {
       records,
       isSeed: kernel.allocate(nodeCount),
+      fromSeeds: kernel.allocate(4 * nodeCount),
       state: kernel.allocate(64),
       roots: kernel.allocate(4 * MAX_BLOCK),
       variates: kernel.allocate(8 * MAX_BLOCK),
       offsets: kernel.allocate(4 * (MAX_BLOCK + 1)),
       buffers: kernel.top,
     };
-    kernel.run.setGraph(records, sources, this.#at.isSeed, this.#maxPicks);
+    kernel.run.setGraph(records, sources, this.#at.isSeed, this.#maxPicks, Math.min(hops ?? 0, nodeCount));
     this.#makeRoom(Math.min(2 ** 18, 16 * nodeCount));
   }
 
-  stopAt(isSeed: Uint8Array | undefined, enough: 1 | 2): void {
+  stopAt({ isSeed, enough = 1, cutAt = NO_CUT, firstHop }: StopRule): void {
+    const { isSeed: address } = this.#at;
+    if (isSeed) this.#kernel.write(address, isSeed);
+    else if (this.#enough > 0) this.#kernel.view(Uint8Array, address, this.#nodeCount).fill(0);
     this.#enough = isSeed ? enough : 0;
-    if (isSeed) this.#kernel.write(this.#at.isSeed, isSeed);
+    this.#cutAt = Math.min(cutAt, NO_CUT);
+
+    const thresholds = this.#kernel.view(Uint32Array, this.#at.fromSeeds, this.#nodeCount);
+    for (const node of this.#firstHop?.nodes ?? []) thresholds[node] = 0;
+    this.#firstHop = firstHop;
+    firstHop?.nodes.forEach((node, at) => {
+      thresholds[node] = Math.round(-Math.expm1(-firstHop.hazards[at]) * 2 ** 31);
+    });
+    this.#kernel.run.setFirstHop(
+      firstHop && isSeed ? this.#at.fromSeeds : 0,
+      firstHop && isSeed ? isSeed.indexOf(1) : 0,
+    );
   }
 
   draw({ count, nodes, variates }: Roots, random: Random): Sets {
@@ -93,6 +143,7 @@ export class LaneGenerator implements SetGenerator {
         at.variates,
         count,
         this.#enough,
+        this.#cutAt,
         at.offsets,
         this.#members,
         this.#room,
@@ -105,30 +156,6 @@ export class LaneGenerator implements SetGenerator {
     return { offsets, members: kernel.view(Uint32Array, this.#members, offsets[count]) };
   }
 
-  /** Returns the length of the longest table of thresholds. Nodes of one degree share a table. */
-  #writeRecords(diffusion: Diffusion, address: number): number {
-    const { model, probabilities, nodeCount, inOffsets } = diffusion;
-    if (probabilities.kind === 'per-arc')
-      throw new TypeError('Lanes need one probability for all arcs into a node.');
-    const tableOf = new Uint32Array(maxInDegree(diffusion) + 1);
-    let longest = 0;
-    for (let node = 0; node < nodeCount; node++) {
-      const degree = inOffsets[node + 1] - inOffsets[node];
-      if (tableOf[degree] !== 0) continue;
-      const thresholds = pickThresholds(model, degree, sharedProbability(probabilities, degree));
-      tableOf[degree] = this.#kernel.push(Uint32Array.from(thresholds));
-      longest = Math.max(longest, thresholds.length);
-    }
-    const records = this.#kernel.view(Uint32Array, address, 4 * nodeCount);
-    for (let node = 0; node < nodeCount; node++) {
-      const degree = inOffsets[node + 1] - inOffsets[node];
-      records[4 * node] = inOffsets[node];
-      records[4 * node + 1] = degree;
-      records[4 * node + 2] = tableOf[degree];
-    }
-    return longest;
-  }
-
   /** Buffer space costs no memory until it is used. */
   #makeRoom(members: number): void {
     const kernel = this.#kernel;
@@ -136,7 +163,7 @@ export class LaneGenerator implements SetGenerator {
     const membersEach = Math.min(this.#nodeCount, members) + 17;
     const picksEach = members + this.#maxPicks + 80;
     kernel.top = this.#at.buffers;
-    const sizes = kernel.allocate(4 * LANES);
+    const sizes = kernel.allocate(8 * LANES);
     const lanes = kernel.allocate(4 * LANES * membersEach);
     kernel.run.setBuffers(sizes, lanes, membersEach, kernel.allocate(16 * picksEach), picksEach);
     this.#members = kernel.allocate(4 * members);

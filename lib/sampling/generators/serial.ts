@@ -1,4 +1,4 @@
-import { MAX_BLOCK, type Roots, type SetGenerator } from '../diffusion.ts';
+import { MAX_BLOCK, type Roots, type SetGenerator, type StopRule } from '../diffusion.ts';
 import type { Random } from '../random.ts';
 import { grown, type Sets } from '../sets.ts';
 
@@ -10,12 +10,14 @@ export abstract class SerialGenerator implements SetGenerator {
   protected members: Uint32Array = new Uint32Array();
   protected isSeed: Uint8Array | undefined;
   protected enough = 1;
+  protected cutAt = Infinity;
 
   constructor(nodeCount: number) {
     this.#nodeCount = nodeCount;
   }
 
-  stopAt(isSeed: Uint8Array | undefined, enough: 1 | 2): void {
+  stopAt({ isSeed, enough = 1, cutAt = Infinity }: StopRule): void {
+    this.cutAt = cutAt;
     this.isSeed = isSeed;
     this.enough = enough;
   }

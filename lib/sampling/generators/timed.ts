@@ -4,8 +4,8 @@
  * so that only those quick enough for the time still left are ever looked at.
  */
 import FlatQueue from 'flatqueue';
-import { type Diffusion, NO_LIVE_ARC, sharedProbability } from '../diffusion.ts';
-import { hazard, liveArcsOf, maxInDegree } from '../live-arcs.ts';
+import { type Diffusion, hazard, maxInDegree, NO_LIVE_ARC, sharedProbability } from '../diffusion.ts';
+import { liveArcsOf } from '../live-arcs.ts';
 import type { Random } from '../random.ts';
 import { SerialGenerator } from './serial.ts';
 
@@ -48,7 +48,7 @@ export function timelyArcsOf(diffusion: Diffusion, horizon: number): TimelyArcs 
       if (variate >= degree * probability) return 0;
       const scale = -1 / hazard(probability);
       let count = 0;
-      let index = Math.floor(Math.log(1 - variate) * scale);
+      let index = Math.floor(Math.log1p(-variate) * scale);
       for (; index < degree; index += 1 + Math.floor(Math.log(random.unit()) * scale)) {
         out[count++] = inSources[start + index];
       }
@@ -86,7 +86,7 @@ export class TimedGenerator extends SerialGenerator {
     times[root] = 0;
     queue.clear();
     queue.push(root, 0);
-    while (queue.length > 0 && seedsWanted > 0) {
+    while (queue.length > 0 && seedsWanted > 0 && end - start < this.cutAt) {
       const time = queue.peekValue() as number;
       const node = queue.pop() as number;
       if (time > times[node]) continue;
@@ -95,7 +95,7 @@ export class TimedGenerator extends SerialGenerator {
       const count = this.#arcs.draw(node, turn, share, random, sources);
       for (let i = 0; i < count; i++) {
         const source = sources[i];
-        const arrival = time - Math.log(1 - share * random.unit());
+        const arrival = time - Math.log1p(-share * random.unit());
         if (arrival >= times[source]) continue;
         if (times[source] === Infinity) {
           members[end++] = source;

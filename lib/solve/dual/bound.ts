@@ -2,11 +2,11 @@
  * The LP dual bound on the sampled optimum (docs/method.md). It holds for any multipliers at all: each is
  * forced inside its limits, and the sums are in double precision.
  */
+
 import { Kernel } from '../../base/kernel.ts';
 import { BENEFIT, type PackedSets } from '../../sampling/sets.ts';
-import { FIXED_IN, OPEN } from '../problem.ts';
 import { loadBlock, type Relaxation, type SweepKernel } from './dual.ts';
-import { clearingPrices, type Prices } from './prices.ts';
+import { clearingPrices, type Prices, pricedValue } from './prices.ts';
 import { binary } from './sweep.wasm.ts';
 
 /** The sums over the shards added so far, in the relaxation's unit. */
@@ -51,23 +51,22 @@ export class DualBound {
       // Space for a λ for each set, even if the caller gave too few.
       kernel.allocate(sets.offsets.byteLength);
       this.#slack = kernel.run.scoreBenefit(address, weight, this.#scores, this.#slack);
+      this.#slack += weight * sets.cutRoots.length;
     } else {
       kernel.run.scoreCost(address, multipliers.length & ~7, weight, this.#scores);
     }
   }
 
-  /** No seed set within the lattice and the remaining limits has a higher F. `guess` is where to look for prices. */
-  value(guess: Prices): number {
+  /** The prices that give the lowest bound. `guess` is where to look for them. */
+  prices(guess: Prices): Prices {
+    const { status, remaining } = this.#problem;
+    return clearingPrices(this.sums.scores, status, remaining, 0, guess);
+  }
+
+  /** No seed set within the lattice and the remaining limits has a higher F. */
+  valueAt(prices: Prices): number {
     const { status, remaining, unit } = this.#problem;
     const { scores, slack } = this.sums;
-    const { perSeed, perSpend } = clearingPrices(scores, status, remaining, 0, guess);
-    let total =
-      slack + (perSeed > 0 ? perSeed * remaining.seeds : 0) + (perSpend > 0 ? perSpend * remaining.spend : 0);
-    for (let node = 0; node < scores.length; node++) {
-      if (status[node] === FIXED_IN) total += scores[node];
-      else if (status[node] === OPEN)
-        total += Math.max(0, scores[node] - perSeed - perSpend * remaining.seedCost[node]);
-    }
-    return total * unit;
+    return unit * (slack + pricedValue(scores, status, remaining, prices));
   }
 }

@@ -1,5 +1,5 @@
 /** The prices that stand in for a cap and a budget in the dual. */
-import { OPEN } from '../problem.ts';
+import { FIXED_IN, OPEN } from '../problem.ts';
 import { isCapped, type RemainingLimits } from '../remaining-limits.ts';
 
 /** What a seed pays for its place under the cap, and for each unit of its incentive. Neither is negative. */
@@ -20,60 +20,93 @@ export function clearingPrices(
   start: Prices,
 ): Prices {
   if (!isCapped(remaining)) return start;
-  const bidders = new Uint32Array(scores.length);
-  const bids = new Float64Array(scores.length);
-  const { seedCost } = remaining;
+  const { seeds, spend, seedCost } = remaining;
   let { perSeed, perSpend } = start;
-
-  const clear = (
-    supply: number,
-    sizeOf: (node: number) => number,
-    paid: (node: number) => number,
-  ): number => {
-    let count = 0;
-    let high = 0;
-    for (let node = 0; node < scores.length; node++) {
-      const bid = scores[node] - paid(node);
-      if (status[node] !== OPEN || bid <= 0 || sizeOf(node) === 0) continue;
-      bidders[count++] = node;
-      bids[node] = bid;
-      high = Math.max(high, bid / sizeOf(node));
-    }
-    let low = 0;
-    for (let step = 0; step < 60; step++) {
-      const price = step === 0 ? 0 : (low + high) / 2;
-      let demand = 0;
-      for (let i = 0; i < count; i++) {
-        const size = sizeOf(bidders[i]);
-        const net = bids[bidders[i]] - price * size;
-        if (net > 0) demand += size * Math.min(1, net / softness);
-      }
-      if (demand <= supply) high = price;
-      else low = price;
-      if (high - low <= 1e-7 * high) break;
-      // Whoever bids under the floor is out for good, so later steps are short.
-      const before = count;
-      count = 0;
-      for (let i = 0; i < before; i++)
-        if (bids[bidders[i]] > low * sizeOf(bidders[i])) bidders[count++] = bidders[i];
-    }
-    return high;
-  };
-
-  const turns = Number.isFinite(remaining.seeds) && Number.isFinite(remaining.spend) ? 4 : 1;
+  const turns = Number.isFinite(seeds) && Number.isFinite(spend) ? 4 : 1;
   for (let turn = 0; turn < turns; turn++) {
-    if (Number.isFinite(remaining.seeds))
-      perSeed = clear(
-        remaining.seeds,
-        () => 1,
-        (node) => perSpend * seedCost[node],
-      );
-    if (Number.isFinite(remaining.spend))
-      perSpend = clear(
-        remaining.spend,
-        (node) => seedCost[node],
-        () => perSeed,
-      );
+    if (Number.isFinite(seeds))
+      perSeed = clear(marketOf(scores, status, seedCost, 0, perSpend, false), seeds, softness);
+    if (Number.isFinite(spend))
+      perSpend = clear(marketOf(scores, status, seedCost, perSeed, 0, true), spend, softness);
   }
   return { perSeed, perSpend };
+}
+
+/** The open nodes that still gain after the other limit's price: what each bids, and how much of this limit it takes. */
+function marketOf(
+  scores: Float64Array,
+  status: Uint8Array,
+  seedCost: Float64Array,
+  perSeed: number,
+  perSpend: number,
+  isBudget: boolean,
+): [bids: Float64Array, sizes: Float64Array] {
+  // Pages that are never written take no memory.
+  const bids = new Float64Array(scores.length);
+  const sizes = new Float64Array(scores.length);
+  let count = 0;
+  for (let node = 0; node < scores.length; node++) {
+    const bid = scores[node] - perSeed - perSpend * seedCost[node];
+    if (status[node] !== OPEN || !(bid > 0) || (isBudget && seedCost[node] === 0)) continue;
+    bids[count] = bid;
+    sizes[count++] = isBudget ? seedCost[node] : 1;
+  }
+  return [bids.subarray(0, count), sizes.subarray(0, count)];
+}
+
+/** Bisects for the lowest price at which demand fits supply. */
+function clear([bids, sizes]: [Float64Array, Float64Array], supply: number, softness: number): number {
+  let count = bids.length;
+  let low = 0;
+  let high = 0;
+  for (let i = 0; i < count; i++) high = Math.max(high, bids[i] / sizes[i]);
+  // What is taken by those who bid so far over the range that they have left the list.
+  let settled = 0;
+  for (let step = 0; step < 200 && high - low > 1e-7 * high; step++) {
+    const price = step === 0 ? 0 : (low + high) / 2;
+    let demand = settled;
+    for (let i = 0; i < count; i++) {
+      const net = bids[i] - price * sizes[i];
+      if (net > 0) demand += net >= softness ? sizes[i] : (sizes[i] * net) / softness;
+    }
+    if (demand <= supply) high = price;
+    else low = price;
+    const before = count;
+    count = 0;
+    for (let i = 0; i < before; i++) {
+      if (bids[i] - high * sizes[i] > softness) settled += sizes[i];
+      else if (bids[i] > low * sizes[i]) {
+        bids[count] = bids[i];
+        sizes[count++] = sizes[i];
+      }
+    }
+  }
+  return high;
+}
+
+export const FREE: Prices = { perSeed: 0, perSpend: 0 };
+
+/** What a seed pays at these prices. */
+export function chargeFor(
+  node: number,
+  { perSeed, perSpend }: Prices,
+  { seedCost }: RemainingLimits,
+): number {
+  return perSeed + perSpend * seedCost[node];
+}
+
+/** At any prices, no seed set within the lattice and the limits has a higher sum of scores than this. */
+export function pricedValue(
+  scores: Float64Array,
+  status: Uint8Array,
+  remaining: RemainingLimits,
+  prices: Prices,
+): number {
+  const { perSeed, perSpend } = prices;
+  let total = (perSeed > 0 ? perSeed * remaining.seeds : 0) + (perSpend > 0 ? perSpend * remaining.spend : 0);
+  for (let node = 0; node < scores.length; node++) {
+    if (status[node] === FIXED_IN) total += scores[node];
+    else if (status[node] === OPEN) total += Math.max(0, scores[node] - chargeFor(node, prices, remaining));
+  }
+  return total;
 }

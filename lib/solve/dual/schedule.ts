@@ -1,9 +1,10 @@
 /** Where the sweeps start, and how τ moves. Any choice gives a valid bound; these were measured to be good. */
+
 import { BENEFIT, type BySide, COST } from '../../sampling/sets.ts';
 import { OPEN } from '../problem.ts';
 import { isCapped } from '../remaining-limits.ts';
 import type { Relaxation } from './dual.ts';
-import { clearingPrices, type Prices } from './prices.ts';
+import { clearingPrices, FREE, type Prices } from './prices.ts';
 
 export interface DualPlan {
   /** Where x starts, with no earlier round to go by. */
@@ -19,12 +20,15 @@ export function moneyUnit(benefit: Float64Array, cost: Float64Array): number {
   return total > 0 ? 2 ** Math.round(Math.log2(total / benefit.length)) : 1;
 }
 
-const FREE: Prices = { perSeed: 0, perSpend: 0 };
-
 /** By effort. τ is in units of what a seed is worth. */
 const PACES = [
   { count: 8, from: 0.4, to: 0.1, follow: 1.2 },
   { count: 40, from: 4, to: 0.1, follow: 1 },
+];
+
+const CAPPED_PACES = [
+  { count: 10, from: 0.7, to: 0.08, follow: 1.5 },
+  { count: 18, from: 1, to: 0.06, follow: 1.5 },
 ];
 
 /** `shared` counts the sets that each node shares with another. */
@@ -33,7 +37,7 @@ export function planDual(problem: Relaxation, shared: BySide<Int32Array>, effort
   if (!status.includes(OPEN)) return { centre: 0, prices: FREE, sweeps: [{ tau: 1, follow: 0 }] };
   const capped = isCapped(remaining);
   const worth = capped ? Math.max(1, marginalStake(problem, shared)) : 1;
-  const { count, from, to, follow } = PACES[effort];
+  const { count, from, to, follow } = (capped ? CAPPED_PACES : PACES)[effort];
   const sweeps = Array.from({ length: count }, (_, sweep) => ({
     tau: worth * from * (to / from) ** (sweep / (count - 1)),
     follow,

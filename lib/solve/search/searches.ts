@@ -21,6 +21,9 @@ const SPARING = 0.25;
 /** Annealing does as much work as this many passes over the reduced problem. More was measured to gain next to nothing. */
 const ANNEALING_PASSES = 4;
 
+/** Under a cap, swaps find what annealing would, so it is kept for problems of no more members than this. */
+const SMALL_PROBLEM = 2 ** 18;
+
 export class Searches {
   readonly #reduced: ReducedProblem;
   readonly #remaining: RemainingLimits;
@@ -72,7 +75,8 @@ export class Searches {
     const attempts = [rounding(GENEROUS)];
     if (capped || effort > 0) attempts.push(greedily(false));
     if (Number.isFinite(this.#remaining.spend)) attempts.push(greedily(true));
-    if (effort > 0) attempts.push(rounding(SPARING), annealing);
+    const isSmall = this.#reduced.members.length <= SMALL_PROBLEM;
+    if (effort > 0 && (isSmall || !capped)) attempts.push(rounding(SPARING), annealing);
     if (capped) attempts.push((best) => this.#from(best, swapSearch));
     return attempts;
   }

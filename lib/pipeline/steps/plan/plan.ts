@@ -1,21 +1,28 @@
-import { InputError } from '../../../base/errors.ts';
+/** The plan step: settles what needs no samples, draws a pilot, and starts the first round. */
 import { type SolverSettings, solverShape } from '../../../campaign/solver-settings.ts';
-import { ceilingOf } from '../../../certify/ceiling.ts';
+import { ceilingOf, plainOptimum } from '../../../certify/ceiling.ts';
+import { reachAllowance } from '../../../certify/rounding.ts';
 import { SHARD_MEMBERS } from '../../../runtime/batches.ts';
-import { MB, maxSets, memoryBudgetOf, searchesEverything, sizeOf } from '../../../runtime/memory-budget.ts';
-import { measureShape } from '../../../runtime/pilot.ts';
+import { searchesEverything } from '../../../runtime/memory-budget.ts';
+import { LARGE_SET, measureShape } from '../../../runtime/pilot.ts';
 import { saveSeeds } from '../../../runtime/work-files.ts';
-import { bySide } from '../../../sampling/sets.ts';
-import type { Instance } from '../../../solve/instance.ts';
-import { brokenLimits } from '../../../solve/limits.ts';
+import { statesProbabilities } from '../../../sampling/arc-probabilities.ts';
+import { bySide, COST } from '../../../sampling/sets.ts';
+import { PURPOSE } from '../../../sampling/streams.ts';
+import { brokenLimits, isSeedOf, nodesOf } from '../../../solve/limits.ts';
 import { FIXED_IN, latticeSize } from '../../../solve/problem.ts';
-import { isCapped, remainingLimits, startingStatus } from '../../../solve/remaining-limits.ts';
-import { reachableIn, trainingDistributions } from '../../../solve/root-distributions.ts';
+import { seatsIn, startingStatus } from '../../../solve/remaining-limits.ts';
+import { trainingDistributions } from '../../../solve/root-distributions.ts';
 import type { StepContext } from '../../context.ts';
+import type { FormulationKind } from '../../formulation.ts';
 import type { RunState, SeedSet } from '../../run-state.ts';
-import { deltaShare, firstRoundSets, meanSetSize, unitOf, withBatch } from '../../schedule.ts';
+import { deltaShare, meanSetSize, unitOf, withBatch } from '../../schedule.ts';
+import { decide } from '../certify/decide.ts';
 import { estimateProfit } from '../validate/estimate-profit.ts';
-import { summarizeSeeds } from '../validate/validation.ts';
+import { summarizeSeeds } from '../validate/seed-summary.ts';
+import { affordableFirstRound, checkFits, hasRoomForArcPasses } from './fits.ts';
+import { candidateSalt, streamOf } from './fresh-streams.ts';
+import { settleOutright } from './outright.ts';
 
 /** The rest of the time limit is for the report. */
 const SOLVER_TIME_SHARE = 0.85;
@@ -29,6 +36,8 @@ export interface PlanOptions {
   shardMembers?: number;
   /** A deployment's cap on the training sets. A run that meets it ends as `sample-limit`. */
   maxSets?: number;
+  /** Sample even where the RR sets are few enough to list. */
+  alwaysSample?: boolean;
 }
 
 export async function plan(
@@ -38,6 +47,7 @@ export async function plan(
 ): Promise<RunState> {
   const { instance, store, pool, signal } = context;
   const { candidate, startedAt = Date.now(), shardMembers = SHARD_MEMBERS } = options;
+  const { maxSets: allowedSets = Number.MAX_SAFE_INTEGER } = options;
   const settings = solverSettingsOf(given);
   const { randomSeed } = settings;
   const status = startingStatus(instance.limits);
@@ -48,34 +58,60 @@ export async function plan(
   const shape = await measureShape(pool, instance.diffusion, distributions, randomSeed);
   const unit = unitOf(settings, masses);
   const meanSize = meanSetSize(unit, shape);
-  const ceiling = ceilingOf(instance, status, reachableIn(instance.diffusion));
-  const { maxSets: allowedSets = Number.MAX_SAFE_INTEGER } = options;
-  const sets = ceiling.isSeed ? 0 : Math.min(allowedSets, affordableFirstRound(instance, settings, meanSize));
+  const optimum = plainOptimum(instance, status);
+  const sets = optimum ? 0 : Math.min(allowedSets, affordableFirstRound(instance, settings, meanSize));
 
   const seedSet = async (isSeed: Uint8Array): Promise<SeedSet> => ({
     ...summarizeSeeds(instance, settings, isSeed),
     key: await saveSeeds(store, isSeed),
   });
   // The forced seeds alone are the answer until a better one is validated.
-  const fallback = ceiling.isSeed ?? status.map((state) => Number(state === FIXED_IN));
-  const delta = deltaShare(settings.delta, 1);
-  const fallbackSets = Math.min(sets, SHARD_MEMBERS / meanSize);
+  const fallback = isSeedOf(
+    nodesOf(optimum ?? status.map((state) => Number(state === FIXED_IN))),
+    status.length,
+  );
+  const stream = streamOf(instance, randomSeed);
   const profit = await estimateProfit(instance, fallback, {
     pool,
-    sets: fallbackSets,
-    delta,
+    effort: { sets: Math.min(sets, SHARD_MEMBERS / meanSize) },
+    delta: deltaShare(settings.delta, 1),
     randomSeed,
+    purpose: [...stream.slice(1), PURPOSE.evaluation],
     signal,
   });
+  const best = { ...(await seedSet(fallback)), profit };
   const usable = candidate && brokenLimits(candidate, instance.limits).length === 0;
+  const adapts = !searchesEverything(settings) && settings.samples === undefined;
+  const passesMessages =
+    adapts &&
+    settings.normalize &&
+    statesProbabilities(instance.diffusion) &&
+    hasRoomForArcPasses(instance, settings);
+  const hasGiant =
+    passesMessages && instance.diffusion.model === 'ic' && Math.max(...shape.meanSize) >= LARGE_SET;
+  const isCapped = Number.isFinite(seatsIn(status, instance.limits));
+  const upstream: FormulationKind[] = passesMessages && masses[COST] > 0 ? ['upstream'] : [];
   const state: RunState = {
     next: 'publish',
     settings,
+    stream,
+    isCapped,
     startedAt,
     deadline: startedAt + 1000 * SOLVER_TIME_SHARE * settings.timeLimit,
     roundStartedAt: startedAt,
     shardMembers,
     allowedSets,
+    wholeShape: shape,
+    formulation: {
+      index: 0,
+      cutAt: [0, 0],
+      anchors: [],
+      allowance: reachAllowance(Math.max(...shape.meanSize)),
+    },
+    untried: hasGiant ? [...upstream, 'plain'] : upstream,
+    mayPassMessages: passesMessages,
+    mayCut: adapts && isCapped,
+    retired: { rounds: 0, sets: 0, members: 0 },
     shape,
     masses,
     unit,
@@ -83,63 +119,26 @@ export async function plan(
     sets: 0,
     members: 0,
     tilt: 1,
-    pruning: latticeSize(ceiling.isSeed?.map((isSeed) => 2 - isSeed) ?? status),
+    pruning: latticeSize(optimum?.map((isSeed) => 2 - isSeed) ?? status),
     effort: 0,
     validations: profit.sets > 0 ? 1 : 0,
     validationSets: profit.sets,
-    revalidated: false,
-    upper: ceiling.isSeed ? profit.estimate : ceiling.value,
-    best: { ...(await seedSet(fallback)), profit },
-    candidate: usable ? await seedSet(candidate) : undefined,
+    revalidations: 0,
+    upper: optimum ? profit.estimate : ceilingOf(instance, status),
+    best,
+    ownBest: best,
+    candidate: usable
+      ? { ...(await seedSet(candidate)), salt: candidateSalt(instance, settings, candidate) }
+      : undefined,
     rounds: [],
   };
-  return ceiling.isSeed ? { ...state, termination: 'target-reached' } : withBatch(state, sets);
+  if (optimum) return { ...state, termination: 'target-reached' };
+  const settled = adapts && !options.alwaysSample ? await settleOutright(state, status, context) : undefined;
+  return settled ?? (hasGiant ? decide(state, context) : withBatch(state, sets));
 }
 
 /** A campaign holds much else, such as lists of ids, which must stay out of the state. */
 function solverSettingsOf(campaign: SolverSettings): SolverSettings {
   const keys = Object.keys(solverShape) as (keyof SolverSettings)[];
   return Object.fromEntries(keys.map((key) => [key, campaign[key]])) as SolverSettings;
-}
-
-export function checkFits(
-  { diffusion, limits }: Instance,
-  settings: SolverSettings,
-  status: Uint8Array,
-): void {
-  const { fixedBytes } = memoryBudgetOf(sizeOf(diffusion), settings);
-  if (fixedBytes > settings.memory * MB) {
-    throw new InputError(
-      `This graph needs about ${Math.ceil(fixedBytes / MB)} MB before any sample is drawn, and the memory ` +
-        `setting is ${settings.memory} MB. Raise --memory to at least ${Math.ceil((1.5 * fixedBytes) / MB)}.`,
-    );
-  }
-  if (
-    searchesEverything(settings) &&
-    isCapped(remainingLimits(status, limits)) &&
-    (settings.method === 'paper' || settings.search !== 'greedy')
-  ) {
-    throw new InputError(
-      "The paper's method and ModMod do not cover a cap on seeds or spend. Use --method tight.",
-    );
-  }
-}
-
-export function affordableFirstRound(
-  { diffusion, limits }: Instance,
-  settings: SolverSettings,
-  meanSize: number,
-): number {
-  const wanted = firstRoundSets(
-    settings,
-    diffusion.nodeCount,
-    meanSize,
-    isCapped(remainingLimits(limits.status, limits)),
-  );
-  const most = maxSets(sizeOf(diffusion), settings, meanSize);
-  if (settings.samples === undefined || wanted <= most) return Math.min(wanted, most);
-  throw new InputError(
-    `${wanted} samples of about ${Math.round(meanSize)} users each do not fit; about ${most} do. ` +
-      `Lower --samples, or raise ${searchesEverything(settings) ? '--memory' : '--disk'}.`,
-  );
 }

@@ -8,7 +8,7 @@ import {
   tallyArrays,
   tallyFrom,
 } from '../../../runtime/work-files.ts';
-import { type BySide, bySide } from '../../../sampling/sets.ts';
+import { BENEFIT, type BySide, bySide } from '../../../sampling/sets.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import { latticeSize, OPEN, type Tally } from '../../../solve/problem.ts';
 import { pruneOnce } from '../../../solve/prune.ts';
@@ -17,8 +17,16 @@ import { isCapped, remainingLimits, startingStatus } from '../../../solve/remain
 import type { StepContext } from '../../context.ts';
 import { gaveUpOn } from '../../fan-out.ts';
 import { finish } from '../../finish.ts';
+import { trainingInstance } from '../../formulation.ts';
 import { type RunState, totalStrata } from '../../run-state.ts';
-import { boundingPerSet, type Lattice, plainPerSet, saveLattice, weightsOf } from '../../sampled-problem.ts';
+import {
+  boundingDelta,
+  boundingPerSet,
+  type Lattice,
+  plainPerSet,
+  saveLattice,
+  weightsOf,
+} from '../../sampled-problem.ts';
 import { visitShards } from '../../shards.ts';
 
 /** The dual settles the rest faster than more passes would. The paper's method prunes to the end. */
@@ -31,7 +39,8 @@ interface Position {
 }
 
 export async function prune(given: RunState, context: StepContext): Promise<RunState> {
-  const { instance, store } = context;
+  const { store } = context;
+  const instance = await trainingInstance(given.formulation, context);
   const { checkpoint, ...rest } = given;
   let state: RunState = rest;
   const gaveUp = !checkpoint && (await gaveUpOn(state, context));
@@ -54,7 +63,9 @@ export async function prune(given: RunState, context: StepContext): Promise<RunS
   for (; ; pass++, shard = 0) {
     const paused = await visitShards(state, context, shard, (sets) => {
       reducer.add(sets, pass === 0);
-      if (pass === 0) members[sets.side] += sets.offsets[sets.offsets.length - 1];
+      if (pass === 0)
+        members[sets.side] +=
+          sets.offsets[sets.offsets.length - 1] + sets.cutRoots.length * state.formulation.cutAt[BENEFIT];
     });
     if (paused !== undefined) {
       const arrays = { ...lattice(), ...tallyArrays(reducer.tally) };
@@ -74,14 +85,22 @@ export async function prune(given: RunState, context: StepContext): Promise<RunS
       weightsOf(state, instance, lattice(), boundingPerSet(state)),
       capped,
     );
-    if (fixed === open || fixed <= (state.settings.method === 'paper' ? 0 : WORTHWHILE_SHARE * open)) break;
+    // Under a cap, the search's working set leaves out far more than another pass would.
+    if (
+      capped ||
+      fixed === open ||
+      fixed <= (state.settings.method === 'paper' ? 0 : WORTHWHILE_SHARE * open)
+    )
+      break;
     reducer.begin(status);
   }
+  const { alone, shared } = reducer.tally;
+  const benefitSets = shared[BENEFIT].map((count, node) => count + alone[BENEFIT][node]);
   return {
     ...state,
     next: 'search',
     pruning: latticeSize(status),
-    lattice: await saveLattice({ ...lattice(), shared: reducer.tally.shared }, context),
+    lattice: await saveLattice({ ...lattice(), shared, benefitSets }, context),
   };
 }
 
@@ -102,7 +121,7 @@ function chooseTilt(state: RunState, { limits }: Instance, lattice: Lattice, tal
   const strata = totalStrata(state.batches);
   const { seeds } = remainingLimits(lattice.status, limits);
   const hits = bySide((side) => {
-    if (state.found) return perSet[side] > 0 ? state.found.seeds.reached[side] / perSet[side] : 0;
+    if (state.expectedReach) return perSet[side] > 0 ? state.expectedReach[side] / perSet[side] : 0;
     if (!Number.isFinite(seeds)) return strata[side] / 4;
     // A few seeds meet no more sets than the most frequent members do.
     const rooted = side === 0 ? lattice.rootedBenefit : lattice.rootedCost;
@@ -110,13 +129,14 @@ function chooseTilt(state: RunState, { limits }: Instance, lattice: Lattice, tal
       lattice.status[node] === OPEN ? count - rooted[node] : 0,
     );
     return met
+      .filter((count) => count > 0)
       .sort()
-      .subarray(met.length - seeds)
-      .reduce((sum, count) => sum + Math.max(0, count), tally.covered[side]);
+      .subarray(-seeds)
+      .reduce((sum, count) => sum + count, tally.covered[side]);
   });
   return gridTilt(
     perSet,
     bySide((side) => Math.min(hits[side], strata[side])),
-    state.settings.delta,
+    boundingDelta(state),
   );
 }

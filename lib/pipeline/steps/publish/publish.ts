@@ -85,6 +85,7 @@ function reportOf(input: PublishInput, { totals, ranked, curve, baselines, sprea
     method: campaign.method,
     termination: outcome.termination,
     explanation: outcome.explanation,
+    shortfall: outcome.shortfall,
     guarantee: outcome.guarantee,
     confidence: outcome.confidence,
     profit: { estimate, lower, upper, ...money },

@@ -13,7 +13,7 @@ import { visitShards } from '../../shards.ts';
 import { Multipliers } from './multipliers.ts';
 
 /** Near the time limit the sweeps end early, so that the round still yields its bound and its seeds. */
-const SWEEP_TIME_SHARE = 0.7;
+export const SWEEP_TIME_SHARE = 0.7;
 
 interface Position extends Pick<DualPoint, 'tau' | 'prices'> {
   sweeps: number;
@@ -36,8 +36,12 @@ export async function loadDualSolution(
   return (await loadObject<object, DualSolution>(store, dualSolution as string)).arrays;
 }
 
-export async function solveDual({ checkpoint, ...state }: RunState, context: StepContext): Promise<RunState> {
-  const { store, instance } = context;
+export async function solveDual(
+  { checkpoint, ...state }: RunState,
+  instance: Instance,
+  context: StepContext,
+): Promise<RunState> {
+  const { store } = context;
   const lattice = await loadLattice(state, context);
   const problem = relaxationOf(state, instance, lattice);
   const plan = planDual(problem, lattice.shared, state.effort);
@@ -94,7 +98,7 @@ export async function solveDual({ checkpoint, ...state }: RunState, context: Ste
     const dualSolution: DualSolution = { reducedCosts: dual.reducedCosts(), centre: dual.point.centre };
     return {
       ...state,
-      sampledBound: bound.value(dual.point.prices),
+      sampledBound: bound.valueAt(bound.prices(dual.point.prices)),
       dualSolution: await saveObject(store, 'dualSolution', {}, { ...dualSolution }),
     };
   } finally {

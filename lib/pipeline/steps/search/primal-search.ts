@@ -1,4 +1,5 @@
 /** The second half of `search`: gathers a reduced problem from the shards, and searches it in memory. */
+
 import { setImmediate } from 'node:timers/promises';
 import { PAPER_SEARCHES } from '../../../campaign/solver-settings.ts';
 import { optimumMargin } from '../../../certify/tilted.ts';
@@ -17,12 +18,12 @@ import type { Instance } from '../../../solve/instance.ts';
 import { muBound } from '../../../solve/paper/modular-bounds.ts';
 import { latticeSize } from '../../../solve/problem.ts';
 import { type ReducedProblem, ReducedProblemBuilder, sampledValue } from '../../../solve/reduced-problem.ts';
-import { remainingLimits } from '../../../solve/remaining-limits.ts';
+import { type RemainingLimits, remainingLimits } from '../../../solve/remaining-limits.ts';
 import { type Attempt, Searches } from '../../../solve/search/searches.ts';
 import { narrowedStatus, undecidedCount } from '../../../solve/search/undecided.ts';
 import type { StepContext } from '../../context.ts';
 import { isPast, type RunState } from '../../run-state.ts';
-import { type Pruned, plainPerSet, weightsOf } from '../../sampled-problem.ts';
+import { boundingDelta, type Pruned, plainPerSet, weightsOf } from '../../sampled-problem.ts';
 import { shouldPause, visitShards } from '../../shards.ts';
 import { loadDualSolution } from './dual-solve.ts';
 
@@ -55,10 +56,11 @@ export interface SearchResult {
 /** Returns the key of a checkpoint if it paused. */
 export async function primalSearch(
   state: RunState,
+  instance: Instance,
   lattice: Pruned,
   context: StepContext,
 ): Promise<SearchResult | string> {
-  const { store, instance } = context;
+  const { store } = context;
   const { settings, checkpoint } = state;
   const reducedCosts = searchesEverything(settings)
     ? undefined
@@ -105,7 +107,7 @@ export async function primalSearch(
       new Searches(reduced, remainingLimits(status, instance.limits)),
       reducedCosts,
       state,
-      instance,
+      moneyUnit(instance.benefit, instance.cost),
     );
     const end = await makeAttempts(reduced, attempts, start, state, context);
     if (end.attempt < attempts.length) return pause(Number.MAX_SAFE_INTEGER, end);
@@ -117,15 +119,27 @@ export async function primalSearch(
   }
 }
 
+/** Makes every attempt, with no pause. `reducedCosts` and the incentives are by the numbers in `reduced.nodes`. */
+export async function searchInMemory(
+  reduced: ReducedProblem,
+  remaining: RemainingLimits,
+  reducedCosts: Float32Array,
+  { state, unit, context }: { state: RunState; unit: number; context: StepContext },
+): Promise<Uint8Array> {
+  const attempts = attemptsOn(new Searches(reduced, remaining), reducedCosts, state, unit);
+  const start = { attempt: 0, best: new Uint8Array(reduced.nodes.length) };
+  return (await makeAttempts(reduced, attempts, start, state, { ...context, pauseAt: undefined })).best;
+}
+
 function attemptsOn(
   searches: Searches,
   reducedCosts: Float32Array | undefined,
   state: RunState,
-  { benefit, cost }: Instance,
+  unit: number,
 ): Attempt[] {
   const { search, randomSeed } = state.settings;
   if (reducedCosts) {
-    return searches.tight(reducedCosts, state.effort, moneyUnit(benefit, cost), [
+    return searches.tight(reducedCosts, state.effort, unit, [
       randomSeed,
       PURPOSE.search,
       state.batches.length,
@@ -161,6 +175,6 @@ async function makeAttempts(
 function goodEnough(state: RunState): number {
   const { sampledBound, tilt, settings } = state;
   if (sampledBound === undefined) return Number.POSITIVE_INFINITY;
-  const margin = optimumMargin(plainPerSet(state), tilt, settings.delta);
+  const margin = optimumMargin(plainPerSet(state), tilt, boundingDelta(state));
   return sampledBound - margin - 0.15 * (1 - settings.target) * Math.abs(sampledBound);
 }

@@ -1,13 +1,11 @@
-/** The validate step: draws one sampler's shards of fresh sets, and stores how many of them meet the seeds. */
+/** The validate step: draws one sampler's shards of fresh samples, and stores what they count. */
 import pMap from 'p-map';
 import { type Share, shardRangesOf } from '../../../runtime/batches.ts';
 import { loadObject, loadSeeds, putObject } from '../../../runtime/work-files.ts';
-import type { BySide } from '../../../sampling/sets.ts';
-import { validationDistributions } from '../../../solve/root-distributions.ts';
 import type { StepContext } from '../../context.ts';
 import { drawShare, type Keyed, validationFolder, validationOf } from '../../fan-out.ts';
 import type { RunState } from '../../run-state.ts';
-import { drawHits } from './validation.ts';
+import { type Counts, shardCounter, totalCounts } from './validation.ts';
 
 function validationShards(state: RunState): Keyed[] {
   const folder = validationFolder(state);
@@ -19,30 +17,21 @@ function validationShards(state: RunState): Keyed[] {
 
 export async function validate(state: RunState, share: Share, context: StepContext): Promise<boolean> {
   const validation = validationOf(state);
-  const isSeed = await loadSeeds(context.store, validation.key);
-  const distributions = validationDistributions(context.instance, state.settings, isSeed);
+  const count = shardCounter(
+    validation,
+    await loadSeeds(context.store, validation.key),
+    context,
+    state.deadline,
+  );
   return drawShare(state, validationShards(state), share, context, async (shard) => {
-    const hits = await drawHits(
-      validation,
-      shard,
-      { distributions, isSeed, deadline: state.deadline },
-      context,
-    );
-    if (typeof hits === 'string') return hits;
-    await putObject(context.store, shard.key, hits);
+    const counts = await count(shard);
+    if (typeof counts === 'string') return counts;
+    await putObject(context.store, shard.key, counts);
     return undefined;
   });
 }
 
-export async function collectHits(state: RunState, { store }: StepContext): Promise<BySide<number>> {
-  const hits: BySide<number> = [0, 0];
-  await pMap(
-    validationShards(state),
-    async ({ side, key }) => {
-      const { meta } = await loadObject<number>(store, key);
-      hits[side] += meta;
-    },
-    { concurrency: 16 },
-  );
-  return hits;
+export async function collectCounts(state: RunState, { store }: StepContext): Promise<Counts> {
+  const load = async ({ key }: Keyed): Promise<Counts> => (await loadObject<Counts>(store, key)).meta;
+  return totalCounts(await pMap(validationShards(state), load, { concurrency: 16 }));
 }

@@ -1,150 +1,170 @@
-/** One validation: fresh sets, drawn after the seeds are fixed, and the interval that they prove. */
+/** One validation: fresh samples, drawn after the seeds are fixed, and the interval that they prove. */
 
+import { type Bet, bettingInterval, logCapital } from '../../../certify/betting.ts';
 import { paperInterval } from '../../../certify/paper-bounds.ts';
 import type { ProfitEstimate } from '../../../certify/profit-estimate.ts';
-import { bestTilt, tiltedInterval } from '../../../certify/tilted.ts';
-import {
-  type Batch,
-  cutBatch,
-  perSetOf,
-  type SetShape,
-  type ShardRange,
-  splitByMass,
-} from '../../../runtime/batches.ts';
+import { massAllowance, reachAllowance } from '../../../certify/rounding.ts';
+import { tiltedInterval } from '../../../certify/tilted.ts';
+import { type Batch, perSetOf, type ShardRange } from '../../../runtime/batches.ts';
 import type { GaveUp } from '../../../sampling/blocks.ts';
-import type { RootDistribution } from '../../../sampling/root-distribution.ts';
-import { type BySide, bySide, SIDES } from '../../../sampling/sets.ts';
-import type { Instance } from '../../../solve/instance.ts';
-import { spendOn } from '../../../solve/limits.ts';
-import { reachableIn, sideWeight, type Weighting } from '../../../solve/root-distributions.ts';
+import type { Diffusion, StopRule } from '../../../sampling/diffusion.ts';
+import { firstHopOf, forwardArcsOf } from '../../../sampling/forward/arcs.ts';
+import { drawsInLanes } from '../../../sampling/models.ts';
+import { BENEFIT, type BySide, bySide, COST } from '../../../sampling/sets.ts';
+import { netWeights } from '../../../solve/instance.ts';
+import { nodesOf } from '../../../solve/limits.ts';
+import { validationDistributions, type Weighting } from '../../../solve/root-distributions.ts';
 import type { StepContext } from '../../context.ts';
+import type { SeedSummary } from './seed-summary.ts';
 
-/** What is known of a seed set before it is validated. */
-export interface SeedSummary {
-  count: number;
-  incentives: number;
-  /** The weight that needs no sample: under `tight`, the seeds' own. */
-  certain: BySide<number>;
-  /** The weight that is left to the samples. */
-  masses: BySide<number>;
-  /** A guess at how much of that the seeds reach. It affects the interval's width, never its validity. */
-  reached: BySide<number>;
-}
-
+/** It draws RR sets that stop at their first seed, unless it has a bet: then its strata are simulated campaigns. */
 export interface ValidationPlan extends Batch, Weighting {
   summary: SeedSummary;
   blockSize: BySide<number>;
   /** No other sample may have this stream. */
   stream: number[];
   delta: number;
+  /** The mean work of a set or a campaign, in members, which sizes the allowances for rounding. */
+  meanSetSize: number;
   tilt: number;
+  /** Whether RR sets try each new member's arcs from the seeds at once. */
+  looksAhead?: boolean;
+  bet?: Bet;
+  /** The least and the most that one campaign can earn beyond its seeds. */
+  range: [least: number, most: number];
 }
 
-export function summarizeSeeds(
-  instance: Instance,
-  { method, normalize }: Weighting,
-  isSeed: Uint8Array,
-): SeedSummary {
-  const reachable = reachableIn(instance.diffusion);
-  const certain: BySide<number> = [0, 0];
-  const masses: BySide<number> = [0, 0];
-  for (const side of SIDES) {
-    const weightOf = sideWeight(instance, normalize, side);
-    for (let node = 0; node < isSeed.length; node++) {
-      if (method === 'paper') masses[side] += weightOf(node);
-      else if (isSeed[node]) certain[side] += weightOf(node);
-      else masses[side] += weightOf(node) * reachable[node];
-    }
-  }
-  const { count, spend } = spendOn(isSeed, instance.limits.seedCost);
-  // With no seeds nobody is reached, and there is nothing to sample.
-  if (count === 0) masses.fill(0);
-  return { count, incentives: spend, certain, masses, reached: bySide((side) => masses[side] / 4) };
+/** What a shard found. Shards' counts add up. RR sets fill only `hits`. */
+export interface Counts {
+  hits: BySide<number>;
+  earnings: number;
+  squares: number;
+  loss: number;
+  logCapitals: [lower: number, upper: number];
 }
 
-/** How many sets bring each end of the interval within about `error` of the estimate. */
-export function setsForError({ masses, reached }: SeedSummary, error: number, delta: number): number {
-  const logOdds = -Math.log(delta);
-  // The second term rules when few sets hit, and the tilt is at its steepest.
-  return (2 * logOdds * (masses[0] + masses[1]) * ((reached[0] + reached[1]) / error + 1)) / error;
-}
+const NOTHING: Counts = { hits: [0, 0], earnings: 0, squares: 0, loss: 0, logCapitals: [0, 0] };
 
-export function planValidation(
-  summary: SeedSummary,
-  options: Pick<ValidationPlan, 'method' | 'normalize' | 'stream' | 'delta'> & {
-    sets: number;
-    shape: SetShape;
-    shardMembers?: number;
-  },
-): ValidationPlan {
-  const { method, normalize, stream, delta, sets, shape, shardMembers } = options;
-  const { masses, reached } = summary;
-  const strata = splitByMass(
-    Math.ceil(sets),
-    method === 'paper' ? bySide((side) => Math.sign(masses[side])) : masses,
-  );
-  const perSet = perSetOf(masses, strata);
-  const hits = bySide((side) => (perSet[side] > 0 ? reached[side] / perSet[side] : 0));
-  const tilt = bestTilt(perSet, hits, -Math.log(delta));
+/** In the order given, so that the rounding is the same every time. */
+export function totalCounts(shards: readonly Counts[]): Counts {
+  const sum = (of: (counts: Counts) => number): number =>
+    shards.reduce((total, counts) => total + of(counts), 0);
   return {
-    ...cutBatch(strata, shape, shardMembers),
-    summary,
-    method,
-    normalize,
-    blockSize: shape.blockSize,
-    stream,
-    delta,
-    tilt,
+    hits: bySide((side) => sum(({ hits }) => hits[side])),
+    earnings: sum(({ earnings }) => earnings),
+    squares: sum(({ squares }) => squares),
+    loss: sum(({ loss }) => loss),
+    logCapitals: bySide((end) => sum(({ logCapitals }) => logCapitals[end])),
   };
 }
 
-export function drawHits(
-  validation: ValidationPlan,
-  { side, from, to }: ShardRange,
-  {
-    distributions,
-    isSeed,
-    deadline,
-  }: { distributions: BySide<RootDistribution>; isSeed: Uint8Array; deadline: number },
-  { pool, instance }: Pick<StepContext, 'pool' | 'instance'>,
-): Promise<number | GaveUp> {
-  return pool.run(instance.diffusion, {
-    kind: 'hits',
-    isSeed,
-    distribution: distributions[side],
-    strata: validation.strata[side],
-    stream: [...validation.stream, side],
-    blockSize: validation.blockSize[side],
-    from,
-    to,
-    deadline,
-  });
+/** Looking ahead needs the graph by outgoing arcs, so it is kept for large sets. */
+export function stopAtSeeds(
+  diffusion: Diffusion,
+  isSeed: Uint8Array,
+  looksAhead = false,
+): StopRule & { isSeed: Uint8Array } {
+  if (!looksAhead || diffusion.model !== 'ic' || !drawsInLanes(diffusion)) return { isSeed };
+  return { isSeed, firstHop: firstHopOf(diffusion, forwardArcsOf(diffusion), nodesOf(isSeed)) };
 }
 
-export function profitFrom(
-  { summary, strata, method, normalize, tilt, delta }: ValidationPlan,
-  hits: BySide<number>,
-): ProfitEstimate {
-  const { certain, masses, incentives } = summary;
-  const perSet = perSetOf(masses, strata);
-  const { lower, upper } =
-    method === 'paper' ? paperInterval(perSet, hits, delta) : tiltedInterval(perSet, hits, tilt, delta);
-  const [gain, loss] = bySide((side) => certain[side] + perSet[side] * hits[side]);
-  const known = certain[0] - certain[1] - incentives;
-  const estimate = gain - loss - incentives;
+/** Returns the function that draws one shard. `isSeed` is in shared memory. */
+export function shardCounter(
+  plan: ValidationPlan,
+  isSeed: Uint8Array,
+  { pool, instance }: Pick<StepContext, 'pool' | 'instance'>,
+  deadline: number,
+): (shard: ShardRange) => Promise<Counts | GaveUp> {
+  const { diffusion } = instance;
+  const { bet, stream, blockSize, strata } = plan;
+  if (bet) {
+    const way = { arcs: forwardArcsOf(diffusion), seeds: nodesOf(isSeed) };
+    const job = {
+      kind: 'campaigns',
+      stream,
+      blockSize: blockSize[0],
+      deadline,
+      way,
+      net: netWeights(instance),
+    } as const;
+    return async ({ from, to }) => {
+      const runs = await pool.run(diffusion, { ...job, from, to });
+      if (typeof runs === 'string') return runs;
+      const earnings = runs.earnings.reduce((sum, earned) => sum + earned, 0);
+      return {
+        ...NOTHING,
+        earnings,
+        squares: runs.earnings.reduce((sum, earned) => sum + earned ** 2, 0),
+        loss: runs.loss,
+        logCapitals: bySide((end) => logCapital(bet, end, runs.earnings)),
+      };
+    };
+  }
+  const distributions = validationDistributions(instance, plan, isSeed);
+  const rule = stopAtSeeds(diffusion, isSeed, plan.looksAhead);
+  return async ({ side, from, to }) => {
+    const hits = await pool.run(diffusion, {
+      kind: 'hits',
+      ...rule,
+      distribution: distributions[side],
+      strata: strata[side],
+      stream: [...stream, side],
+      blockSize: blockSize[side],
+      from,
+      to,
+      deadline,
+    });
+    return typeof hits === 'string'
+      ? hits
+      : { ...NOTHING, hits: bySide((each) => (each === side ? hits : 0)) };
+  };
+}
+
+export function profitFrom(plan: ValidationPlan, counts: Counts): ProfitEstimate {
+  const { summary, strata, normalize, meanSetSize, range } = plan;
+  const { certain, known, masses } = summary;
+  const { reached, standardError, lower, upper } = plan.bet
+    ? fromCampaigns(plan, plan.bet, counts)
+    : fromSets(plan, counts);
+  const [gain, loss] = reached;
+  const allowance =
+    reachAllowance(meanSetSize) * (gain + loss + upper - lower) +
+    massAllowance(masses[BENEFIT] + masses[COST], meanSetSize);
+  const estimate = known + (gain - loss);
   return {
     estimate,
-    // No sample is needed to see that at worst the seeds reach all of the cost and none of the benefit.
-    lower: Math.min(estimate, known + Math.max(lower, -masses[1])),
-    upper: Math.max(estimate, known + Math.min(upper, masses[0])),
-    gain,
-    loss,
+    standardError,
+    lower: Math.min(estimate, known + Math.max(lower - allowance, range[0])),
+    upper: Math.max(estimate, known + Math.min(upper + allowance, range[1])),
+    gain: certain[BENEFIT] + gain,
+    loss: certain[COST] + loss,
     normalized: normalize,
     sets: strata[0] + strata[1],
+    simulated: plan.bet !== undefined,
   };
 }
 
-/** The same seeds, with the guess at their reach replaced by a measurement. */
-export function informedBy<S extends SeedSummary>(summary: S, { gain, loss }: ProfitEstimate): S {
-  return { ...summary, reached: bySide((side) => Math.max(0, [gain, loss][side] - summary.certain[side])) };
+/** Beyond the seeds themselves. */
+interface Sampled {
+  reached: BySide<number>;
+  standardError: number;
+  lower: number;
+  upper: number;
+}
+
+function fromSets({ summary, strata, method, tilt, delta }: ValidationPlan, { hits }: Counts): Sampled {
+  const perSet = perSetOf(summary.masses, strata);
+  const interval =
+    method === 'paper' ? paperInterval(perSet, hits, delta) : tiltedInterval(perSet, hits, tilt, delta);
+  const standardError = Math.hypot(...bySide((side) => perSet[side] * Math.sqrt(Math.max(1, hits[side]))));
+  return { standardError, reached: bySide((side) => perSet[side] * hits[side]), ...interval };
+}
+
+function fromCampaigns({ strata: [runs], delta }: ValidationPlan, bet: Bet, counts: Counts): Sampled {
+  const { earnings, squares, loss, logCapitals } = counts;
+  return {
+    reached: [Math.max(0, earnings + loss) / runs, loss / runs],
+    standardError: Math.sqrt(Math.max(0, squares / runs - (earnings / runs) ** 2) / (runs - 1)),
+    ...bettingInterval(bet, logCapitals, runs, delta),
+  };
 }

@@ -1,0 +1,102 @@
+/** What passes over the arcs can give, where RR sets are slow or loose: candidate seeds, and a ceiling. */
+import { upstreamCeiling } from '../../../certify/ceiling.ts';
+import type { ProfitEstimate } from '../../../certify/profit-estimate.ts';
+import { saveSeeds } from '../../../runtime/work-files.ts';
+import { forwardArcsOf } from '../../../sampling/forward/arcs.ts';
+import { simulatorFor } from '../../../sampling/forward/simulator.ts';
+import { Random } from '../../../sampling/random.ts';
+import { PURPOSE } from '../../../sampling/streams.ts';
+import type { Instance } from '../../../solve/instance.ts';
+import { isSeedOf, nodesOf } from '../../../solve/limits.ts';
+import { startingStatus } from '../../../solve/remaining-limits.ts';
+import { proposeSeeds } from '../../../solve/search/message-passing.ts';
+import type { StepContext } from '../../context.ts';
+import { savePotentials } from '../../formulation.ts';
+import type { Cascade } from '../../outcome.ts';
+import type { RunState } from '../../run-state.ts';
+import { withValidation } from '../../schedule.ts';
+import { estimateProfit } from '../validate/estimate-profit.ts';
+import { informedBy, summarizeSeeds } from '../validate/seed-summary.ts';
+
+/** A ceiling of more than this many times the best profit seen is not worth its passes. */
+const USELESS = 3;
+/** The work of the estimate that chooses among the proposals, and of the winner's validation. */
+const WORK = { choice: 2 ** 21, validation: 2 ** 23 };
+
+/** A cascade counts as giant from this many users, and this share of all. */
+const GIANT = { users: 200, share: 0.005, runs: 8 };
+
+/** The next step is a validation if a proposal may beat the best seeds. Otherwise the state's step is unchanged. */
+export async function withoutSamples(given: RunState, context: StepContext): Promise<RunState> {
+  const { instance, pool, signal, store } = context;
+  const { settings, best } = given;
+  const { randomSeed, delta, target } = settings;
+  const status = startingStatus(instance.limits);
+  const { proposals, spark } = proposeSeeds(instance, status);
+  let chosen: { isSeed: Uint8Array; profit: ProfitEstimate } | undefined;
+  for (const proposal of proposals) {
+    const isSeed = isSeedOf(nodesOf(proposal), status.length);
+    const profit = await estimateProfit(instance, isSeed, {
+      pool,
+      effort: ({ estimate }) => ({ error: 0.05 * Math.abs(estimate), mostWork: WORK.choice }),
+      delta,
+      randomSeed,
+      purpose: [PURPOSE.proposals],
+      shape: given.shape,
+      signal,
+    });
+    if (!chosen || profit.estimate > chosen.profit.estimate) chosen = { isSeed, profit };
+  }
+
+  const hoped = Math.max(best.profit.estimate, chosen?.profit.estimate ?? 0);
+  const ceiling = upstreamCeiling(
+    instance,
+    status,
+    hoped > 0 ? Math.min(given.upper, USELESS * hoped) : given.upper,
+  );
+  const helps = ceiling !== undefined && ceiling.value < given.upper;
+  const state: RunState = {
+    ...given,
+    mayPassMessages: false,
+    cascade: spark === undefined ? undefined : giantCascade(instance, spark, randomSeed),
+    ...(helps && {
+      upper: ceiling.value,
+      ceilingPotentials: await savePotentials(context, ceiling.potentials),
+      // The plain formulation has giant sets here, or has been tried, and cannot come near this ceiling.
+      untried: given.untried.filter(
+        (kind) => kind !== 'plain' || given.untried.length === 1 || ceiling.value > 1.5 * USELESS * hoped,
+      ),
+    }),
+  };
+  if (!chosen || chosen.profit.upper <= best.profit.estimate || !chosen.isSeed.includes(1)) return state;
+  const { isSeed, profit } = chosen;
+  const seeds = {
+    ...informedBy(summarizeSeeds(instance, settings, isSeed), profit),
+    key: await saveSeeds(store, isSeed),
+  };
+  const error =
+    0.45 * (1 - target) * Math.max(Math.abs(profit.estimate), 0.05 * (profit.upper - profit.lower));
+  return withValidation(state, seeds, { error, mostWork: WORK.validation }, context);
+}
+
+/** What the user most likely to set off a giant cascade does set off, by a few simulated runs. */
+function giantCascade(
+  { diffusion, benefit, cost }: Instance,
+  spark: number,
+  randomSeed: number,
+): Cascade | undefined {
+  const simulator = simulatorFor(diffusion, forwardArcsOf(diffusion), Uint32Array.of(spark));
+  const random = new Random([randomSeed, PURPOSE.giant]);
+  const giants: Cascade[] = [];
+  for (let run = 0; run < GIANT.runs; run++) {
+    const reached = [spark, ...simulator.run(random)];
+    if (reached.length < Math.max(GIANT.users, GIANT.share * diffusion.nodeCount)) continue;
+    const total = (amounts: Float64Array): number => reached.reduce((sum, node) => sum + amounts[node], 0);
+    giants.push({ users: reached.length, benefit: total(benefit), cost: total(cost) });
+  }
+  const mean = (key: keyof Cascade): number =>
+    giants.reduce((sum, giant) => sum + giant[key], 0) / giants.length;
+  return giants.length < GIANT.runs / 2
+    ? undefined
+    : { users: mean('users'), benefit: mean('benefit'), cost: mean('cost') };
+}

@@ -1,0 +1,48 @@
+import { loadSeeds, saveSeeds } from '../../../runtime/work-files.ts';
+import { BENEFIT, COST } from '../../../sampling/sets.ts';
+import { EXACT_ALLOWANCE, solveOutright } from '../../../solve/exact/outright.ts';
+import { latticeSize } from '../../../solve/problem.ts';
+import type { StepContext } from '../../context.ts';
+import { finish } from '../../finish.ts';
+import type { RunState, Validated } from '../../run-state.ts';
+import { summarizeSeeds } from '../validate/seed-summary.ts';
+
+/** Ends the run with the exact optimum, if the graph is small enough for its RR sets to be listed. */
+export async function settleOutright(
+  state: RunState,
+  status: Uint8Array,
+  { instance, store }: StepContext,
+): Promise<RunState | undefined> {
+  const solution = solveOutright(instance, status);
+  if (!solution) return undefined;
+  const exactly = async (isSeed: Uint8Array): Promise<Validated> => {
+    const summary = summarizeSeeds(instance, { method: 'tight', normalize: true }, isSeed);
+    const reached = solution.reachedBy(isSeed);
+    const estimate = summary.known + (reached[BENEFIT] - reached[COST]);
+    const allowance = EXACT_ALLOWANCE * (reached[BENEFIT] + reached[COST]);
+    const [gain, loss] = reached.map((weight, side) => weight + summary.certain[side]);
+    const profit = {
+      estimate,
+      standardError: 0,
+      lower: estimate - allowance,
+      upper: estimate + allowance,
+      gain,
+      loss,
+      normalized: true,
+      sets: 0,
+    };
+    return { ...summary, reached, profit, key: await saveSeeds(store, isSeed) };
+  };
+  const best = await exactly(solution.isSeed);
+  const { candidate } = state;
+  return finish(
+    {
+      ...state,
+      best,
+      upper: Math.max(best.profit.upper, solution.upper),
+      pruning: latticeSize(solution.isSeed.map((isSeed) => 2 - isSeed)),
+      candidate: candidate && { ...candidate, ...(await exactly(await loadSeeds(store, candidate.key))) },
+    },
+    best.profit.lower > 0 ? 'bound-stalled' : 'target-reached',
+  );
+}

@@ -1,0 +1,184 @@
+/** Sizes a validation, and chooses its direction. Small pilots inform it, and no bound rests on them. */
+
+import { betOn, type Outlook, runsForError } from '../../../certify/betting.ts';
+import { reachAllowance } from '../../../certify/rounding.ts';
+import { bestTilt } from '../../../certify/tilted.ts';
+import {
+  cutBatch,
+  membersOf,
+  perSetOf,
+  ROOT_WORK,
+  type SetShape,
+  splitByMass,
+} from '../../../runtime/batches.ts';
+import { LARGE_SET, measureShape } from '../../../runtime/pilot.ts';
+import { downstreamOf, forwardArcsOf } from '../../../sampling/forward/arcs.ts';
+import type { Campaigns } from '../../../sampling/forward/campaigns.ts';
+import { BENEFIT, bySide, COST } from '../../../sampling/sets.ts';
+import { PURPOSE } from '../../../sampling/streams.ts';
+import { netWeights } from '../../../solve/instance.ts';
+import { nodesOf } from '../../../solve/limits.ts';
+import { validationDistributions, type Weighting } from '../../../solve/root-distributions.ts';
+import type { StepContext } from '../../context.ts';
+import type { SeedSummary } from './seed-summary.ts';
+import type { ValidationPlan } from './validation.ts';
+import { stopAtSeeds } from './validation.ts';
+
+/** A set number of RR sets, or else an interval of about ± `error`, for work between the two limits, in members. */
+export type Effort = { sets: number } | { error: number; leastWork?: number; mostWork: number };
+
+export interface ValidationRequest extends Weighting {
+  effort: Effort;
+  stream: number[];
+  delta: number;
+  /** Of whole RR sets. */
+  shape: SetShape;
+  shardMembers?: number;
+}
+
+type Context = Pick<StepContext, 'pool' | 'instance'>;
+
+/** Simulation tries this many arcs in the time that a member of an RR set takes. */
+const ARCS_A_MEMBER = 4;
+/** Simulation is considered only where RR sets would take this many members more than turning the graph round. */
+const WORTH_SIMULATING = 2 ** 22;
+const PILOT_ARCS = 2 ** 21;
+const SHARD_ARCS = 2 ** 21;
+const FEWEST_SETS = 256;
+
+/** How many sets bring each end of the interval within about `error` of the estimate. */
+export function setsForError(
+  { masses, reached }: Pick<SeedSummary, 'masses' | 'reached'>,
+  error: number,
+  delta: number,
+): number {
+  const logOdds = -Math.log(delta);
+  // The second term rules when few sets hit, and the tilt is at its steepest.
+  return (2 * logOdds * (masses[0] + masses[1]) * ((reached[0] + reached[1]) / error + 1)) / error;
+}
+
+/** `work` is what the aimed error would take, in members, whatever the limits allow. */
+export async function planValidation(
+  summary: SeedSummary,
+  isSeed: Uint8Array,
+  request: ValidationRequest,
+  context: Context,
+): Promise<{ plan: ValidationPlan; work: number }> {
+  const { effort, shape, stream, delta } = request;
+  const { instance, pool } = context;
+  if ('sets' in effort || summary.masses.every((mass) => mass === 0)) {
+    const plan = reversePlan(summary, request, 'sets' in effort ? effort.sets : 0, shape);
+    return { plan, work: membersOf(plan.strata, shape) };
+  }
+  const { error, leastWork = 0, mostWork } = effort;
+  const within = (work: number): number => Math.max(leastWork, Math.min(work, mostWork));
+  const distributions = validationDistributions(instance, request, isSeed);
+  const looksAhead = Math.max(...shape.meanSize) >= LARGE_SET / 2;
+  const rule = stopAtSeeds(instance.diffusion, isSeed, looksAhead);
+  const stopped = await measureShape(pool, instance.diffusion, distributions, stream[0], () => rule);
+  const setWork = ROOT_WORK + membersOf(splitByMass(1000, summary.masses), stopped) / 1000;
+  const work = setWork * (error > 0 ? setsForError(summary, error, delta) : Number.POSITIVE_INFINITY);
+  const plan = {
+    ...reversePlan(summary, request, Math.max(FEWEST_SETS, within(work) / setWork), stopped),
+    looksAhead,
+  };
+  const isCheap = Math.min(work, 16 * mostWork) < WORTH_SIMULATING + 2 * instance.diffusion.inSources.length;
+  if (isCheap || !request.normalize || error <= 0) return { plan, work };
+
+  const { outlook, runWork } = await simulatePilot(isSeed, stream[0], context);
+  const forwardWork = runWork * runsForError(outlook, error, delta);
+  // At a limit on work, what counts is the error that each way would leave.
+  const over = Math.max(1, forwardWork / mostWork);
+  if (forwardWork >= work || over > Math.max(1, Math.sqrt(work / mostWork))) return { plan, work };
+  const range: ValidationPlan['range'] = [outlook.least, outlook.most];
+  if (outlook.least === outlook.most) return { plan: { ...plan, strata: [0, 0], range }, work: 0 };
+  const runs = Math.max(2, Math.ceil(within(forwardWork) / runWork));
+  const blockSize = Math.min(64, Math.ceil(4096 / runWork));
+  const perShard =
+    blockSize * Math.ceil(Math.max(runs / 256, SHARD_ARCS / ARCS_A_MEMBER / runWork) / blockSize);
+  const bet = betOn(outlook, runs, delta);
+  return {
+    plan: {
+      ...plan,
+      strata: [runs, 0],
+      perShard: [perShard, 1],
+      blockSize: [blockSize, 1],
+      meanSetSize: runWork,
+      bet,
+      range,
+    },
+    work: forwardWork,
+  };
+}
+
+function reversePlan(
+  summary: SeedSummary,
+  request: ValidationRequest,
+  sets: number,
+  drawn: SetShape,
+): ValidationPlan {
+  const { method, normalize, stream, delta, shardMembers } = request;
+  const { masses, reached } = summary;
+  const strata = splitByMass(
+    Math.ceil(sets),
+    method === 'paper' ? bySide((side) => Math.sign(masses[side])) : masses,
+  );
+  const perSet = perSetOf(masses, strata);
+  const hits = bySide((side) => (perSet[side] > 0 ? reached[side] / perSet[side] : 0));
+  const meanSetSize = Math.max(...drawn.meanSize);
+  // No sample is needed to see that at worst the seeds reach all of the cost and none of the benefit.
+  const widened = 1 + reachAllowance(1);
+  return {
+    ...cutBatch(strata, drawn, shardMembers),
+    summary,
+    method,
+    normalize,
+    blockSize: drawn.blockSize,
+    stream,
+    delta,
+    meanSetSize,
+    tilt: bestTilt(perSet, hits, -Math.log(delta)),
+    range: [-widened * masses[COST], widened * masses[BENEFIT]],
+  };
+}
+
+async function simulatePilot(
+  isSeed: Uint8Array,
+  randomSeed: number,
+  { instance, pool }: Context,
+): Promise<{ outlook: Outlook; runWork: number }> {
+  const { diffusion } = instance;
+  const net = netWeights(instance);
+  const way = { arcs: forwardArcsOf(diffusion), seeds: nodesOf(isSeed) };
+  const job = {
+    kind: 'campaigns',
+    blockSize: 64,
+    deadline: Number.POSITIVE_INFINITY,
+    net,
+    way,
+    from: 0,
+  } as const;
+  let runs: Campaigns;
+  let count = 1;
+  do {
+    count *= 4;
+    runs = (await pool.run(diffusion, {
+      ...job,
+      stream: [randomSeed, PURPOSE.forwardPilot, count],
+      to: count,
+    })) as Campaigns;
+  } while (runs.work < PILOT_ARCS / 2 && count < 2 ** 14);
+  const mean = runs.earnings.reduce((sum, earned) => sum + earned, 0) / count;
+  const variance = runs.earnings.reduce((sum, earned) => sum + (earned - mean) ** 2, 0) / (count - 1);
+  const isDownstream = downstreamOf(diffusion, isSeed);
+  const total = (sign: 1 | -1): number =>
+    (1 + 1e-9) *
+    net.reduce(
+      (sum, weight, node) => (isDownstream[node] > isSeed[node] ? sum + Math.max(0, sign * weight) : sum),
+      0,
+    );
+  return {
+    outlook: { mean, variance, least: -total(-1), most: total(1) },
+    runWork: ROOT_WORK + runs.work / count / ARCS_A_MEMBER,
+  };
+}

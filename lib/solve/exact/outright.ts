@@ -1,0 +1,77 @@
+/** Solves a tiny instance from its exact RR sets. The only error left is that of rounding. */
+import { PROBABILITY_ROUNDING } from '../../sampling/arc-probabilities.ts';
+import { type BySide, bySide } from '../../sampling/sets.ts';
+import { type Instance, ownProfit } from '../instance.ts';
+import { FIXED_IN, OPEN } from '../problem.ts';
+import { remainingLimits } from '../remaining-limits.ts';
+import { type ExactSet, enumerateSets } from './enumerate.ts';
+import { solvePieces } from './pieces.ts';
+
+/** A path has at most 16 arcs, and each arc's probability has been rounded. Under LT they may be scaled too. */
+export const EXACT_ALLOWANCE = 32 * PROBABILITY_ROUNDING;
+
+/** Covers the rounding of the tables' sums. */
+const SUM_ROUNDING = 2 ** -44;
+
+export interface Outright {
+  isSeed: Uint8Array;
+  /** No seed set within the limits can expect more. */
+  upper: number;
+  /** The weight, on each side, that any seeds reach beyond themselves. */
+  reachedBy(isSeed: Uint8Array): BySide<number>;
+}
+
+export function solveOutright(instance: Instance, status: Uint8Array): Outright | undefined {
+  const { benefit, cost, limits } = instance;
+  const sets = enumerateSets(
+    instance.diffusion,
+    (root) => benefit[root] !== cost[root] && status[root] !== FIXED_IN,
+  );
+  if (!sets) return undefined;
+  const weightOf = ({ root, probability }: ExactSet): number => probability * (benefit[root] - cost[root]);
+
+  const nodes = Uint32Array.from(status.keys()).filter((node) => status[node] === OPEN);
+  const places = new Map(Array.from(nodes, (node, place) => [node, place]));
+  const linear = Float64Array.from(nodes, (node) => ownProfit(instance, node));
+  let base = status.reduce(
+    (sum, state, node) => sum + (state === FIXED_IN ? ownProfit(instance, node) : 0),
+    0,
+  );
+  const open = { offsets: [0], members: [] as number[], weights: [] as number[] };
+  for (const set of sets) {
+    // As in the sampled problem, a set counts only if its root is no seed, whose own weight is exact.
+    if (set.members.length === 1) continue;
+    const weight = weightOf(set) + EXACT_ALLOWANCE * Math.abs(weightOf(set));
+    if (status[set.root] === OPEN) linear[places.get(set.root) as number] -= weight;
+    const members = set.members.flatMap((node) => places.get(node) ?? []);
+    if (set.members.some((node) => status[node] === FIXED_IN)) base += weight;
+    else if (members.length > 0) {
+      open.offsets.push(open.members.push(...members));
+      open.weights.push(weight);
+    }
+  }
+  const remaining = remainingLimits(status, limits);
+  const solution = solvePieces(
+    {
+      linear,
+      offsets: Uint32Array.from(open.offsets),
+      members: Uint32Array.from(open.members),
+      weights: Float64Array.from(open.weights),
+    },
+    { ...remaining, seedCost: Float64Array.from(nodes, (node) => limits.seedCost[node]) },
+  );
+  if (!solution) return undefined;
+  const isSeed = status.map((state) => Number(state === FIXED_IN));
+  for (const [place, node] of nodes.entries()) isSeed[node] = solution.isSeed[place];
+  const reachedBy = (seeds: Uint8Array): BySide<number> => {
+    const met = sets.filter(({ root, members }) => !seeds[root] && members.some((node) => seeds[node]));
+    return bySide((side) =>
+      met.reduce((sum, set) => sum + Math.max(0, (side === 0 ? 1 : -1) * weightOf(set)), 0),
+    );
+  };
+  const turnover = open.weights.reduce(
+    (sum, weight) => sum + Math.abs(weight),
+    Math.abs(base) + Math.abs(solution.upper),
+  );
+  return { isSeed, upper: base + solution.upper + SUM_ROUNDING * turnover, reachedBy };
+}

@@ -1,0 +1,119 @@
+/**
+ * Under a cap, few users are worth the price of a seat. The bound and the search then work in memory on those
+ * alone, and everyone else is credited with the most that they could add (docs/method.md).
+ */
+import { BENEFIT, type BySide, COST, type PackedSets, type Side } from '../sampling/sets.ts';
+import { DualBound } from './dual/bound.ts';
+import { Dual, type Relaxation, startingPoint } from './dual/dual.ts';
+import { chargeFor, clearingPrices, FREE, type Prices } from './dual/prices.ts';
+import { planDual } from './dual/schedule.ts';
+import { FIXED_IN, FIXED_OUT, OPEN } from './problem.ts';
+import type { ReducedProblem } from './reduced-problem.ts';
+import type { RemainingLimits } from './remaining-limits.ts';
+
+/** Small enough to stay in the processor's cache while it is copied into a kernel and swept. */
+const SHARD_MEMBERS = 2 ** 17;
+
+/** With no prices to go by, the working set has as many users as would fill the limits this many times. */
+const FIRST_FILLS = 8;
+const FEWEST_NODES = 1024;
+
+/** Prices so low that the open users' `bids` would fill the limits several times over. */
+export function cautiousPrices(bids: Float64Array, status: Uint8Array, remaining: RemainingLimits): Prices {
+  const { seeds, spend } = remaining;
+  const fills = Math.max(FIRST_FILLS, Number.isFinite(seeds) ? FEWEST_NODES / seeds : 0);
+  return clearingPrices(bids, status, { ...remaining, seeds: fills * seeds, spend: fills * spend }, 0, FREE);
+}
+
+/** Fixes out the open users who bid less than `share` of what a seat costs. */
+export function workingSet(
+  bids: Float64Array,
+  status: Uint8Array,
+  remaining: RemainingLimits,
+  prices: Prices,
+  share: number,
+): Uint8Array {
+  return status.map((state, node) =>
+    state === OPEN && bids[node] < share * chargeFor(node, prices, remaining) ? FIXED_OUT : state,
+  );
+}
+
+/** What the users outside the working set may add to its bound, at the prices of that bound. */
+export function outsidersGain(
+  bids: Float64Array,
+  { all, working }: { all: Uint8Array; working: Uint8Array },
+  remaining: RemainingLimits,
+  prices: Prices,
+): number {
+  let gain = 0;
+  for (let node = 0; node < bids.length; node++) {
+    if (all[node] === OPEN && working[node] !== OPEN)
+      gain += Math.max(0, bids[node] - chargeFor(node, prices, remaining));
+  }
+  return gain;
+}
+
+/** A reduced problem's sets, as shards again. Benefit comes first. */
+export function shardsOf({ offsets, members, benefitSets }: ReducedProblem): PackedSets[] {
+  const shards: PackedSets[] = [];
+  for (let first = 0, last = 0; first + 1 < offsets.length; first = last) {
+    const side: Side = first < benefitSets ? BENEFIT : COST;
+    const end = side === BENEFIT ? benefitSets : offsets.length - 1;
+    while (last < end && offsets[last] - offsets[first] < SHARD_MEMBERS) last++;
+    const start = offsets[first];
+    shards.push({
+      side,
+      width: 4,
+      offsets: offsets.subarray(first, last + 1).map((offset) => offset - start),
+      members: new Uint8Array(members.buffer, members.byteOffset + 4 * start, 4 * (offsets[last] - start)),
+      cutRoots: new Uint32Array(),
+    });
+  }
+  return shards;
+}
+
+export interface MemoryDual {
+  /** On the reduced problem's F, with its base. */
+  bound: number;
+  /** In money. */
+  prices: Prices;
+  reducedCosts: Float32Array;
+}
+
+/** `remaining.seedCost` and `shared` are by the reduced problem's numbers. It stops early once `isEnough`. */
+export async function solveDualInMemory(
+  reduced: ReducedProblem,
+  shards: readonly PackedSets[],
+  options: { remaining: RemainingLimits; shared: BySide<Int32Array>; unit: number; effort: number },
+  isEnough: () => Promise<boolean>,
+): Promise<MemoryDual> {
+  const { remaining, shared, unit, effort } = options;
+  const status = new Uint8Array(reduced.nodes.length);
+  const problem: Relaxation = { status, weights: reduced, remaining, unit };
+  const plan = planDual(problem, shared, effort);
+  const dual = new Dual(
+    problem,
+    startingPoint(problem, new Float32Array(status.length).fill(plan.centre), plan.prices),
+  );
+  const multipliers: Uint8Array[] = [];
+  for (const { tau, follow } of plan.sweeps) {
+    dual.advance(tau, follow);
+    for (const [at, shard] of shards.entries()) multipliers[at] = dual.sweep(shard, multipliers[at]).slice();
+    if (await isEnough()) break;
+  }
+  const bound = new DualBound(problem);
+  for (const [at, shard] of shards.entries()) bound.add(shard, multipliers[at]);
+  const prices = bound.prices(dual.point.prices);
+  return {
+    bound: reduced.base + bound.valueAt(prices),
+    prices: { perSeed: unit * prices.perSeed, perSpend: unit * prices.perSpend },
+    reducedCosts: dual.reducedCosts(),
+  };
+}
+
+/** Fixes `nodes` in, where they are open. */
+export function withFixedIn(status: Uint8Array, nodes: Iterable<number>): Uint8Array {
+  const fixed = Uint8Array.from(status);
+  for (const node of nodes) if (fixed[node] === OPEN) fixed[node] = FIXED_IN;
+  return fixed;
+}
