@@ -6,32 +6,53 @@ import { type Limits, spendable } from '../solve/limits.ts';
 import { FIXED_IN, FIXED_OUT } from '../solve/problem.ts';
 import { moneyColumn, type Pricing } from './money.ts';
 import { spellingOf } from './schema.ts';
+import type { ListedUsers } from './user-files.ts';
 
-/** Bars a user from being a seed. `reason` completes "…, and". */
-type Forbid = (node: number, reason: string) => void;
+/** How many users may not be seeded, and why. It holds no ids. */
+export interface Excluded {
+  /** Each user once, though several settings may exclude the same one. */
+  count: number;
+  /** `setting` is the key in a campaign file. */
+  sources: { setting: string; count: number; file?: string; column?: string }[];
+}
 
-export function limitsOf(pricing: Pricing, mustSeed: Uint32Array, neverSeed: Uint32Array): Limits {
+type Source = Omit<Excluded['sources'][number], 'count'>;
+
+/** Bars users from being seeds. `reason` completes "… lists a user". */
+type Forbid = (nodes: Uint32Array | number[], source: Source, reason: string) => void;
+
+export function limitsOf(
+  pricing: Pricing,
+  mustSeed: Uint32Array,
+  neverSeed: ListedUsers | undefined,
+): { limits: Limits; excluded?: Excluded } {
   const { graph, campaign, table, warnings } = pricing;
   const name = spellingOf(campaign);
   const status = sharedArray(Uint8Array, graph.nodeCount);
   for (const node of mustSeed) status[node] = FIXED_IN;
-  const forbid: Forbid = (node, reason) => {
-    if (status[node] === FIXED_IN) {
-      throw new InputError(
-        `${name('mustSeed')} lists a user ${reason}.`,
-        `The id is "${idOf(graph.ids, node)}".`,
-      );
+  const excluded: Excluded = { count: 0, sources: [] };
+  const forbid: Forbid = (nodes, { setting, file, column }, reason) => {
+    for (const node of nodes) {
+      if (status[node] === FIXED_IN) {
+        throw new InputError(
+          `${name('mustSeed')} lists a user ${reason}.`,
+          `The id is "${idOf(graph.ids, node)}".`,
+        );
+      }
+      if (status[node] !== FIXED_OUT) excluded.count++;
+      status[node] = FIXED_OUT;
     }
-    status[node] = FIXED_OUT;
+    excluded.sources.push({ setting, count: nodes.length, ...(file && { file }), ...(column && { column }) });
   };
 
-  const listed = `whom ${name('neverSeed')} lists too`;
-  for (const node of neverSeed) forbid(node, listed);
+  if (neverSeed)
+    forbid(neverSeed.nodes, { ...neverSeed, setting: 'neverSeed' }, `whom ${name('neverSeed')} lists too`);
   if (table && campaign.eligibleColumn !== undefined) {
-    const ineligible = `who is not eligible by ${name('eligibleColumn')}`;
-    table.columns[campaign.eligibleColumn].forEach((flag, node) => {
-      if (flag !== 1) forbid(node, ineligible);
-    });
+    forbid(
+      nodesWhere(table.columns[campaign.eligibleColumn], (flag) => flag !== 1),
+      { setting: 'eligibleColumn', file: campaign.users, column: campaign.eligibleColumn },
+      `who is not eligible by ${name('eligibleColumn')}`,
+    );
   }
   const { maxSeeds, budget } = campaign;
   const limits = { status, seedCost: incentivesOf(pricing, forbid), maxSeeds, budget };
@@ -44,11 +65,17 @@ export function limitsOf(pricing: Pricing, mustSeed: Uint32Array, neverSeed: Uin
   ) {
     warnings.push({ text: "The campaign's limits allow no user to be seeded." });
   }
-  return limits;
+  return { limits, excluded: excluded.sources.length > 0 ? excluded : undefined };
+}
+
+function nodesWhere(values: Float64Array, test: (value: number) => boolean): number[] {
+  const nodes: number[] = [];
+  for (let node = 0; node < values.length; node++) if (test(values[node])) nodes.push(node);
+  return nodes;
 }
 
 function incentivesOf(pricing: Pricing, forbid: Forbid): Float64Array {
-  const { seedCost = 0, seedCostColumn, missingSeedCost } = pricing.campaign;
+  const { seedCost = 0, seedCostColumn, missingSeedCost, users } = pricing.campaign;
   const incentives = sharedArray(Float64Array, pricing.graph.nodeCount);
   // Zeros that are never written take no memory.
   if (seedCost > 0) incentives.fill(seedCost);
@@ -60,12 +87,18 @@ function incentivesOf(pricing: Pricing, forbid: Forbid): Float64Array {
     missingSeedCost === undefined
       ? `They are never seeded, unless ${setting} gives their price.`
       : `They count as ${missingSeedCost}; ${setting} sets that.`;
-  const unpriced = `who has no incentive in ${name('seedCostColumn')}, and there is no ${setting}`;
-  moneyColumn(pricing, seedCostColumn, consequence).forEach((value, node) => {
-    const price = Number.isNaN(value) ? missingSeedCost : value;
-    if (price === undefined) forbid(node, unpriced);
-    else incentives[node] += price;
+  const prices = moneyColumn(pricing, seedCostColumn, consequence);
+  prices.forEach((price, node) => {
+    incentives[node] += Number.isNaN(price) ? (missingSeedCost ?? 0) : price;
   });
+  const unpriced = missingSeedCost === undefined ? nodesWhere(prices, Number.isNaN) : [];
+  if (unpriced.length > 0) {
+    forbid(
+      unpriced,
+      { setting: 'seedCostColumn', file: users, column: seedCostColumn },
+      `who has no incentive in ${name('seedCostColumn')}, and there is no ${setting}`,
+    );
+  }
   return incentives;
 }
 

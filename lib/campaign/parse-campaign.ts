@@ -47,6 +47,20 @@ function checkConsistent(campaign: Campaign, name: SettingName): void {
   checkModel(campaign, name);
   checkProbability(campaign, name);
   checkLimits(campaign, name);
+  checkLists(campaign, name);
+}
+
+/** A number that is right for one list would pick some other column of the next, and nothing would show it. */
+function checkLists(campaign: Campaign, name: SettingName): void {
+  const [one, other] = (['neverSeed', 'mustSeed', 'audience'] as const).filter(
+    (key) => typeof campaign[key] === 'string',
+  );
+  if (other && /^[1-9]\d*$/.test(campaign.listColumn ?? '')) {
+    throw new InputError(
+      `${name('listColumn')} is a number, which would apply to both ${name(one)} and ${name(other)}. ` +
+        'Give the column a name in its file, and use that.',
+    );
+  }
 }
 
 function checkModel(campaign: Campaign, name: SettingName): void {

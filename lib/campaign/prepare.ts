@@ -6,8 +6,9 @@ import type { Triggering } from '../sampling/diffusion.ts';
 import type { Instance } from '../solve/instance.ts';
 import { isSeedOf } from '../solve/limits.ts';
 import { diffusionOf, triggeredDiffusion, withModelDefaults } from './diffusion.ts';
-import { limitsOf } from './eligibility.ts';
+import { type Excluded, limitsOf } from './eligibility.ts';
 import { benefitsOf, costsOf, withMoneyDefaults } from './money.ts';
+import { readNeverSeed } from './never-seed.ts';
 import { type Campaign, readOptionsOf, spellingOf } from './schema.ts';
 import { type FileContext, readUserList, readUsersTable, type UserCounts } from './user-files.ts';
 
@@ -26,6 +27,8 @@ export interface Prepared {
   campaign: Campaign;
   warnings: Notice[];
   users?: UserCounts;
+  /** Present if a setting bars users from being seeded. */
+  excluded?: Excluded;
 }
 
 export async function prepareCampaign(
@@ -41,7 +44,7 @@ export async function prepareCampaign(
   const { warnings } = files;
   const table = await readUsersTable(given, files);
   const campaign = withMoneyDefaults(modelled, table);
-  const listed = async (key: 'audience' | 'mustSeed' | 'neverSeed'): Promise<Uint32Array> => {
+  const listed = async (key: 'audience' | 'mustSeed'): Promise<Uint32Array> => {
     const list = campaign[key];
     if (list === undefined) return new Uint32Array();
     const unknown = key === 'mustSeed' ? 'refuse' : 'warn';
@@ -56,11 +59,16 @@ export async function prepareCampaign(
     audience ? isSeedOf(await listed('audience'), graph.nodeCount) : byColumn,
   );
   const cost = costsOf(pricing, benefit);
-  const limits = limitsOf(pricing, await listed('mustSeed'), await listed('neverSeed'));
+  const { limits, excluded } = limitsOf(
+    pricing,
+    await listed('mustSeed'),
+    await readNeverSeed(campaign, files),
+  );
   return {
     instance: { diffusion, benefit, cost, limits },
     campaign,
     warnings,
+    excluded,
     users: table && {
       rows: table.rows,
       matched: table.matched,

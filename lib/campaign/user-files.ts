@@ -75,6 +75,7 @@ export async function readUsersTable(
     ...files.options,
     numbers: [...stated, ...optional],
     optional,
+    limitsSeeds: (eligibleColumn ?? seedCostColumn) !== undefined,
     flags: named(eligibleColumn, audienceValues ? undefined : audienceColumn),
     labels: audienceColumn && audienceValues ? { [audienceColumn]: audienceValues.map(String) } : {},
   });
@@ -92,35 +93,51 @@ export async function readUsersTable(
 /** The name of a file of ids, or the ids themselves. */
 export type UserList = string | readonly (string | number)[];
 
+export interface ListedUsers {
+  nodes: Uint32Array;
+  /** What the list holds that is no id of the graph. */
+  strangers: string[];
+  /** Where they were read, if from a file and from a table. */
+  file?: string;
+  column?: string;
+}
+
+interface ListRule {
+  setting: string;
+  unknown: 'warn' | 'refuse';
+}
+
+export async function readUserList(list: UserList, rule: ListRule, files: FileContext): Promise<Uint32Array> {
+  return (await readListedUsers(list, rule, files)).nodes;
+}
+
 /**
- * The nodes of a list. People leave a network, so most lists may name some who are not in the graph. A list
- * of which nobody is in the graph is always refused: it is the wrong list, or a misspelt file name.
+ * People leave a network, so most lists may name some who are not in the graph. A list of which nobody is in
+ * the graph is always refused: it is the wrong list, or a misspelt file name.
  */
-export async function readUserList(
+export async function readListedUsers(
   list: UserList,
-  { setting, unknown }: { setting: string; unknown: 'warn' | 'refuse' },
+  { setting, unknown }: ListRule,
   files: FileContext,
-): Promise<Uint32Array> {
+): Promise<ListedUsers> {
   if (typeof list === 'string') {
     const { readIdList } = await import('../formats/read-id-list.ts');
-    const { nodes, warnings } = await readIdList(await files.open(list), files.ids, {
-      ...files.options,
-      unknown,
-    });
-    files.warnings.push(...warnings);
-    return nodes;
+    const read = await readIdList(await files.open(list), files.ids, { ...files.options, unknown });
+    const { nodes, unknownIds, doubtfulIds, column } = read;
+    files.warnings.push(...read.warnings);
+    return { nodes, strangers: [...doubtfulIds, ...unknownIds], file: list, column };
   }
   const index = IdIndex.of(files.ids);
   const ids = [...new Set(list.map(String))];
   const found = ids.map((id) => index.find(id));
   const nodes = Uint32Array.from(found.filter((node) => node !== NO_NODE));
   const strangers = ids.filter((_, at) => found[at] === NO_NODE);
-  if (strangers.length === 0) return nodes;
+  if (strangers.length === 0) return { nodes, strangers };
   const text = `${setting} lists ${strangers.length === 1 ? 'an id that is' : `${strangers.length} ids that are`} not in the graph`;
   const examples = strangers.slice(0, 3).map((id) => `"${id}"`);
   const detail = `See ${examples.join(', ')}.`;
   if (nodes.length === 0) throw new InputError(`${text}, and none that is.`, detail);
   if (unknown === 'refuse') throw new InputError(`${text}.`, detail);
   files.warnings.push({ text: `${text}. Only the others are used.`, detail });
-  return nodes;
+  return { nodes, strangers };
 }

@@ -35,6 +35,10 @@ export class IdMatcher {
     return forms.map((form) => this.index.find(form)).find((found) => found !== NO_NODE) ?? NO_NODE;
   }
 
+  has(id: string): boolean {
+    return this.find(id) !== NO_NODE;
+  }
+
   /** As `find`, and counts the result. */
   match(id: string): number {
     const node = this.find(id);

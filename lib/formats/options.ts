@@ -8,6 +8,10 @@ const nameOrNumber = z.preprocess(
 
 /** The options that say how to read the user's files. None is needed for a file that speaks for itself. */
 export const readOptionsShape = {
+  format: z
+    .enum(['edge-list', 'adjacency-list', 'sif'])
+    .optional()
+    .describe('What each row of the graph holds (default: told from the rows)'),
   undirected: z.boolean().default(false).describe('Every edge runs both ways, as in a list of friendships'),
   reverse: z
     .boolean()
@@ -22,6 +26,9 @@ export const readOptionsShape = {
     .describe("Name or number of the column with each arc's probability"),
   weightColumn: nameOrNumber.optional().describe('Name or number of the column for --probability weight'),
   idColumn: nameOrNumber.optional().describe("The users file's column with the ids that the graph uses"),
+  listColumn: nameOrNumber
+    .optional()
+    .describe('Name or number of the column with the ids, in a list of users that has several'),
   labels: z
     .boolean()
     .default(false)
@@ -48,6 +55,7 @@ export const readOptionsShape = {
     .describe('The code page of files that are not Unicode, such as windows-1251 or gbk'),
   sheet: nameOrNumber.optional().describe("Name or number of the workbook's sheet with the graph"),
   usersSheet: nameOrNumber.optional().describe("Name or number of the workbook's sheet with the users"),
+  listSheet: nameOrNumber.optional().describe("Name or number of the workbook's sheet with a list of users"),
 };
 
 export type ReadOptions = Partial<z.output<z.ZodObject<typeof readOptionsShape>>>;

@@ -23,6 +23,8 @@ export interface UsersOptions extends Omit<InputOptions, 'labels'> {
   labels?: Record<string, string[]>;
   /** Those of the columns that the file need not have. */
   optional?: string[];
+  /** The file says who may be seeded, so a doubt about its key is an error. */
+  limitsSeeds?: boolean;
 }
 
 export interface Users {
@@ -84,14 +86,21 @@ class UsersReader {
     const taken = places.map(({ place }) => place);
     const key = keyOf(table, shape, matcher, { idColumn: options.idColumn, taken });
     if (key.better !== undefined) this.betterKey ??= shape.names[key.better] || String(key.better + 1);
+    if (key.rival !== undefined && !this.first) {
+      const text =
+        `${table.name}: column ${key.column + 1} is taken for the ids, but it counts up as row numbers do, and ` +
+        `column ${key.rival + 1} holds users too. Name the column of ids with --id-column.`;
+      if (options.limitsSeeds) throw new InputError(text, columnList(shape.names));
+      this.warnings.push({ text, detail: columnList(shape.names) });
+    }
     this.first ??= shape;
     const style = new NumberStyle(options.decimal, table.delimiter);
     const body = new Body(table, shape, { blankLines: 0, captionLines: 0, commentLines: 0 });
     await table.scan(
       (row) => {
         const id = row.cells[key.column] ?? '';
-        if (!body.accepts(row, () => !isComment(row) || matcher.find(id) !== NO_NODE)) return;
-        if (TOTAL.test(row.cells.find((cell) => cell !== '') ?? '') && matcher.find(id) === NO_NODE) return;
+        if (!body.accepts(row, () => !isComment(row) || matcher.has(id))) return;
+        if (TOTAL.test(row.cells.find((cell) => cell !== '') ?? '') && !matcher.has(id)) return;
         this.rows++;
         if (id === '') this.keyless++;
         const node = id === '' ? NO_NODE : matcher.match(id);

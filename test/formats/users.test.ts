@@ -103,7 +103,7 @@ describe('a users file', () => {
   });
 
   test.each([
-    ['id,cost\n1,5\n2,NaN\n', /^file, line 3: "cost" is not a number/],
+    ['id,cost\n1,5\n2,inf\n', /^file, line 3: "cost" is not a number/],
     ['id,cost\n1,5\n2,6\n1,7\n', /^file, line 4: this user has another row/],
     ['id,cost\n1,5\n2,1,200\n', /^file, line 3: the row has 3 fields/],
     ['id,price\n1,5\n', /no column "cost".*"price"/],

@@ -6,7 +6,9 @@ import type { Graph } from '../../graph/graph.ts';
 import { openInput } from '../open-input.ts';
 import { addSchemaOptions, parseOptions } from './schema-options.ts';
 
-const { idColumn: _id, usersSheet: _sheet, ...graphShape } = readOptionsShape;
+const { shape: graphShape } = z
+  .object(readOptionsShape)
+  .omit({ idColumn: true, usersSheet: true, listColumn: true, listSheet: true });
 
 const shape = {
   ...graphShape,

@@ -31,8 +31,9 @@ export type Skipped = Pick<Dropped, 'commentLines' | 'blankLines' | 'captionLine
 /** The label of a row of sums. */
 export const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|totale|totaal|итого|合计|合計):?$/i;
 
-/** How R, databases and spreadsheets write that there is no value. */
-export const NO_VALUE = /^(NA|#?N\/A|NULL|None|<NA>|\\N|-)$/i;
+/** How R, pandas, databases and spreadsheets write that there is no value. */
+export const NO_VALUE =
+  /^(NA|#?N\/A|NULL|NaN|None|nil|undefined|[(<[](NA|null|nil|none|blank|empty|not set)[)>\]]|\\+N|-)$/i;
 
 export const rowsBelow = ({ head }: Table, { firstLine }: Pick<Shape, 'firstLine'>): Row[] =>
   contentOf(head).filter(({ line }) => line >= firstLine);
@@ -54,6 +55,10 @@ export function shapeUnder(header: Row, table: Table): Shape {
   if (hasRowNames(names, rowsBelow(table, { firstLine }))) names = ['', ...names];
   return { names, header, firstLine, leastWidth: filledWidth(names) };
 }
+
+/** Columns that were never named are 0, 1, 2… in pandas, after an empty name for the index. */
+export const hasPandasNames = ({ cells }: Row): boolean =>
+  cells.slice(cells[0] === '' ? 1 : 0).every((cell, at) => cell === String(at));
 
 /** R's `write.table` numbers the rows in a first column that the header leaves out. */
 function hasRowNames(names: string[], rows: Row[]): boolean {

@@ -75,9 +75,20 @@ const ID_NAMES = (
   'username screenname handle account member customer person name key label'
 ).split(' ');
 
-/** The column with the most usual name for a user's id. */
-export function idColumnOf(names: readonly string[]): number | undefined {
+/** The columns with a usual name for a user's id, from the most usual. */
+export function idColumnsOf(names: readonly string[]): number[] {
   const keys = names.map((name) => (/:ID(\(.*\))?$/.test(name) ? 'id' : folded(name)));
-  const name = ID_NAMES.find((usual) => keys.includes(usual));
-  return name === undefined ? undefined : keys.indexOf(name);
+  return ID_NAMES.map((usual) => keys.indexOf(usual)).filter((column) => column >= 0);
 }
+
+export const idColumnOf = (names: readonly string[]): number | undefined => idColumnsOf(names)[0];
+
+/** Folded names of row numbers. R and pandas give theirs no name, and `#` folds to none. */
+export const ROW_NUMBER_NAME =
+  /^(|unnamed\d+|index|idx|(index)?level\d|row(id|num|number|names?)?|rank(ing)?|position|order|line|(sl?|sr)?no|nr|n)$/;
+
+const MEASURE =
+  /^(score|rating|count|weight|age|year|degree|followers|benefit|cost|price|amount|contribution|priority)$/;
+
+/** Whether the column's numbers say something of a user, and so name none. */
+export const isMeasureName = (name: string): boolean => MEASURE.test(wordsOf(name).at(-1) ?? '');

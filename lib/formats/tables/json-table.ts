@@ -1,6 +1,7 @@
 import { whole } from '../../base/numbers.ts';
 import { DataError } from '../../graph/limits.ts';
 import type { Text } from '../bytes/text.ts';
+import { frameRecords } from '../documents/data-frame.ts';
 import { eachJsonValue, fieldsOf, isObject, type Json } from '../documents/json-stream.ts';
 import { MAX_COLUMNS, MAX_HELD_CELLS } from '../limits.ts';
 import { heldTable, type Row, type Table } from './table.ts';
@@ -9,8 +10,8 @@ const LIST = /^(nodes|vertices|users|seeds|ids|rows|records|data|items)$/i;
 const OTHER_LIST = /^(links|edges)$/i;
 
 /**
- * Users as JSON Lines, as a list of objects or of ids, or as the nodes of a node-link file. The rows are held,
- * since any of them may bring a new key.
+ * Users as JSON Lines, as a list of objects or of ids, as a data frame, or as the nodes of a node-link file. The
+ * rows are held, since any of them may bring a new key.
  */
 export async function openJsonTable(text: Text): Promise<Table> {
   const columns = new Map<string, number>();
@@ -34,7 +35,8 @@ export async function openJsonTable(text: Text): Promise<Table> {
   await eachJsonValue(text, (value, { path, root, line }) => {
     if (path.length === 0) {
       topValues++;
-      if (!wrapped && !Array.isArray(value)) add(value, line);
+      if (wrapped || Array.isArray(value)) return true;
+      for (const record of (isObject(value) && frameRecords(value)) || [value]) add(record, line);
       return true;
     }
     const inList =
@@ -42,7 +44,8 @@ export async function openJsonTable(text: Text): Promise<Table> {
       path.length === 2 &&
       typeof path[1] === 'number' &&
       isObject(root) &&
-      !('id' in root);
+      !('id' in root) &&
+      !(Array.isArray(value) && 'columns' in root);
     if (inList && OTHER_LIST.test(String(path[0]))) return true;
     if (inList && LIST.test(String(path[0]))) wrapped = true;
     else if (path.length > 1 || !Array.isArray(root)) return false;

@@ -1,11 +1,29 @@
 /** The header and the key of a table with a row for each user. */
 import { InputError } from '../../base/errors.ts';
-import { NO_NODE } from '../../graph/ids.ts';
 import type { IdMatcher } from '../id-matcher.ts';
 import { parseTypedNumber } from '../numbers.ts';
-import { rowsBelow, type Shape, schemaShape, shapeUnder, unnamedShape } from './body.ts';
-import { columnsNamed, idColumnOf, isColumnNumber, requireColumn, wordsOf } from './column-names.ts';
-import { commonest, contentOf, filledCells, isComment, type Row, type Table } from './table.ts';
+import { hasPandasNames, rowsBelow, type Shape, schemaShape, shapeUnder, unnamedShape } from './body.ts';
+import {
+  columnsNamed,
+  folded,
+  idColumnOf,
+  idColumnsOf,
+  isColumnNumber,
+  isMeasureName,
+  ROW_NUMBER_NAME,
+  requireColumn,
+  wordsOf,
+} from './column-names.ts';
+import {
+  cellsIn,
+  commonest,
+  contentOf,
+  countsRows,
+  filledCells,
+  isComment,
+  type Row,
+  type Table,
+} from './table.ts';
 
 const MAX_TITLE_ROWS = 30;
 
@@ -24,7 +42,7 @@ export function keyedShape(
 ): Shape {
   if (table.names) return schemaShape(table.names);
   const rows = contentOf(table.head);
-  const hasUser = ({ cells }: Row): boolean => cells.some((cell) => matcher.find(cell) !== NO_NODE);
+  const hasUser = ({ cells }: Row): boolean => cells.some((cell) => matcher.has(cell));
   const width = commonest(rows.map(({ cells }) => cells.length).reverse());
   const firstUser = rows.findIndex((row) => hasUser(row) && row.cells.length >= width);
   const top = rows.slice(0, firstUser < 0 ? MAX_TITLE_ROWS : firstUser + 1);
@@ -37,6 +55,10 @@ export function keyedShape(
   if (commented && bare.length === width && namesFound(bare, wanted) > 0)
     return shapeUnder({ ...commented, cells: bare }, table);
   if (earlier) return { ...earlier, header: undefined, firstLine: 0 };
+  // Above an index, whose own name is empty, even numbers and ids are names.
+  const index = cellsIn(rows, 0);
+  const indexed = rows[0]?.cells[0] === '' && index.length === rows.length - 1;
+  if (indexed && (hasPandasNames(rows[0]) || countsRows(index, 1))) return shapeUnder(rows[0], table);
   const start = Math.max(
     0,
     rows.findIndex(({ cells }) => cells.length >= width && filledCells(cells).length >= Math.min(2, width)),
@@ -53,6 +75,8 @@ export interface Key {
   column: number;
   /** A column of which more values are in the graph. */
   better?: number;
+  /** A column that holds users as well, where the key may merely count the rows. */
+  rival?: number;
 }
 
 /** `taken` are the columns that hold values. */
@@ -64,23 +88,37 @@ export function keyOf(
 ): Key {
   const { names } = shape;
   const rows = rowsBelow(table, shape);
-  const valuesOf = (column: number): string[] => filledCells(rows.map(({ cells }) => cells[column] ?? ''));
+  const valuesOf = (column: number): string[] => cellsIn(rows, column);
   const named = names.some((name) => name !== '');
   const open = [...names.keys()].filter(
     (column) => !choice.taken.includes(column) && (names[column] !== '' || valuesOf(column).length > 0),
   );
+  const isIndex = (other: number): boolean => named && ROW_NUMBER_NAME.test(folded(names[other]));
+  // A name such as "No." may head real ids, so it gives way only to a column that holds users.
+  const holdsUsers = (other: number): boolean =>
+    !isMeasureName(names[other]) && valuesOf(other).some((id) => matcher.has(id));
+  const first = open.find((other) => !named || names[other] !== '') ?? open[0];
+  const unindexed = isIndex(first ?? 0)
+    ? open.find((other) => !isIndex(other) && holdsUsers(other))
+    : undefined;
   const column = choice.idColumn
     ? requireColumn(names, choice.idColumn, table.name, '--id-column')
-    : (idColumnOf(names) ?? open.find((other) => !named || names[other] !== '') ?? open[0]);
+    : (idColumnOf(names) ?? unindexed ?? first);
   if (column === undefined)
     throw new InputError(`${table.name}: it has no column of ids. Name one with --id-column.`);
-  const hits = (other: number): number =>
-    new Set(valuesOf(other).filter((id) => matcher.find(id) !== NO_NODE)).size;
+  const hits = (other: number): number => new Set(valuesOf(other).filter((id) => matcher.has(id))).size;
   // Counts such as ages match small ids by chance, so a name that says "id" goes first.
   const score = (other: number): number => hits(other) + (wordsOf(names[other]).includes('id') ? 0.5 : 0);
   const own = hits(column);
   const [better] = open
     .filter((other) => hits(other) > own && hits(other) >= 0.9 * rows.length)
     .sort((a, b) => score(b) - score(a));
-  return { column, better };
+  const usual = idColumnsOf(names);
+  const isRival = (other: number): boolean =>
+    (usual.includes(other) || !usual.includes(column)) &&
+    !isMeasureName(names[other]) &&
+    hits(other) >= 0.9 * rows.length &&
+    valuesOf(other).join() !== valuesOf(column).join();
+  const mayCount = !choice.idColumn && countsRows(valuesOf(column), 2);
+  return { column, better, rival: mayCount ? open.find(isRival) : undefined };
 }

@@ -7,6 +7,7 @@ import { namedEnds } from '../graphs/end-columns.ts';
 import type { InputOptions } from '../options.ts';
 import { openDelimited } from './delimited.ts';
 import type { Table } from './table.ts';
+import type { SheetRequest } from './workbook.ts';
 
 export interface TableRequest {
   options: InputOptions;
@@ -16,6 +17,8 @@ export interface TableRequest {
   warnings: Notice[];
   /** May read a text file in its own way, and then returns true. */
   readsText?(text: Text): Promise<boolean>;
+  /** How to find the sheet of a workbook, if not as for a users file. */
+  sheets?: Omit<SheetRequest, 'isHeader'>;
 }
 
 const notATable = (): DataError => new DataError('this is a graph, not a table of users.');
@@ -46,7 +49,7 @@ async function openText(text: Text, { isHeader }: TableRequest): Promise<Table> 
 async function openBinary(
   part: Exclude<Part, { kind: 'text' }>,
   input: Input,
-  { options, isHeader }: TableRequest,
+  { options, isHeader, sheets }: TableRequest,
 ): Promise<Table> {
   if (part.kind === 'csr') throw notATable();
   if (part.kind === 'parquet')
@@ -54,11 +57,6 @@ async function openBinary(
   const { openWorkbook } = await import('./workbook.ts');
   // A sheet of edges may have an `id` too.
   const isUsers = (cells: string[]): boolean => isHeader(cells) && namedEnds(cells)?.kind !== 'roles';
-  return (
-    await openWorkbook(part, input.budget, {
-      sheet: options.usersSheet,
-      flag: '--users-sheet',
-      isHeader: isUsers,
-    })
-  ).chosen;
+  const request = { sheet: options.usersSheet, flag: '--users-sheet', ...sheets, isHeader: isUsers };
+  return (await openWorkbook(part, input.budget, request)).chosen;
 }

@@ -54,8 +54,9 @@ export const PLAIN_COMMENT = /^\s*(?:[#%]+|\/\/)(?:\s|$)|^\s*(?:[#%]{2}|#[-=*]{2
 
 export const isComment = ({ text }: Row): boolean => text !== undefined && PLAIN_COMMENT.test(text);
 
-/** Excel's hint at the delimiter, DOS's end mark, a Markdown fence or rule, and the row count that a database shell adds. */
-export const FURNITURE = /^\s*(?:(?:"?sep=.?"?|\cZ|```\w*|\(\d+ rows?(?: affected)?\))\s*|-{3}[-+|,;\s]*)$/i;
+/** Excel's hint at the delimiter, DOS's end mark, a Markdown fence or rule, and the last line of a database shell or pandas. */
+export const FURNITURE =
+  /^\s*(?:(?:"?sep=.?"?|\cZ|```\w*|\(\d+ rows?(?: affected)?\)|(?:Name: [^,]*, )?dtype: \w+)\s*|-{3}[-+|,;\s]*)$/i;
 
 export const isFurniture = ({ text }: Row): boolean => text !== undefined && FURNITURE.test(text);
 
@@ -67,6 +68,17 @@ export const contentOf = (rows: Row[]): Row[] =>
 export const filledWidth = (cells: string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
 
 export const filledCells = (cells: readonly string[]): string[] => cells.filter((cell) => cell !== '');
+
+export const cellsIn = (rows: Row[], column: number): string[] =>
+  filledCells(rows.map(({ cells }) => cells[column] ?? ''));
+
+/** Whether these are at least `least` row numbers, from 0 or from 1. */
+export function countsRows(cells: string[], least: number): boolean {
+  const first = Number(cells[0]) === 0 ? 0 : 1;
+  return (
+    cells.length >= least && cells.every((cell, row) => cell.replace(/\.0?$/, '') === String(first + row))
+  );
+}
 
 /** The most frequent value. Of equally frequent ones, the earliest. */
 export function commonest(values: number[]): number {

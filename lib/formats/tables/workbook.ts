@@ -25,6 +25,10 @@ export interface SheetRequest {
   flag: string;
   /** Recognises the header of the sheet that the reader is after. */
   isHeader(cells: string[]): boolean;
+  /** Tells the sheet by its name, where none has that header. */
+  usualName?: RegExp;
+  /** Recognises a sheet that may be meant even without that header. */
+  contends?(sheet: Table): boolean;
 }
 
 /** The sheet that is meant, and the others that hold something. */
@@ -46,12 +50,15 @@ export async function openWorkbook(
   const filled = tables.filter(({ head }) => contentOf(head).length > 0);
   if (filled.length === 0) throw new DataError('the workbook is empty.');
   const names = sheets.map(({ sheet }) => String(sheet));
-  const headed = filled.filter(({ head }) =>
-    contentOf(head)
-      .slice(0, 30)
-      .some(({ cells }) => request.isHeader(cells)),
+  const headed = filled.filter(
+    (table) =>
+      request.contends?.(table) ||
+      contentOf(table.head)
+        .slice(0, 30)
+        .some(({ cells }) => request.isHeader(cells)),
   );
-  const [only, rival] = headed.length > 0 ? headed : filled;
+  const named = filled.filter(({ sheet = '' }) => request.usualName?.test(sheet));
+  const [only, rival] = [headed, named].find(({ length }) => length > 0) ?? filled;
   const chosen = request.sheet
     ? tables[findColumn(names, request.sheet, part.name) ?? -1]
     : rival

@@ -10,13 +10,15 @@ import { openInput } from '../../open-input.ts';
 /** `path` is an earlier run's folder, or any list of ids. Some of them may have left the graph. */
 export async function readPrevious(
   path: string,
-  { graph }: Session,
+  { graph, prepared }: Session,
   signal: AbortSignal,
 ): Promise<PreviousSeeds> {
   const { readIdList } = await import('../../../formats/read-id-list.ts');
   const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
   const sources = await openInput(isFolder ? join(path, 'seeds.txt') : path);
-  const { nodes, unknownIds } = await readIdList(sources, graph.ids, { unknown: 'warn', signal });
+  const { listColumn, listSheet } = prepared.campaign;
+  const options = { listColumn, listSheet, unknown: 'warn', signal } as const;
+  const { nodes, unknownIds } = await readIdList(sources, graph.ids, options);
   const seeds = Array.from(nodes, (node) => idOf(graph.ids, node)).concat(unknownIds);
   return { seeds, mayKeep: true, name: path };
 }
