@@ -3,23 +3,13 @@ import type { Notice } from '../base/errors.ts';
 import { counted } from '../base/numbers.ts';
 import { type IdIndex, idOf, NO_NODE } from '../graph/ids.ts';
 import { listed } from './messages.ts';
+import { valuesIn } from './printed-list.ts';
 
 const SCIENTIFIC = /^\d(?:[.,]\d+[eE][+]?|[eE][+])\d{1,3}$/;
-const PLACEHOLDERS = [
-  'NA',
-  'N/A',
-  '#N/A',
-  '<NA>',
-  'NULL',
-  'null',
-  'NaN',
-  'nan',
-  'None',
-  'undefined',
-  '#REF!',
-  '#VALUE!',
-  '#NAME?',
-];
+const PLACEHOLDERS =
+  'NA N/A #N/A <NA> NULL Null null NaN nan None none nil undefined unknown Unknown [deleted] - -1 ? #REF! #VALUE! #NAME?'.split(
+    ' ',
+  );
 const EXAMPLES = 3;
 /** Among at least this many numbers for each, words are likelier to be stray text than users. */
 const NUMBERS_PER_STRAY = 20;
@@ -65,12 +55,28 @@ export function idWarnings(index: IdIndex, file: string): Notice[] {
     wordCount > 1 ? nearTwins(index) : [],
     'has ids that differ only in letter case, padding or the coding of an accent. Those are different users.',
   );
+  warn(
+    wordCount > 0 ? joinedIds(index) : [],
+    'has ids that seem to be lists of several users. Each was read as one user; --format adjacency-list splits the targets.',
+  );
   const placeholders = PLACEHOLDERS.filter((id) => index.find(id) !== NO_NODE);
   warn(placeholders, 'has ids that often stand for a missing value. Each was read as one user.');
   if (wordCount > placeholders.length && wordCount * NUMBERS_PER_STRAY < index.count) {
     warn(words, `has numbers for ids, but for ${counted(wordCount, 'other')}. Check that those are users.`);
   }
   return warnings;
+}
+
+/** A name may hold a space or a comma, but then its parts are not users. */
+function joinedIds(index: IdIndex): string[] {
+  const table = index.view();
+  const isUser = (id: string): boolean => index.find(id) !== NO_NODE;
+  for (let node = 0; node < Math.min(index.count, MOST_COMPARED); node++) {
+    const id = idOf(table, node);
+    const parts = /[ ,;|]/.test(id) ? valuesIn(id) : [];
+    if (parts.length > 1 && (/[,;|]/.test(id) ? parts.some(isUser) : parts.every(isUser))) return [id];
+  }
+  return [];
 }
 
 function nearTwins(index: IdIndex): string[] {

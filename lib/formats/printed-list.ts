@@ -6,7 +6,7 @@ const BY_SPACES = new RegExp(String.raw`${QUOTED}|(\S+)`, 'g');
 /** As in `array([1, 2], dtype=int32)`. */
 const CALL = /^\w+\(([[{].*[\]}])(?:,[^()[\]{}]*)?\)$/s;
 const BRACKETS = /^(?:\[(.*)\]|\{(.*)\}|(?:c|List|Set|\w+Buffer|WrappedArray)?\((.*)\))$/s;
-const NESTED = /[()[\]{}]|:(\s|$)/;
+const NESTED = /[()[\]{}]|^:|:(\s|$)/;
 
 /** Spaces separate values only where nothing else does, since a name may hold them. */
 const matchesIn = (text: string): RegExpExecArray[] => [

@@ -4,6 +4,7 @@ import type { Graph } from '../graph/graph.ts';
 import { Input, type Part } from './bytes/parts.ts';
 import { Text } from './bytes/text.ts';
 import type { JsonGraphReader } from './documents/json-graph.ts';
+import { refuseLookalikes } from './documents/lookalikes.ts';
 import { formatOf, type TextFormat } from './documents/text-formats.ts';
 import { addAdvice } from './graphs/advice.ts';
 import { Collector } from './graphs/collector.ts';
@@ -66,18 +67,8 @@ class GraphReader {
       const { openParquet } = await import('./tables/parquet.ts');
       await tables.read(await openParquet(part, input.budget, options.signal), part.alone);
     } else {
-      const { openWorkbook } = await import('./tables/workbook.ts');
-      const { chosen, others } = await openWorkbook(part, input.budget, {
-        sheet: options.sheet,
-        flag: '--sheet',
-        isHeader: this.isHeader,
-      });
-      await tables.read(chosen, part.alone);
-      for (const sheet of others) {
-        const listsNodes =
-          !options.sheet && /node|vert/i.test(sheet.sheet ?? '') && (await tables.readIfNodes(sheet));
-        if (!listsNodes) input.skippedFiles.push(`sheet ${sheet.sheet}`);
-      }
+      const { readSheets } = await import('./graphs/sheets.ts');
+      await readSheets(part, input, tables, options);
     }
   }
 
@@ -96,6 +87,7 @@ class GraphReader {
     const { collector } = this;
     const { options, reading } = collector;
     const format = await formatOf(text);
+    if (format === 'table' && !options.format && !this.first) await refuseLookalikes(text);
     this.admit(text.name, format);
     if (format === 'table') {
       await this.tables.read(
@@ -111,11 +103,11 @@ class GraphReader {
     } else {
       reading.format = format;
       await (await DOCUMENT_READERS[format]())(text, collector);
-      if (options.sourceColumn || options.targetColumn) {
-        collector.warn({
-          text: `${text.name} is ${reading.format}, so --source-column and --target-column were ignored.`,
-        });
-      }
+      const ignored =
+        options.sourceColumn || options.targetColumn
+          ? '--source-column and --target-column were'
+          : options.format && '--format was';
+      if (ignored) collector.warn({ text: `${text.name} is ${reading.format}, so ${ignored} ignored.` });
     }
     if (!reading.encoding || reading.encoding === 'utf-8') reading.encoding = text.encoding.name;
     collector.warn(...text.warnings());

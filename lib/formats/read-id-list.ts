@@ -10,7 +10,7 @@ import { MAX_LINE_BYTES } from './limits.ts';
 import type { InputOptions } from './options.ts';
 import { printedList, valuesIn } from './printed-list.ts';
 import type { Source } from './source.ts';
-import { Body, type Shape, TOTAL } from './tables/body.ts';
+import { Body, rowsBelow, type Shape, TOTAL } from './tables/body.ts';
 import {
   columnLabel,
   columnList,
@@ -22,7 +22,15 @@ import {
 import { keyedShape } from './tables/keyed-table.ts';
 import { listColumnOf, namesUsers } from './tables/list-column.ts';
 import { eachTable } from './tables/open-tables.ts';
-import { FURNITURE, filledCells, isComment, PLAIN_COMMENT, type Row, type Table } from './tables/table.ts';
+import {
+  FURNITURE,
+  filledCells,
+  isComment,
+  isInteger,
+  PLAIN_COMMENT,
+  type Row,
+  type Table,
+} from './tables/table.ts';
 
 export interface IdList {
   /** Each user once, in the order of the file. */
@@ -142,7 +150,10 @@ class ListReader {
     const isOurs = names.join() === 'id,contribution';
     const column = isOurs ? 0 : this.columnOf(table, shape);
     const isName =
-      !header || names[0] === '' || names.some((name) => isListHeader(name) || name === options.listColumn);
+      !header ||
+      names[0] === '' ||
+      rowsBelow(table, shape)[0]?.cells.some(isInteger) ||
+      names.some((name) => isListHeader(name) || name === options.listColumn);
     if (!isName) this.doubtfulIds.push(names[column]);
     this.column ??= columnLabel(isName ? names : [], column);
     const body = new Body(table, shape, { blankLines: 0, captionLines: 0, commentLines: 0 });

@@ -15,6 +15,11 @@ const files = {
   'crm.csv': 'id,views,fee,country,opted in\nu0,1000,50,DE,yes\nu1,200,,FR,yes\nu2,,5,AT,no\nu9,7,1,DE,yes\n',
   'negative.csv': 'id,benefit\nu0,1\nu1,-2\n',
   'people.txt': 'u1\nu3\n',
+  'saved.csv': '"","x"\n"1","u1"\n"2","u2"\n',
+  'typed.txt': 'u0\n@U1\nu2 (asked by phone)\n',
+  'no-header.csv': 'U1,spam\nu2,spam\n',
+  'cut.txt': "['u1', ..., 'u3']",
+  'rounded.txt': 'u1\n1.23E+17\n',
   'stale.txt': 'u1\nleft-last-year\n',
 };
 const crm = { users: 'crm.csv' };
@@ -92,6 +97,36 @@ describe('limits', () => {
     },
   );
 
+  it.each([
+    ['typed.txt', [FIXED_OUT, FIXED_OUT, FIXED_OUT, OPEN]],
+    ['no-header.csv', [OPEN, FIXED_OUT, FIXED_OUT, OPEN]],
+    [
+      ['[u0', 'u1', 'u2]'],
+      [FIXED_OUT, FIXED_OUT, FIXED_OUT, OPEN],
+    ],
+  ])('hold for opt-outs in another spelling: %j', async (neverSeed, status) => {
+    const result = await prepare({ neverSeed });
+    expect([...result.instance.limits.status]).toEqual(status);
+    expect(texts(result)).toContain('also excludes');
+  });
+
+  it('say how many users were excluded, and from which column', async () => {
+    const settings = { ...crm, neverSeed: 'saved.csv', eligibleColumn: 'opted in', seedCostColumn: 'fee' };
+    expect((await prepare(settings)).excluded).toStrictEqual({
+      count: 3,
+      sources: [
+        { setting: 'neverSeed', count: 2, file: 'saved.csv', column: 'x' },
+        { setting: 'eligibleColumn', count: 2, file: 'crm.csv', column: 'opted in' },
+        { setting: 'seedCostColumn', count: 2, file: 'crm.csv', column: 'fee' },
+      ],
+    });
+    expect((await prepare({ neverSeed: ['u1'] })).excluded?.sources).toStrictEqual([
+      { setting: 'neverSeed', count: 1 },
+    ]);
+    expect((await prepare({ neverSeed: 'no-header.csv' })).excluded?.sources[0].column).toBe('column 1');
+    expect((await prepare({})).excluded).toBeUndefined();
+  });
+
   it('warn when they leave nobody to seed', async () => {
     expect(texts(await prepare({ seedCost: 5, budget: 4 }))).toContain('allow no user to be seeded');
   });
@@ -107,6 +142,8 @@ describe('a campaign that cannot be run', () => {
     [{ mustSeed: ['u1', 'u7'] }, 'not in the graph'],
     [{ mustSeed: 'stale.txt' }, /^stale\.txt: .*ids/],
     [{ neverSeed: ['u7'] }, 'not in the graph'],
+    [{ neverSeed: 'cut.txt' }, 'has lost some of its ids'],
+    [{ neverSeed: 'rounded.txt' }, 'has lost some of its ids'],
     [{ audience: [] }, '"audience" matches none'],
     [{ ...crm, audienceColumn: 'country', audienceValues: ['JP'] }, /match/],
     [{ users: 'negative.csv' }, /negative\.csv.*(at least 0|negative)/],

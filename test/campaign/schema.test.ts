@@ -47,6 +47,7 @@ describe('a campaign', () => {
     [{ topics: { a: 0.5, b: 0.2 } }, 'must add up to 1, not 0.7'],
     [{ benefitColumn: 'views' }, '--benefit-column needs --users'],
     [{ users: 'u.csv', audienceValues: ['de'] }, '--audience-values needs --audience-column'],
+    [{ neverSeed: 'a.csv', mustSeed: 'b.csv', listColumn: 2 }, 'would apply to both'],
     [{ horizon: 3 }, '--horizon has no effect without --model continuous'],
     [{ model: 'continuous' }, '--model continuous needs --horizon'],
     [{ model: 'continuous', horizon: 1, hops: 2 }, '--hops does not apply'],

@@ -81,7 +81,8 @@ describe('a third column', () => {
   test.each([
     ['1.5', 'from 0 to 1'],
     ['-0.1', 'from 0 to 1'],
-    ['NaN', 'not a number'],
+    ['NaN', 'missing'],
+    ['high', 'not a number'],
     ['Infinity', 'not a number'],
     ['0x1', 'not a number'],
     ['', 'missing'],

@@ -100,9 +100,10 @@ test.each([
   ['{"source":1,"target":2}\n{"source":2,"tar', /line 2: .*truncated/],
   ['{"nodes":[],\n"links":[{"source":1,"target":2}', /line 2: .*truncated/],
   ['{"nodes":[{"id":1}],"adjacency":[[]]}', /node_link_data/],
-  ['{"source":{"0":1},"target":{"0":2}}', /holds no edges/],
+  ['{"nodes":[],"links":[]}', /holds no edges/],
   ['1 2 {}\n2 3\n', /line 2: /],
-  ['(1, 2)\n(2, 3)\n', /tuples/],
+  ['[(1, 2), (2, 3)]\n', /tuples/],
+  ['(1,(2,0.5))\n(2,(3,0.5))\n', /tuples/],
   ['<!DOCTYPE html><html></html>', /web page/],
   ['digraph G {\na -> b\n}', /Graphviz/],
 ])('refuses %j', async (text, message) => expect((await refusal(read(text))).message).toMatch(message));

@@ -107,7 +107,7 @@ describe('ids', () => {
     ['from;to\n1,23457E+17;5\n', /scientific notation/],
     ['from,to\n1,2\n2.0,1\n', /with and without a decimal point/],
     ['from,to\nAnn,bo\nbo,ann\n', /differ only in letter case/],
-    ['from,to\nann,NULL\n', /missing value/],
+    ['from,to\nann,None\n', /missing value/],
     ['1 2\n#2 3\n', /line 2.*read as comments/],
     [
       `${Array.from({ length: 300 }, (_, row) => `${row} ${row + 1}\n`).join('')}the end\n`,

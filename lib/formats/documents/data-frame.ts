@@ -14,6 +14,9 @@ export function frameRecords(frame: JsonRecord): Json[] | undefined {
     return data.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at] ?? null])));
   const names = Object.keys(frame);
   const parts = Object.values(frame) as JsonRecord[];
+  const isSeries =
+    names.length > 0 && names.every((name, row) => name === String(row)) && parts.every(isPlain);
+  if (isSeries) return parts;
   if (parts.length === 0 || parts.some((part) => isPlain(part) || !Object.values(part).every(isPlain)))
     return undefined;
   const keys = Object.keys(parts[0]);

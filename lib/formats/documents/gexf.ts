@@ -1,6 +1,7 @@
 /** GEXF. Edges are undirected unless the graph or the edge says otherwise. Times are ignored. */
 import { DataError } from '../../graph/limits.ts';
 import type { Collector, Direction } from '../graphs/collector.ts';
+import { directionNamed } from '../graphs/direction-words.ts';
 import { DeclaredNodes } from './declared-nodes.ts';
 import { EdgeAttributes } from './edge-attributes.ts';
 import { xmlDirection } from './graphml.ts';
@@ -40,12 +41,11 @@ export class GexfReader implements XmlReader {
     if (name === 'default' && parent?.parent?.attributes.class === 'edge') {
       this.defaults.set(this.titles.get(parent.attributes.id) ?? '', text.trim());
     } else if (name === 'edge') {
-      this.edges.add(
-        attributes.source,
-        attributes.target,
-        xmlDirection(attributes.type) ?? this.direction,
-        this.values ?? this.defaults,
-      );
+      const values = this.values ?? new Map(this.defaults);
+      const direction = directionNamed(attributes.type ?? '');
+      // NetworkX puts an attribute of that name here, whatever it holds.
+      if (attributes.type && !direction) values.set('type', attributes.type);
+      this.edges.add(attributes.source, attributes.target, direction ?? this.direction, values);
       this.values = undefined;
     }
   }

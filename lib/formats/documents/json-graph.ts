@@ -2,8 +2,9 @@
 import { DataError } from '../../graph/limits.ts';
 import type { Text } from '../bytes/text.ts';
 import type { Collector, Direction } from '../graphs/collector.ts';
-import { DIRECTION_WORD } from '../graphs/edge-layout.ts';
+import { directionNamed } from '../graphs/direction-words.ts';
 import { chooseEnds, namedEnds } from '../graphs/end-columns.ts';
+import { frameRecords } from './data-frame.ts';
 import { DeclaredNodes } from './declared-nodes.ts';
 import { EdgeAttributes, THIRD } from './edge-attributes.ts';
 import { eachJsonValue, fieldsOf, isObject, type Json, type JsonPlace } from './json-stream.ts';
@@ -69,7 +70,9 @@ export class JsonGraphReader {
     if (this.topValues++ > 0 && this.isDocument)
       throw new DataError('a second graph follows the first. Save each in a file of its own.');
     if (!this.isDocument) {
-      if (!Array.isArray(value) || value.length > 0) this.readRecord(value);
+      const records = isObject(value) && this.topValues === 1 ? this.recordsIn(value) : undefined;
+      for (const record of records ?? [value])
+        if (!Array.isArray(record) || record.length > 0) this.readRecord(record);
     } else if (isObject(value)) {
       if (value.adjacency)
         throw new DataError("this is NetworkX's adjacency JSON. Save the graph with node_link_data.");
@@ -84,6 +87,22 @@ export class JsonGraphReader {
       this.collector.declareLate(places.map((place) => takeDirection(fieldsOf(place))).find(Boolean));
     }
     return true;
+  }
+
+  /** The edges of one object that holds them all: a data frame, or a list of targets for each user. */
+  private recordsIn(object: Record<string, Json>): Json[] | undefined {
+    const isList = (value: Json): boolean =>
+      Array.isArray(value) && value.every((id) => typeof id === 'string');
+    const users = Object.keys(object);
+    const hasColumns =
+      this.collector.options.sourceColumn || (namedEnds(users)?.kind ?? 'numbered') !== 'numbered';
+    const lists = Object.values(object);
+    if (hasColumns || !lists.every(isList) || lists.flat().length === 0) return frameRecords(object);
+    this.collector.warn({
+      text: `${this.file}: each key was read as a user, and its list as their targets. If the keys are columns, name them with --source-column and --target-column.`,
+    });
+    for (const user of users) this.collector.builder.ids.add(user);
+    return users.flatMap((user) => (object[user] as string[]).map((target) => [user, target]));
   }
 
   private readNode(value: Json, key?: string): void {
@@ -165,12 +184,10 @@ export class JsonGraphReader {
 function takeDirection(fields: Map<string, string>): Direction {
   for (const [name, value] of fields) {
     const flag = /^(un)?directed$/i.exec(name) && /^(true|false|0|1)$/i.test(value);
-    if (!flag && !(/^type$/i.test(name) && value !== '' && DIRECTION_WORD.test(value))) continue;
+    const typed = /^type$/i.test(name) ? directionNamed(value) : undefined;
+    if (!flag && !typed) continue;
     fields.delete(name);
-    const directed = flag
-      ? /^(true|1)$/i.test(value) === /^directed$/i.test(name)
-      : /^directed$/i.test(value);
-    return directed ? 'directed' : 'undirected';
+    return typed ?? (/^(true|1)$/i.test(value) === /^directed$/i.test(name) ? 'directed' : 'undirected');
   }
   return undefined;
 }

@@ -31,6 +31,8 @@ class PajekReader {
   private readonly edges: EdgeAttributes;
   private section = 'network';
   private count?: number;
+  /** In a two-mode network, the vertices up to this one are a matrix's rows, and the others its columns. */
+  private firstMode = 0;
   private matrixCells = 0;
 
   constructor(collector: Collector, file: string) {
@@ -44,6 +46,8 @@ class PajekReader {
     if (content === '') dropped.blankLines++;
     else if (/^[%#]/.test(content) || (content[0] !== '*' && OTHER_SECTIONS.test(this.section)))
       dropped.commentLines++;
+    else if (this.count === undefined && this.section === 'network' && !/^\*[a-z]+(\s|$)/i.test(content))
+      dropped.captionLines++;
     else if (content[0] === '*') this.startSection(content, line);
     else if (this.count === undefined || this.section === 'network')
       throw new DataError('*Vertices must come before this line.');
@@ -55,6 +59,10 @@ class PajekReader {
   finish(): void {
     if (this.count === undefined) throw new DataError('there is no *Vertices line.');
     this.checkMatrix();
+    if (this.firstMode > 0)
+      this.collector.warn({
+        text: 'This is a two-mode Pajek network. Its vertices of both kinds were read as users.',
+      });
     this.edges.finish();
     this.collector.addNumberedNodes(1, this.count);
     for (let node = 1; node <= this.count; node++) this.nodes.addIfNew(String(node));
@@ -62,7 +70,7 @@ class PajekReader {
   }
 
   private startSection(content: string, line: number): void {
-    const [word, argument] = content.slice(1).trim().toLowerCase().split(/\s+/);
+    const [word, argument, firstMode] = content.slice(1).trim().toLowerCase().split(/\s+/);
     const name = word.replace(/:.*/, '');
     this.checkMatrix();
     if (name === 'vertices' && OTHER_SECTIONS.test(this.section) && this.section !== 'description') return;
@@ -71,6 +79,7 @@ class PajekReader {
         throw new DataError('a second network starts here. Save each in a file of its own.');
       this.count = declaredCount(argument);
       this.verticesLine = line;
+      if (Number(firstMode) < this.count) this.firstMode = declaredCount(firstMode);
     } else if (name !== 'network' && !EDGE_SECTIONS.test(name) && !OTHER_SECTIONS.test(name)) {
       throw new DataError('this is no section of a Pajek network.', `It reads ${quoted(content)}.`);
     }
@@ -86,7 +95,9 @@ class PajekReader {
   }
 
   private readEdges(cells: string[], count: number): void {
-    const direction = this.section.startsWith('edges') ? 'undirected' : 'directed';
+    const { firstMode, section } = this;
+    const direction =
+      section.startsWith('edges') || (section === 'matrix' && firstMode > 0) ? 'undirected' : 'directed';
     const add = (source: string, target: string | undefined, weight = ''): void => {
       const attributes = new Map(NUMBER.test(weight) ? [['weight', weight]] : []);
       this.edges.add(numberedNode(source, count), numberedNode(target, count), direction, attributes);
@@ -94,17 +105,20 @@ class PajekReader {
     if (this.section.endsWith('list')) for (const target of cells.slice(1)) add(cells[0], target);
     else if (this.section !== 'matrix') add(cells[0], cells[1], cells[2]);
     else {
+      const width = count - firstMode;
       for (const cell of cells) {
         const at = this.matrixCells++;
         if (!NUMBER.test(cell))
           throw new DataError('a cell of the matrix is not a number.', `It is ${quoted(cell)}.`);
-        if (Number(cell) !== 0) add(String(Math.floor(at / count) + 1), String((at % count) + 1), cell);
+        if (Number(cell) !== 0)
+          add(String(Math.floor(at / width) + 1), String(firstMode + (at % width) + 1), cell);
       }
     }
   }
 
   private checkMatrix(): void {
-    const cells = (this.count ?? 0) ** 2;
+    const { count = 0, firstMode } = this;
+    const cells = (firstMode || count) * (count - firstMode);
     if (this.section !== 'matrix' || this.matrixCells === cells) return;
     throw new DataError(
       `the matrix has ${whole(this.matrixCells)} cells, and its vertices call for ${whole(cells)}.`,

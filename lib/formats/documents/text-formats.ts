@@ -12,7 +12,7 @@ export type TextFormat =
   | 'NetworkX adjacency list'
   | 'table';
 
-const HEAD_BYTES = 1 << 16;
+export const HEAD_BYTES = 1 << 16;
 
 const TELLING_LENGTH = 4096;
 
@@ -27,7 +27,7 @@ const STARTS: [TextFormat, RegExp][] = [
   ['NetworkX edge list', /^[^\n"]*[ \t,;|]\{('[^\n]*)?\}[ \t]*(\n|$)/],
 ];
 
-const CONVERT = 'Save the graph as a list of edges, or as GraphML.';
+export const CONVERT = 'Save the graph as a list of edges, or as GraphML.';
 
 const UNREADABLE: [string, RegExp][] = [
   ['a web page, not the data. Download the file itself.', /^<(!DOCTYPE\s+html|html[\s>])/i],
@@ -36,8 +36,8 @@ const UNREADABLE: [string, RegExp][] = [
   [`a UCINET DL file. ${CONVERT}`, /^dl[\s,]+n\s*=/i],
   [`a DIMACS file. ${CONVERT}`, /^(c( [^\n]*)?\n)*p (edge|sp|col) \d+ \d+/],
   [
-    'a printed list of tuples. Write each edge as two ids with no brackets.',
-    /^\[?\((\d+|'[^']*'), (\d+|'[^']*')[,)]/,
+    'a printed list of tuples, or of nested ones. Write each edge as two ids with no brackets.',
+    /^\[\((\d+|'[^']*'), ?(\d+|'[^']*')[,)]|^\([^()\n]*, ?\w*[([]/,
   ],
   ['rich text. Save it as plain text.', /^\{\\rtf/],
 ];
@@ -59,5 +59,7 @@ export async function formatOf(text: Text): Promise<TextFormat> {
     .slice(0, TELLING_LENGTH);
   const unreadable = UNREADABLE.find(([, pattern]) => pattern.test(content));
   if (unreadable) throw new DataError(`this is ${unreadable[0]}`);
-  return STARTS.find(([, pattern]) => pattern.test(content))?.[0] ?? 'table';
+  const format = STARTS.find(([, pattern]) => pattern.test(content))?.[0];
+  // Pajek passes over any text above its first section.
+  return format ?? (/^[ \t]*\*vertices[ \t]+\d/im.test(start) ? 'Pajek' : 'table');
 }

@@ -7,6 +7,7 @@ import { idWarnings } from '../id-warnings.ts';
 import { maxUnlistedNodes } from '../limits.ts';
 import type { GraphOptions } from '../options.ts';
 import { ArcValues } from './arc-values.ts';
+import { endsMeet, shapeWarnings } from './shape-warnings.ts';
 
 /** What a file says of its edges. Undefined where it says nothing. */
 export type Direction = 'directed' | 'undirected' | undefined;
@@ -97,6 +98,9 @@ export class Collector {
       });
     }
     this.warn(...idWarnings(builder.ids, name));
-    return builder.buildInterruptibly(reading, options.signal);
+    const meet = endsMeet(builder.arcs, builder.ids.count);
+    const graph = await builder.buildInterruptibly(reading, options.signal);
+    this.warn(...shapeWarnings(graph, meet, name));
+    return graph;
   }
 }

@@ -3,9 +3,9 @@ import { InputError } from '../../base/errors.ts';
 import { counted, whole } from '../../base/numbers.ts';
 import { type IdIndex, NO_NODE, smallInteger } from '../../graph/ids.ts';
 import { located } from '../messages.ts';
-import { filledCells, type Row, type Table } from '../tables/table.ts';
+import { filledCells, isInteger, type Row, type Table } from '../tables/table.ts';
 import type { Collector } from './collector.ts';
-import { isInteger } from './edge-header.ts';
+import { LIST_HINT } from './edge-header.ts';
 import type { Preamble } from './preamble.ts';
 
 export interface CountsLine {
@@ -94,7 +94,7 @@ export function settleCounts(
   ) {
     if (stated) warn(`the header does not count the file's ${found}.`);
     else if (!fitsAsEdge) {
-      const remedy = 'Check that the file is whole; --header yes skips the line.';
+      const remedy = `Check that the file is whole; --header yes skips the line.${LIST_HINT}`;
       throw new InputError(
         `${table.name}, ${place}: this is no edge, nor does it count the file's ${found}. ${remedy}`,
         detail,

@@ -4,7 +4,15 @@ import { counted } from '../../base/numbers.ts';
 import { quoted } from '../messages.ts';
 import { numberReadings } from '../numbers.ts';
 import type { ReadOptions } from '../options.ts';
-import { NO_VALUE, type Shape, schemaShape, shapeUnder, unnamedShape } from '../tables/body.ts';
+import { printedList } from '../printed-list.ts';
+import {
+  hasPandasNames,
+  NO_VALUE,
+  type Shape,
+  schemaShape,
+  shapeUnder,
+  unnamedShape,
+} from '../tables/body.ts';
 import { columnsNamed, idColumnOf, isColumnNumber } from '../tables/column-names.ts';
 import { splitAtSpaces } from '../tables/records.ts';
 import {
@@ -12,6 +20,7 @@ import {
   contentOf,
   filledCells,
   isComment,
+  isInteger,
   isMarked,
   type Row,
   type Table,
@@ -27,7 +36,9 @@ export interface EdgeStart {
 
 const MAX_TITLE_ROWS = 30;
 
-export const isInteger = (cell: string): boolean => /^\d+$/.test(cell);
+export const LIST_HINT =
+  ' If this is an adjacency list or a SIF file, add --format adjacency-list or --format sif.';
+
 const isNumber = (cell: string): boolean => Object.keys(numberReadings(cell)).length > 0;
 
 /** Whether these are the names of an edge's columns, beyond doubt. */
@@ -50,7 +61,7 @@ export function findEdgeStart(table: Table, options: ReadOptions): EdgeStart {
   if (rows.every(({ cells }) => filledCells(cells).length < 2)) {
     throw new InputError(
       `${table.name}, ${table.unit} ${rows[0].line}: an edge needs two columns, and there is only one. ` +
-        'If something else separates them, set --delimiter.',
+        `If something else separates them, set --delimiter.${LIST_HINT}`,
       `It reads ${quoted(rows[0].text ?? rows[0].cells.join(''))}.`,
     );
   }
@@ -66,10 +77,12 @@ export function findEdgeStart(table: Table, options: ReadOptions): EdgeStart {
     titles > 0 ? first.line : 0,
   );
   const commented = options.header === 'no' ? undefined : commentedNames(table, first, shape);
+  const mayBeNames =
+    !filledCells(first.cells).some(isNumber) || (table.delimiter !== ' ' && hasPandasNames(first));
   const text = `${table.name}: left out ${counted(titles, table.unit)} above the edges, as a title.`;
   return {
     shape: commented ? { ...shape, names: commented } : shape,
-    unsure: options.header || commented || filledCells(first.cells).some(isNumber) ? undefined : first,
+    unsure: options.header || commented || !mayBeNames ? undefined : first,
     warnings:
       titles > 0 ? [{ text, detail: `It reads ${quoted(rows[0].text ?? rows[0].cells.join(' '))}.` }] : [],
   };
@@ -123,6 +136,12 @@ function isStrayEdge(row: Row, below: Row[]): boolean {
   );
 }
 
+/** NodeXL, like many a spreadsheet, titles groups of columns in a row above the header, and leaves the users' bare. */
+function isBand({ cells }: Row, [header, ...below]: Row[]): boolean {
+  const ends = namedEnds(header.cells) ?? { source: 0, target: 1 };
+  return cells[ends.target] === '' && header.cells[ends.target] !== '' && standsApart(header, below);
+}
+
 function countTitles(rows: Row[]): number {
   const width = commonest(
     rows
@@ -136,6 +155,7 @@ function countTitles(rows: Row[]): number {
     const below = rows.slice(index + 1);
     // An edge with another delimiter than the rest is no title.
     if (filled.length === 1) return !recurs(row, below) && !isStrayEdge(row, below);
+    if (isBand(row, below)) return true;
     // One cell short may be a header above R's row names.
     if (row.cells.length === width || (row.cells.length === width - 1 && row.text?.startsWith('"')))
       return false;
@@ -144,11 +164,9 @@ function countTitles(rows: Row[]): number {
   return rows.findIndex((row, index) => !isTitle(row, index));
 }
 
-/** Columns that were never named are 0, 1, 2… in pandas, after an empty name for the index. */
-function isPandasHeader({ cells }: Row, below: Row[]): boolean {
-  const indexed = cells[0] === '';
-  if (below.length === 0 || !cells.slice(indexed ? 1 : 0).every((cell, at) => cell === String(at)))
-    return false;
+function isPandasHeader(first: Row, below: Row[]): boolean {
+  const indexed = first.cells[0] === '';
+  if (below.length === 0 || !hasPandasNames(first)) return false;
   return below.every((row) => (indexed ? row.cells[0] !== '' : !row.cells.slice(0, 2).some(isNumber)));
 }
 
@@ -169,6 +187,8 @@ function standsApart(first: Row, below: Row[]): boolean {
     return !test(first.cells[column]) && cells.length > 0 && cells.filter(test).length >= 0.9 * cells.length;
   };
   if (first.cells.some((cell, column) => cell !== '' && differs(isNumber, column))) return true;
+  if (first.cells.some((_, column) => differs((cell) => printedList(cell) !== undefined, column)))
+    return true;
   const columns = [...first.cells.keys()].filter((column) => first.cells[column] !== '').slice(0, 2);
   const isCode = (cell: string): boolean => /[\d@]/.test(cell);
   if (below.length >= 5 && columns.every((column) => differs(isCode, column))) return true;

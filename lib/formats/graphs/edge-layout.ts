@@ -3,10 +3,11 @@ import { InputError, type Notice } from '../../base/errors.ts';
 import { listed } from '../messages.ts';
 import { parseTypedNumber } from '../numbers.ts';
 import type { GraphOptions } from '../options.ts';
+import { printedList, valuesIn } from '../printed-list.ts';
 import { NO_VALUE, rowsBelow, type Shape, TOTAL } from '../tables/body.ts';
 import { folded } from '../tables/column-names.ts';
-import { filledCells, isMarked, type Row, type Table } from '../tables/table.ts';
-import { isInteger } from './edge-header.ts';
+import { cellsIn, isInteger, isMarked, type Row, type Table } from '../tables/table.ts';
+import { directionNamed } from './direction-words.ts';
 import type { Ends } from './end-columns.ts';
 import { findEnds, type Sample } from './ends-by-content.ts';
 import { chooseValueColumns, requireValues, type ValueColumn } from './value-columns.ts';
@@ -19,6 +20,8 @@ export interface EdgeLayout extends Ends {
   integerIds: boolean;
   /** An end that pandas wrote as `5.0`, because the column has gaps, while the other end has `5`. */
   floatEnd?: number;
+  /** An end whose cells each hold a list of users. */
+  listEnd?: number;
   /** Gephi's `Type`. */
   directionColumn?: number;
   /** In Neo4j's export of a whole database, a row with no ends is a node with this id. */
@@ -32,8 +35,6 @@ export interface EdgeLayout extends Ends {
   warnings: Notice[];
 }
 
-export const DIRECTION_WORD = /^(?:(undirected|mutual)|directed|)$/i;
-
 /** `ends` are given for a part that continues an earlier one. */
 export function layOut(table: Table, shape: Shape, options: GraphOptions, ends?: Ends): EdgeLayout {
   const sample = sampleOf(table, shape);
@@ -42,7 +43,12 @@ export function layOut(table: Table, shape: Shape, options: GraphOptions, ends?:
   const { source, target, usable } = found;
   const warnings: Notice[] = [];
   const warn: Warn = (text, detail) => warnings.push({ text: `${table.name}: ${text}`, detail });
-  const { integerIds, floatEnd } = kindOfIds([source, target], cellsOf);
+  const listEnd =
+    [target, source].find((end) => holdsLists(cellsOf(end))) ??
+    (options.format === 'adjacency-list' ? target : undefined);
+  const { integerIds, floatEnd } = kindOfIds([source, target], (end) =>
+    end === listEnd ? cellsOf(end).flatMap(valuesIn) : cellsOf(end),
+  );
   if (floatEnd !== undefined)
     warn(`the ids in column ${floatEnd + 1} end in ".0", which was dropped to match the other column's.`);
   const others = usable.filter((column) => column !== source && column !== target);
@@ -64,6 +70,7 @@ export function layOut(table: Table, shape: Shape, options: GraphOptions, ends?:
     target,
     integerIds,
     floatEnd,
+    listEnd,
     directionColumn,
     nodeColumn: names.includes('_start') && names.includes('_id') ? names.indexOf('_id') : undefined,
     values,
@@ -81,22 +88,40 @@ function sampleOf(table: Table, shape: Shape): Sample {
   const sample = rowsBelow(table, shape).filter(
     (row) => !isMarked(row) && row.cells.length >= leastWidth && row.cells.join() !== header?.cells.join(),
   );
-  const cellsOf = (column: number): string[] => filledCells(sample.map(({ cells }) => cells[column] ?? ''));
+  const cellsOf = (column: number): string[] => cellsIn(sample, column);
   const filled = [...names.keys()].filter(
     (column) => names[column] !== '' || sample.length === 0 || cellsOf(column).length > 0,
   );
   return { names, sample, filled, cellsOf };
 }
 
+/** `[deleted]` and `{0A-1}` are ids, so some cell must have several values, a quoted one or none. */
+function holdsLists(cells: string[]): boolean {
+  const lists = cells.filter((cell) => !NO_VALUE.test(cell));
+  return lists.every(printedList) && lists.some((cell) => /[,'"]|\d \d|^..$/.test(cell));
+}
+
 function findDirection({ names, cellsOf }: Sample, columns: number[], warn: Warn): number | undefined {
-  const types = columns.filter((column) => /^(type|label|direction|edgetype)$/.test(folded(names[column])));
+  const types = columns.filter((column) =>
+    /^(type?|tipo|тип|类型|label|direction|edgetype)$/.test(folded(names[column])),
+  );
   // Graph databases mark the column that tells friendships from purchases or blocks.
   const kinds = [...new Set(types.filter((column) => /^[~:_]/.test(names[column])).flatMap(cellsOf))];
   if (kinds.length > 1)
     warn('its edges are of several types, and all were read as influence.', `See ${listed(kinds)}.`);
-  return types.find(
-    (column) => cellsOf(column).length > 0 && cellsOf(column).every((cell) => DIRECTION_WORD.test(cell)),
+  const found = types.find((column) => cellsOf(column).length > 0 && cellsOf(column).every(directionNamed));
+  const isGephis = names.slice(0, 4).map(folded).join() === 'source,target,type,id';
+  const doubtful = types.find(
+    (column) =>
+      (isGephis && column === 2 && cellsOf(column).length > 0) || cellsOf(column).some(directionNamed),
   );
+  if (found === undefined && doubtful !== undefined) {
+    warn(
+      `column ${doubtful + 1} has other words than Directed and Undirected, and was ignored. If the edges run both ways, add --undirected.`,
+      `See ${listed([...new Set(cellsOf(doubtful))], 3)}.`,
+    );
+  }
+  return found;
 }
 
 /** With no header, nothing else shows that `1,2,0,25` has lost the quotes around its decimal comma. */

@@ -1,13 +1,25 @@
 import { NO_NODE } from '../../graph/ids.ts';
 import { DataError } from '../../graph/limits.ts';
+import { lookalikeError, TGF } from '../documents/lookalikes.ts';
 import { quoted } from '../messages.ts';
-import { Body, NO_VALUE, TOTAL } from '../tables/body.ts';
+import { valuesIn } from '../printed-list.ts';
+import { Body, isMissingId, NO_VALUE, TOTAL } from '../tables/body.ts';
 import { columnLabel } from '../tables/column-names.ts';
 import { NumberStyle } from '../tables/number-style.ts';
 import { splitAtSpaces } from '../tables/records.ts';
-import { type FastPath, PLAIN_COMMENT, type Row, type Table } from '../tables/table.ts';
+import {
+  cellsIn,
+  countsRows,
+  type FastPath,
+  HEAD_ROWS,
+  PLAIN_COMMENT,
+  type Row,
+  type Table,
+} from '../tables/table.ts';
 import type { Collector, Direction } from './collector.ts';
-import { DIRECTION_WORD, type EdgeLayout } from './edge-layout.ts';
+import { directionNamed } from './direction-words.ts';
+import { LIST_HINT } from './edge-header.ts';
+import type { EdgeLayout } from './edge-layout.ts';
 import { EdgeFastPath } from './fast-path.ts';
 
 const FOOTNOTE = /: |^(\S+ ){4}/;
@@ -27,7 +39,12 @@ export class EdgeRows {
     this.layout = layout;
     this.collector = collector;
     this.direction = direction;
-    this.body = new Body(table, layout.shape, collector.reading.dropped);
+    this.body = new Body(
+      table,
+      layout.shape,
+      collector.reading.dropped,
+      layout.shape.header ? '' : LIST_HINT,
+    );
     this.sampledIds = new Set(
       layout.sample.flatMap(({ cells }) => [cells[layout.source], cells[layout.target]]),
     );
@@ -54,8 +71,31 @@ export class EdgeRows {
     // Lists of numbers that were joined or edited by hand mix tabs and spaces.
     const mixed = layout.integerIds && this.table.delimiter === '\t' && written.cells.length === 1;
     const row = mixed ? { ...written, cells: splitAtSpaces(written.cells[0]) } : written;
+    if (row.text?.trim() === '#' && this.listsNodes()) throw lookalikeError(TGF);
     if (!this.body.accepts(row, this.markedIsData)) return;
     const { cells } = row;
+    const { listEnd } = layout;
+    if (listEnd === undefined) this.add(cells);
+    else {
+      const users = NO_VALUE.test(cells[listEnd] ?? '') ? [] : valuesIn(cells[listEnd] ?? '');
+      for (const user of users) this.add(cells.with(listEnd, user));
+      const lone = this.idIn(cells, listEnd === layout.target ? layout.source : layout.target);
+      if (lone && users.length === 0) collector.builder.ids.add(lone);
+    }
+  }
+
+  /** The nodes of a large TGF file run on beyond the start from which formats are told. */
+  private listsNodes(): boolean {
+    const { layout, collector } = this;
+    return (
+      !collector.options.format &&
+      collector.reading.rows > 0 &&
+      countsRows(cellsIn(layout.sample, 0), HEAD_ROWS)
+    );
+  }
+
+  private add(cells: string[]): void {
+    const { layout, collector } = this;
     const [source, target] = [this.idIn(cells, layout.source), this.idIn(cells, layout.target)];
     if (source && target && !(layout.integerIds && TOTAL.test(source))) {
       const kept = collector.addEdge(source, target, this.directionIn(cells));
@@ -75,7 +115,7 @@ export class EdgeRows {
   private fastPathFrom(from: number): FastPath | undefined {
     const { layout, collector } = this;
     const { delimiter } = this.table;
-    const rewritten = layout.floatEnd !== undefined || layout.percentColumns.length > 0;
+    const rewritten = (layout.floatEnd ?? layout.listEnd) !== undefined || layout.percentColumns.length > 0;
     if (!delimiter || rewritten || layout.directionColumn !== undefined) return undefined;
     return new EdgeFastPath(collector, layout, {
       delimiter,
@@ -91,7 +131,7 @@ export class EdgeRows {
 
   private idIn(cells: string[], column: number): string {
     const cell = cells[column] ?? '';
-    if (cell === '\\N' || (this.layout.integerIds && NO_VALUE.test(cell))) return '';
+    if (this.layout.integerIds ? NO_VALUE.test(cell) : isMissingId(cell)) return '';
     return column === this.layout.floatEnd ? cell.replace(/\.0$/, '') : cell;
   }
 
@@ -99,10 +139,9 @@ export class EdgeRows {
     const { directionColumn } = this.layout;
     const word = directionColumn === undefined ? '' : (cells[directionColumn] ?? '');
     if (word === '') return this.direction;
-    const match = DIRECTION_WORD.exec(word);
-    if (!match)
-      throw new DataError("the edge's type is neither Directed nor Undirected.", `It is ${quoted(word)}.`);
-    return match[1] ? 'undirected' : 'directed';
+    const direction = directionNamed(word);
+    if (direction) return direction;
+    throw new DataError("the edge's type is neither Directed nor Undirected.", `It is ${quoted(word)}.`);
   }
 
   /** For a row that starts with `#` or `%` and yet has the table's columns. */

@@ -2,11 +2,13 @@
 import { InputError } from '../../base/errors.ts';
 
 import { located, quoted } from '../messages.ts';
+import type { ReadOptions } from '../options.ts';
 import { Body, rowsBelow, type Shape, shapeUnder } from '../tables/body.ts';
 import { columnLabel, columnList, folded } from '../tables/column-names.ts';
 import { DELIMITER_NAMES } from '../tables/dialect.ts';
 
 import { contentOf, filledCells, isMarked, type Row, type Table } from '../tables/table.ts';
+import { type ListFormat, listFormatOf, readLists } from './adjacency-lists.ts';
 import type { Collector, Direction } from './collector.ts';
 import { possibleCounts, settleCounts, settlePreamble } from './declared-counts.ts';
 import { type EdgeStart, findEdgeStart } from './edge-header.ts';
@@ -21,16 +23,22 @@ export class EdgeTables {
   /** The first table of edges, whose header and comments also speak for parts that have none. */
   private first?: { name: string; shape: Shape; ends: Ends; preamble: Preamble };
   private unsure?: { row: Row; name: string; nodes: number[] };
+  private listFormat?: ListFormat;
   private readonly nodeTables: NodeTable[] = [];
 
   constructor(collector: Collector) {
     this.collector = collector;
   }
 
-  /** `alone` is false for one of several files or sheets, which may list nodes instead of edges. */
-  async read(table: Table, alone: boolean): Promise<void> {
+  /**
+   * `alone` is false for one of several files or sheets, which may list nodes instead of edges. `stated` is a
+   * direction that is given outside the table.
+   */
+  async read(table: Table, alone: boolean, stated?: Direction): Promise<void> {
     const { collector } = this;
     if (!alone && (await this.readIfNodes(table))) return;
+    if (!this.first) this.listFormat ??= listFormatOf(table, collector.options);
+    if (this.listFormat) return readLists(table, this.listFormat, collector);
     const start = this.startOf(table);
     const { shape } = start;
     if (shape.names.length === 0) {
@@ -49,7 +57,7 @@ export class EdgeTables {
       !this.first && !table.names && !shape.header && !preamble.format && collector.options.header !== 'no';
     if (!this.first) this.describe(table, layout, preamble);
     this.first ??= { name: table.name, shape, ends: layout, preamble };
-    const direction = preamble.direction ?? this.first.preamble.direction;
+    const direction = preamble.direction ?? this.first.preamble.direction ?? stated;
     await this.readEdges(table, layout, direction, mayCount);
     if (start.unsure && this.first.name === table.name) {
       const nodes = [layout.source, layout.target].map((column) =>
@@ -59,15 +67,15 @@ export class EdgeTables {
     }
   }
 
-  async readIfNodes(table: Table): Promise<boolean> {
-    const nodes = await readNodeTable(table, this.collector);
+  async readIfNodes(table: Table, options: ReadOptions = this.collector.options): Promise<boolean> {
+    const nodes = await readNodeTable(table, this.collector, options);
     if (nodes) this.nodeTables.push(nodes);
     return nodes !== undefined;
   }
 
   finish(): void {
     const { collector, first, unsure } = this;
-    if (!first && this.nodeTables.length > 0) {
+    if (!first && !this.listFormat && this.nodeTables.length > 0) {
       throw new InputError(
         `${this.nodeTables[0].name}: no table here has the usual names for an edge's users. Name them with --source-column and --target-column.`,
       );

@@ -20,12 +20,14 @@ const FILLER =
 const SOURCE = 'source|src|from|sender|origin';
 const TARGET = 'target|tgt|trg|dst|dest|destination|to|receiver|recipient';
 
-const role = (words: string): RegExp => new RegExp(`^(?:${FILLER})*(?:${words})(?:${FILLER})*$`);
+const role = (words: string): RegExp => new RegExp(`^((?:${FILLER})*)(?:${words})((?:${FILLER})*)$`);
 
 /** In order of preference. */
 const ROLES = (
   [
     ['source', 'target', 'roles'],
+    ['source|src|origin', 'target|tgt|trg|dst|dest|destination', 'roles'],
+    ['from|sender', 'to|receiver|recipient', 'roles'],
     [SOURCE, TARGET, 'roles'],
     ['start(?=id|node|vertex)', 'end(?=id|node|vertex)', 'roles'],
     [
@@ -45,6 +47,11 @@ const ROLES = (
   ] as const
 ).map(([source, target, kind]) => ({ source: role(source), target: role(target), kind }));
 
+/** The roles up to this one are all words for source and target. */
+const LAST_PLAIN_ROLE = 3;
+const MOST_CANDIDATES = 8;
+const NAME = /name|label/;
+
 const NUMBERED = new RegExp(
   `^((?:${FILLER}|actor|author|character|friend|player|column|col|field|var|[cfnuvx])*)([012ab])((?:${FILLER})*)$`,
 );
@@ -63,15 +70,9 @@ const NOT_AN_END =
 
 export function namedEnds(names: readonly string[]): NamedEnds | undefined {
   const keys = names.map((name) => folded(name.replace(/^.*(:(?:START|END)_ID)/, '$1')));
-  // Of `source_id` and `source_name`, the id is used.
-  const order = [...keys.keys()].sort(
-    (a, b) => Number(/name|label/.test(keys[a])) - Number(/name|label/.test(keys[b])),
-  );
-  for (const { kind, ...patterns } of keys.some((key) => /\D/.test(key)) ? ROLES : []) {
-    const source = order.find((column) => patterns.source.test(keys[column]));
-    const target = order.find((column) => column !== source && patterns.target.test(keys[column]));
-    if (source !== undefined && target !== undefined) return { source, target, kind };
-  }
+  const byRole = keys.some((key) => /\D/.test(key)) ? roleEnds(keys) : undefined;
+  if (byRole) return byRole;
+  const order = [...keys.keys()].sort((a, b) => Number(NAME.test(keys[a])) - Number(NAME.test(keys[b])));
   for (const source of order) {
     const [, stem, mark, tail] = NUMBERED.exec(keys[source].slice(0, LONGEST_NUMBERED)) ?? [];
     const target = NEXT[mark] ? keys.indexOf(stem + NEXT[mark] + tail) : -1;
@@ -82,6 +83,32 @@ export function namedEnds(names: readonly string[]): NamedEnds | undefined {
     if (source >= 0 && target >= 0) return { source, target, kind };
   }
   return prefixedEnds(names) ?? twinEnds(keys);
+}
+
+/**
+ * The two ends are chosen as a pair: `source` goes with `destination` and not with `target_label`, and `from_user`
+ * with `to_user` beside a tweet's `source`. Of a pair of ids and a pair of names, the ids are used.
+ */
+function roleEnds(keys: string[]): NamedEnds | undefined {
+  const matching = (pattern: RegExp): { column: number; noun: string }[] =>
+    keys
+      .flatMap((key, column) => (pattern.test(key) ? [{ column, noun: key.replace(pattern, '$1$2') }] : []))
+      .slice(0, MOST_CANDIDATES);
+  let best: { ends: NamedEnds; faults: string } | undefined;
+  for (const [at, { kind, ...patterns }] of ROLES.entries()) {
+    const sources = matching(patterns.source);
+    for (const target of sources.length > 0 ? matching(patterns.target) : []) {
+      for (const source of sources.filter(({ column }) => column !== target.column)) {
+        const [one, other] = [source, target].map(({ noun }) => NAME.test(noun));
+        const unlike = source.noun.replace(/id$/, '') !== target.noun.replace(/id$/, '');
+        // One digit each, from the worst fault to the least.
+        const faults = [one !== other, Math.max(0, at - LAST_PLAIN_ROLE), one, unlike].map(Number).join('');
+        if (!best || faults < best.faults)
+          best = { ends: { source: source.column, target: target.column, kind }, faults };
+      }
+    }
+  }
+  return best?.ends;
 }
 
 const SOURCE_WORD = new RegExp(`^(${SOURCE})$`);
@@ -138,7 +165,7 @@ export function chooseEnds(
   const target = given[1] ?? left.shift();
   if (source === undefined || target === undefined || (left.length > 0 && given.includes(undefined))) {
     throw new InputError(
-      `${file}: it is not clear which two columns hold an edge's users. Name them with --source-column and --target-column.`,
+      `${file}: it is not clear which two columns hold an edge's users. Name them with --source-column and --target-column, or add --format adjacency-list if each row has a user and all their targets.`,
       columnList(names),
     );
   }

@@ -2,7 +2,7 @@
 import { InputError } from '../../base/errors.ts';
 import { parseTypedNumber } from '../numbers.ts';
 import type { ReadOptions } from '../options.ts';
-import type { Row, Table } from '../tables/table.ts';
+import { countsRows, type Row, type Table } from '../tables/table.ts';
 import { chooseEnds, type EndsChoice } from './end-columns.ts';
 
 export interface Sample {
@@ -16,6 +16,7 @@ export interface Sample {
 
 const TIME = /^(1\d{9}(\d{3})?|\d{4}-\d\d-\d\d.*)$/;
 const ARROW = /^([-=]*>|→|--?)$/;
+const MOST_RIVALS = 100;
 const SETTLE = '--source-column and --target-column';
 
 const isName = (cell: string): boolean => parseTypedNumber(cell, 'point') === undefined;
@@ -50,28 +51,58 @@ export function findEnds(
     filled.length > 2 &&
     (skipped !== undefined || (countsRows(leading[0], 10) && !holdsFractions(leading[2])))
   ) {
-    const doubt = skipped === undefined ? ', though the first counts up as row numbers do' : '';
+    const doubt =
+      skipped === undefined
+        ? ', though the first counts up as row numbers do'
+        : skipped === 1
+          ? ', with a relation between them'
+          : '';
     warnings.push({
       text: `${name}: columns ${source + 1} and ${target + 1} were read as source and target${doubt}. ${SETTLE} settle that.`,
+    });
+  }
+  // Small numbers match ids by chance, and a label may repeat its id.
+  const ends = [source, target].map(cellsOf);
+  const holdsUsers = (cells: string[]): boolean =>
+    cells.length > 1 &&
+    ends.every((end) => end.join() !== cells.join()) &&
+    2 * cells.filter((cell) => !/^\d{1,4}$/.test(cell) && ends.some((end) => end.includes(cell))).length >
+      cells.length;
+  const rival = stated
+    ? undefined
+    : usable.slice(0, MOST_RIVALS).find((column) => holdsUsers(cellsOf(column)));
+  if (rival !== undefined) {
+    warnings.push({
+      text:
+        `${name}: column ${rival + 1} holds users too, but only columns ${source + 1} and ${target + 1} were read. ` +
+        `${SETTLE} settle that, or --format adjacency-list if each row has a user and all their targets.`,
     });
   }
   return { source, target, usable, warnings };
 }
 
+const share = (one: string[], other: string[]): boolean => {
+  const known = new Set(other);
+  return one.some((cell) => known.has(cell));
+};
+
+/** Whether `middle` has a few words, such as `follows` and `likes`, that link the users on either side. */
+export function isRelation(middle: string[], before: string[], after: string[]): boolean {
+  const few = new Set(middle).size <= Math.max(3, middle.length / 2);
+  if (!few || middle.length < 2 || after.length === 0 || share(middle, [...before, ...after])) return false;
+  const [wordy, ...sides] = [middle, before, after].map((cells) => cells.every(isName));
+  const isWhole = (cell: string): boolean => /^-?\d+$/.test(cell);
+  if (!wordy) return sides.every(Boolean) && share(before, after) && middle.every(isWhole);
+  return share(before, after) || [...before, ...after].every(isWhole);
+}
+
 /** Of three columns with no names: a first of row numbers or times, or a second of `->` or `follows`. */
 function strayColumn([first, second, third]: string[][]): number | undefined {
-  const share = (one: string[], other: string[]): boolean => one.some((cell) => other.includes(cell));
   if (second.length === 0) return undefined;
-  const isVerb = second.length > 2 && isName(second[0]) && share(first, third) && !first.includes(second[0]);
-  if (second.every((cell) => cell === second[0]) && (ARROW.test(second[0]) || isVerb)) return 1;
+  if (second.every((cell) => ARROW.test(cell)) || isRelation(second, first, third)) return 1;
   const others = [...second, ...third];
   const timed = first.every((cell) => TIME.test(cell)) && !others.some((cell) => TIME.test(cell));
   return (timed || (countsRows(first, 3) && others.every(isName))) && share(second, third) ? 0 : undefined;
-}
-
-function countsRows(cells: string[], least: number): boolean {
-  const first = cells[0] === '0' ? 0 : 1;
-  return cells.length >= least && cells.every((cell, row) => cell === String(first + row));
 }
 
 function holdsFractions(cells: string[]): boolean {

@@ -3,6 +3,7 @@
  * not sure of (quotes, comments, gaps, odd numbers), and leaves that to the general reader.
  */
 import { smallInteger } from '../../graph/ids.ts';
+import { isMissingId } from '../tables/body.ts';
 import type { Delimiter, FastPath } from '../tables/table.ts';
 import { largestValue } from './arc-values.ts';
 import type { Collector } from './collector.ts';
@@ -19,11 +20,16 @@ const NINE = 0x39;
 /** Kinds of byte. An ordinary one is 0. */
 const [PADDING, DELIMITER, LINE_END, UNSURE] = [1, 2, 3, 4];
 
-/** Controls, the quote, and the first bytes of Unicode's spaces. */
-const UNSURE_BYTES = [...Array(SPACE).keys(), 0x22, 0xc2, 0xe1, 0xe2, 0xe3, 0xef];
+/** Controls, the quote, the backslash, and the first bytes of Unicode's spaces. */
+const UNSURE_BYTES = [...Array(SPACE).keys(), 0x22, 0x5c, 0xc2, 0xe1, 0xe2, 0xe3, 0xef];
 /** With which a comment, a rule, a row count or a missing value may start. */
 const UNSURE_STARTS = new Uint8Array(256);
-for (const byte of Buffer.from('#%/\\`(-')) UNSURE_STARTS[byte] = 1;
+for (const byte of Buffer.from('#%/`([-')) UNSURE_STARTS[byte] = 1;
+
+/** With which the other marks of a missing id start. */
+const MARK_STARTS = new Uint8Array(256);
+for (const byte of Buffer.from('Nn<')) MARK_STARTS[byte] = 1;
+const LONGEST_MARK = '<not set>'.length;
 
 const BATCH_LINES = 256;
 const EXACT_DIGITS = 15;
@@ -152,7 +158,10 @@ export class EdgeFastPath implements FastPath {
   }
 
   private isId(block: Buffer, start: number, end: number): boolean {
-    return end > start && (!this.layout.integerIds || (block[start] >= ZERO && block[start] <= NINE));
+    if (end === start) return false;
+    if (this.layout.integerIds) return block[start] >= ZERO && block[start] <= NINE;
+    const mayBeMark = end - start <= LONGEST_MARK && MARK_STARTS[block[start]] === 1;
+    return !mayBeMark || !isMissingId(block.toString('latin1', start, end));
   }
 
   private mayRepeatHeader(block: Buffer, start: number, end: number): boolean {

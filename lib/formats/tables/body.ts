@@ -35,6 +35,10 @@ export const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|totale|totaal|ит
 export const NO_VALUE =
   /^(NA|#?N\/A|NULL|NaN|None|nil|undefined|[(<[](NA|null|nil|none|blank|empty|not set)[)>\]]|\\+N|-)$/i;
 
+/** Among ids that are text, only a mark that nobody is called: `Nan`, `None` and `null` may be users. */
+export const isMissingId = (cell: string): boolean =>
+  NO_VALUE.test(cell) && /^(NULL|NaN)$|[/\\(<[]/.test(cell);
+
 export const rowsBelow = ({ head }: Table, { firstLine }: Pick<Shape, 'firstLine'>): Row[] =>
   contentOf(head).filter(({ line }) => line >= firstLine);
 
@@ -74,8 +78,11 @@ export class Body {
   private readonly shape: Shape;
   private readonly skipped: Skipped;
   private readonly headerCells: string[];
+  private readonly raggedHint: string;
 
-  constructor(table: Table, shape: Shape, skipped: Skipped) {
+  /** `raggedHint` ends the message about a row of the wrong width. */
+  constructor(table: Table, shape: Shape, skipped: Skipped, raggedHint = '') {
+    this.raggedHint = raggedHint;
     this.table = table;
     this.shape = shape;
     this.skipped = skipped;
@@ -118,7 +125,7 @@ export class Body {
         ? ' Put quotes around a value that holds the delimiter, or set --delimiter.'
         : '';
     return new DataError(
-      `the row has ${counted(cells.length, 'field')}, but ${header ? 'the header has' : 'other rows have'} ${names.length}.${remedy}`,
+      `the row has ${counted(cells.length, 'field')}, but ${header ? 'the header has' : 'other rows have'} ${names.length}.${remedy}${this.raggedHint}`,
       `It reads ${quoted(text ?? cells.join(', '))}.`,
     );
   }

@@ -1,7 +1,7 @@
 import { DataError } from '../../graph/limits.ts';
 import { LF, type Text } from '../bytes/text.ts';
 import { MAX_LINE_BYTES, tooLong } from '../limits.ts';
-import { type DialectHints, detectDialect } from './dialect.ts';
+import { type DialectHints, detectDialect, withMendedHeader } from './dialect.ts';
 import { type Dialect, splitRows } from './records.ts';
 import { type FastPath, HEAD_ROWS, headOf, PLAIN_COMMENT, type Row, type Table } from './table.ts';
 
@@ -22,7 +22,7 @@ export async function openDelimited(text: Text, hints: DialectHints): Promise<Ta
     format: formats[dialect.delimiter] ?? 'CSV',
     unit: 'line',
     delimiter: dialect.delimiter,
-    head: headOf(rows),
+    head: withMendedHeader(headOf(rows), hints),
     scan: (visit, { fastPath } = {}) => scan(text, dialect, visit, fastPath),
   };
 }

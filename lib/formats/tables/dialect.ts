@@ -1,4 +1,5 @@
-import { type Dialect, splitRows } from './records.ts';
+import { printedList } from '../printed-list.ts';
+import { type Dialect, splitRows, unescapedCells } from './records.ts';
 import { commonest, contentOf, type Delimiter, isMarked, PLAIN_COMMENT, type Row } from './table.ts';
 
 /** In order of preference: commas and spaces are the likeliest to be part of a value. */
@@ -23,7 +24,9 @@ export interface DialectHints {
 /** `start` is whole lines. */
 export function detectDialect(start: string, hints: DialectHints): Dialect {
   const lines = start.split('\n').filter((line) => line.trim() !== '' && !PLAIN_COMMENT.test(line));
-  const sample = `${lines.slice(0, SAMPLE_LINES).join('\n')}\n`;
+  const first = lines.slice(0, SAMPLE_LINES);
+  if (first.length > 0 && first.every(isTuple)) return { delimiter: ',', escape: '"', tuples: true };
+  const sample = `${first.join('\n')}\n`;
   const announced = /^"?sep=(.)"?\s*$/i.exec(lines[0] ?? '')?.[1];
   const all = [...DELIMITER_NAMES.keys()];
   const named =
@@ -38,7 +41,33 @@ export function detectDialect(start: string, hints: DialectHints): Dialect {
     const score = scoreOf(sample, dialect, hints);
     if (score > bestScore) [best, bestScore] = [dialect, score];
   }
-  return best;
+  return withEscapes(lines, best);
+}
+
+const isTuple = (line: string): boolean =>
+  /^\s*[([].*,/.test(line) && printedList(line.replace(/,\s*$/, '')) !== undefined;
+
+/** The lines with no backslash before a delimiter give the width. A value may also just end in a backslash. */
+function withEscapes(lines: string[], dialect: Dialect): Dialect {
+  const plain = lines.filter((line) => !line.includes(`\\${dialect.delimiter}`));
+  const { rows } = splitRows(
+    `${(plain.length > 0 ? plain : lines).slice(0, SAMPLE_LINES).join('\n')}\n`,
+    1,
+    dialect,
+  );
+  const sized = { ...dialect, width: Math.max(2, commonest(rows.map(({ cells }) => cells.length))) };
+  return { ...sized, escaped: lines.some((line) => unescapedCells(line, sized)) };
+}
+
+/** Splits a header again, if it has another delimiter than the rows below it. */
+export function withMendedHeader(rows: Row[], { isHeader }: DialectHints): Row[] {
+  const [first, ...below] = contentOf(rows);
+  const width = commonest(below.map(({ cells }) => cells.length));
+  if (width < 2 || first.cells.length === width) return rows;
+  const cells = [/\s*[\t,;|]\s*/, /\s+/]
+    .map((delimiter) => (first.text ?? '').trim().replaceAll('"', '').split(delimiter))
+    .find((names) => names.length === width && isHeader(names));
+  return cells ? rows.with(rows.indexOf(first), { ...first, cells }) : rows;
 }
 
 function usesBackslashes(start: string, doubled: Dialect): boolean {
@@ -58,7 +87,11 @@ function scoreOf(sample: string, dialect: Dialect, { isHeader }: DialectHints): 
   const numeric =
     rows.filter(({ cells }) => /^\d+$/.test(cells[0]) && /^\d+$/.test(cells[1])).length / rows.length;
   if (dialect.delimiter !== ' ') {
-    return even + 2 * numeric + (rows.some(({ cells }) => cells.length > 1 && isHeader(cells)) ? 4 : 0);
+    const header = rows.findIndex(({ cells }) => cells.length > 1 && isHeader(cells));
+    // A header that was typed by hand may have another delimiter than its rows.
+    const below = rows.slice(header + 1);
+    const serves = header >= 0 && 2 * below.filter(({ cells }) => cells.length > 1).length >= below.length;
+    return even + 2 * numeric + (serves ? 4 : 0);
   }
   // Names hold spaces, so spaces must do clearly better than any other delimiter.
   const isSpacedHeader = ({ cells, text = '' }: Row): boolean =>

@@ -58,7 +58,8 @@ export function keyedShape(
   // Above an index, whose own name is empty, even numbers and ids are names.
   const index = cellsIn(rows, 0);
   const indexed = rows[0]?.cells[0] === '' && index.length === rows.length - 1;
-  if (indexed && (hasPandasNames(rows[0]) || countsRows(index, 1))) return shapeUnder(rows[0], table);
+  if (indexed && (!hasUser(rows[0]) || hasPandasNames(rows[0]) || countsRows(index, 1)))
+    return shapeUnder(rows[0], table);
   const start = Math.max(
     0,
     rows.findIndex(({ cells }) => cells.length >= width && filledCells(cells).length >= Math.min(2, width)),

@@ -3,7 +3,7 @@ import { InputError } from '../../base/errors.ts';
 import type { IdMatcher } from '../id-matcher.ts';
 import { rowsBelow, type Shape } from './body.ts';
 import { columnList, folded, idColumnOf, isMeasureName, ROW_NUMBER_NAME, wordsOf } from './column-names.ts';
-import { cellsIn, countsRows, type Table } from './table.ts';
+import { cellsIn, countsRows, isInteger, type Table } from './table.ts';
 
 interface Column {
   column: number;
@@ -70,7 +70,7 @@ function contenders(open: Column[]): Column[] {
   else {
     // The real ids may be ones that the graph lacks, beside numbers that it has by chance.
     const mayBeIds = ({ name, values, column }: Column): boolean =>
-      namesUsers(name) || (column < holding[0].column && values.every((value) => /^\d+$/.test(value)));
+      namesUsers(name) || (column < holding[0].column && values.every(isInteger));
     found = open.filter((column) => column.hasUsers || mayBeIds(column));
   }
   return [...new Map(found.map((column) => [column.values.join('\n'), column])).values()];

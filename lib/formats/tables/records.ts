@@ -4,12 +4,19 @@ import { CsvError, parse } from 'csv-parse/sync';
 import { whole } from '../../base/numbers.ts';
 import { DataError } from '../../graph/limits.ts';
 import { MAX_COLUMNS } from '../limits.ts';
+import { printedList } from '../printed-list.ts';
 import { type Delimiter, PLAIN_COMMENT, type Row } from './table.ts';
 
 export interface Dialect {
   delimiter: Delimiter;
   /** What precedes a quote inside a quoted field. Spark writes a backslash. */
   escape: '"' | '\\';
+  /** Each row is in brackets, as Spark and Python print tuples. */
+  tuples?: boolean;
+  /** How many fields a row has. One with more is tried again, with a backslash as Redshift's and MySQL's escape. */
+  width?: number;
+  /** The first rows have such escapes, so that every backslash is one. */
+  escaped?: boolean;
 }
 
 export interface Split {
@@ -31,7 +38,11 @@ export function splitRows(text: string, firstLine: number, dialect: Dialect): Sp
     let end = text.indexOf('\n', at);
     const row: Row = { cells: [], line, text: text.slice(at, end) };
     const written = row.text as string;
-    if (dialect.delimiter === ' ') row.cells = splitAtSpaces(written);
+    const special = dialect.tuples
+      ? printedList(written.replace(/,\s*$/, ''))
+      : unescapedCells(written, dialect);
+    if (special) row.cells = special;
+    else if (dialect.delimiter === ' ') row.cells = splitAtSpaces(written);
     else if (PLAIN_COMMENT.test(written) || written.trim() === '') {
       row.cells = written.split(dialect.delimiter, MAX_COLUMNS).map((cell) => cell.trim());
     } else {
@@ -55,6 +66,19 @@ export function splitRows(text: string, firstLine: number, dialect: Dialect): Sp
       : 'text follows a closing quote. Inside a quoted field, write a quote twice.',
   );
   return { rows: rows.slice(0, rows.indexOf(faulty)), rest: '', nextLine: faulty.line, fault };
+}
+
+/** The cells of a line in which backslashes escape, or undefined if nothing shows that they do. */
+export function unescapedCells(line: string, { delimiter, width, escaped }: Dialect): string[] | undefined {
+  if (!line.includes(escaped ? '\\' : `\\${delimiter}`) || delimiter === ' ') return undefined;
+  const cells = [''];
+  let inQuotes = false;
+  for (const [piece] of line.matchAll(/\\.|./gs)) {
+    if (piece === '"' && (inQuotes || cells.at(-1) === '')) inQuotes = !inQuotes;
+    else if (piece === delimiter && !inQuotes) cells.push('');
+    else cells[cells.length - 1] += piece.replace(/^\\(?=\W)/, '');
+  }
+  return cells.length === (width ?? cells.length) && !inQuotes ? cells.map((cell) => cell.trim()) : undefined;
 }
 
 export function splitAtSpaces(line: string): string[] {

@@ -69,6 +69,8 @@ export const filledWidth = (cells: string[]): number => cells.findLastIndex((cel
 
 export const filledCells = (cells: readonly string[]): string[] => cells.filter((cell) => cell !== '');
 
+export const isInteger = (cell: string): boolean => /^\d+$/.test(cell);
+
 export const cellsIn = (rows: Row[], column: number): string[] =>
   filledCells(rows.map(({ cells }) => cells[column] ?? ''));
 
