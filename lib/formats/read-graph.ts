@@ -19,13 +19,15 @@ import { openDelimited } from './tables/delimited.ts';
 type DocumentReader = (text: Text, collector: Collector) => Promise<void>;
 
 /** Loaded on demand, so that a plain list of edges waits for none of their libraries. */
-const DOCUMENT_READERS: Record<Exclude<TextFormat, 'table' | 'JSON'>, () => Promise<DocumentReader>> = {
+const DOCUMENT_READERS: Record<
+  Exclude<TextFormat, 'table' | 'JSON' | 'NetworkX adjacency list'>,
+  () => Promise<DocumentReader>
+> = {
   'Matrix Market': async () => (await import('./documents/matrix-market.ts')).readMatrixMarket,
   Pajek: async () => (await import('./documents/pajek.ts')).readPajek,
   GML: async () => (await import('./documents/gml.ts')).readGml,
   XML: async () => (await import('./documents/xml.ts')).readXml,
   'NetworkX edge list': async () => (await import('./documents/networkx.ts')).readDictionaryEdges,
-  'NetworkX adjacency list': async () => (await import('./documents/networkx.ts')).readAdjacencyLists,
 };
 
 /** `input` is a file, a folder of part files, `-` for standard input, or sources of bytes. */
@@ -89,11 +91,11 @@ class GraphReader {
     const format = await formatOf(text);
     if (format === 'table' && !options.format && !this.first) await refuseLookalikes(text);
     this.admit(text.name, format);
-    if (format === 'table') {
-      await this.tables.read(
-        await openDelimited(text, { delimiter: options.delimiter, isHeader: this.isHeader }),
-        alone,
-      );
+    if (format === 'table' || format === 'NetworkX adjacency list') {
+      if (format !== 'table') this.tables.listFormat = 'adjacency-list';
+      const anyWidth = format !== 'table' || options.format === 'adjacency-list';
+      const hints = { delimiter: options.delimiter, isHeader: this.isHeader, anyWidth };
+      await this.tables.read(await openDelimited(text, hints), alone);
     } else if (format === 'JSON') {
       this.json ??= new (await import('./documents/json-graph.ts')).JsonGraphReader(
         collector,

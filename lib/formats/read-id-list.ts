@@ -11,26 +11,11 @@ import type { InputOptions } from './options.ts';
 import { printedList, valuesIn } from './printed-list.ts';
 import type { Source } from './source.ts';
 import { Body, rowsBelow, type Shape, TOTAL } from './tables/body.ts';
-import {
-  columnLabel,
-  columnList,
-  columnsNamed,
-  findColumn,
-  folded,
-  isColumnNumber,
-} from './tables/column-names.ts';
+import { columnLabel, isColumnNumber } from './tables/column-names.ts';
 import { keyedShape } from './tables/keyed-table.ts';
 import { listColumnOf, namesUsers } from './tables/list-column.ts';
 import { eachTable } from './tables/open-tables.ts';
-import {
-  FURNITURE,
-  filledCells,
-  isComment,
-  isInteger,
-  PLAIN_COMMENT,
-  type Row,
-  type Table,
-} from './tables/table.ts';
+import { FURNITURE, isComment, isInteger, PLAIN_COMMENT, type Row, type Table } from './tables/table.ts';
 
 export interface IdList {
   /** Each user once, in the order of the file. */
@@ -137,7 +122,7 @@ class ListReader {
 
   async readTable(table: Table): Promise<void> {
     const { matcher, options } = this;
-    const wanted = filledCells(['seed', 'seeds', options.listColumn ?? '']);
+    const wanted = ['seed', 'seeds', options.listColumn ?? ''];
     const shape = keyedShape(table, wanted, matcher, this.first);
     const { names, header } = shape;
     const noUsers = (): InputError => new InputError(`${table.name}: no id was found in it. ${REMEDY}`);
@@ -148,7 +133,8 @@ class ListReader {
     this.first ??= shape;
     // Our own seeds.csv puts an apostrophe before an id that a spreadsheet would run or change.
     const isOurs = names.join() === 'id,contribution';
-    const column = isOurs ? 0 : this.columnOf(table, shape);
+    const column = isOurs ? 0 : listColumnOf(table, shape, { matcher, options, warnings: this.warnings });
+    // A first row of unusual words above more words may be an entry, whose id must stay out of the report.
     const isName =
       !header ||
       names[0] === '' ||
@@ -174,27 +160,6 @@ class ListReader {
     if (ids === 0 && !(isName && (header || table.names))) throw noUsers();
     if (keyless > 0)
       this.warnings.push({ text: `${table.name}: left out ${counted(keyless, 'row')} with no id.` });
-  }
-
-  /** The options serve several files, so each applies here only if this table has such a column. */
-  private columnOf(table: Table, shape: Shape): number {
-    const { listColumn, idColumn } = this.options;
-    const { names } = shape;
-    const warn = (text: string): number =>
-      this.warnings.push({ text: `${table.name}: ${text}`, detail: columnList(names) });
-    const stated = listColumn ? findColumn(names, listColumn, table.name) : undefined;
-    if (stated !== undefined) return stated;
-    if (listColumn && names.length > 1) warn(`it has no column "${listColumn}", which --list-column names.`);
-    // A list may number its own rows under the name `id`, whatever the users file does.
-    const shared =
-      idColumn && folded(idColumn) !== 'id' && !isColumnNumber(idColumn) ? columnsNamed(names, idColumn) : [];
-    if (shared.length === 1) return shared[0];
-    const { column, nearCounter } = listColumnOf(table, shape, this.matcher);
-    if (nearCounter)
-      warn(
-        `a column counts up as row numbers do. The ids were read from column ${column + 1}; --list-column settles that.`,
-      );
-    return column;
   }
 
   private has(id: string): boolean {

@@ -86,10 +86,8 @@ class UsersReader {
     const taken = places.map(({ place }) => place);
     const key = keyOf(table, shape, matcher, { idColumn: options.idColumn, taken });
     if (key.better !== undefined) this.betterKey ??= shape.names[key.better] || String(key.better + 1);
-    if (key.rival !== undefined && !this.first) {
-      const text =
-        `${table.name}: column ${key.column + 1} is taken for the ids, but it counts up as row numbers do, and ` +
-        `column ${key.rival + 1} holds users too. Name the column of ids with --id-column.`;
+    if (key.doubtful && !this.first) {
+      const text = `${table.name}: column ${key.column + 1} is taken for the ids, but it counts up as row numbers do. Name the column of ids with --id-column.`;
       if (options.limitsSeeds) throw new InputError(text, columnList(shape.names));
       this.warnings.push({ text, detail: columnList(shape.names) });
     }

@@ -126,6 +126,7 @@ describe('cells', () => {
     'user\tmentions\nkim\t["lou","max"]\nlou\t["max"]\n',
     '(kim,lou)\n(kim,max)\n(lou,max)\n',
     "('kim', 'lou', 0.5)\n('kim', 'max', 0.1)\n('lou', 'max', 1)\n",
+    'Our pairs\n(kim,lou)\n(kim,max)\n(lou,max)\n',
     '[kim,lou]\n[kim,max]\n[lou,max]\n',
     '{"source":{"0":"kim","1":"kim","5":"lou"},"target":{"0":"lou","1":"max","5":"max"}}',
     '{"columns":["to","from"],"index":[0,1,2],"data":[["lou","kim"],["max","kim"],["max","lou"]]}',
@@ -158,6 +159,7 @@ describe('cells', () => {
   test.each([
     ['kim|l\\|u\nl\\|u|m\\\\x\nkim|m\\\\x\n', ['kim', 'l|u', 'm\\x']],
     ['"kim"|"l\\|u"\n"l\\|u"|"max"\n"kim"|"max"\n', ['kim', 'l|u', 'max']],
+    ['a\\|b|c\\|d\n', ['a|b', 'c|d']],
     ['kim\tl\\\tu\nl\\\tu\tmax\nmax\tkim\n', ['kim', 'l\tu', 'max']],
     [`from|to\n${'kim|lou\n'.repeat(500)}kim|max\\|\n`, ['kim', 'lou', 'max|']],
     ['from,to\nkim\\,lou\nlou,ORG\\max\n', ['kim\\', 'lou', 'ORG\\max']],
@@ -166,7 +168,7 @@ describe('cells', () => {
   );
 
   test.each([
-    ['Non dirigé', 'Dirigé'],
+    ['Non\u00a0dirigé', 'Dirigé'],
     ['No dirigida', 'Dirigida'],
     ['Ungerichtet', 'Gerichtet'],
     ['Não direcionado', 'Direcionado'],
@@ -223,6 +225,17 @@ describe('adjacency lists', () => {
     expect((await refusal(read(text))).message).toContain('--format adjacency-list');
     expect((await expectFork(text, { format: 'adjacency-list' })).reading.warnings).toEqual([]);
   });
+
+  test.each([
+    ['#x.py\n# GMT Mon\n# \n', {}],
+    ['', { format: 'adjacency-list' }],
+  ])('may have more targets than a table has columns (%#)', async (comments, options) => {
+    const graph = await read(`${comments}0 ${lines(20000, String).replaceAll('\n', ' ')}\n1 2\n`, options);
+    expect(graph).toMatchObject({ nodeCount: 20001, arcCount: 20001 });
+  });
+
+  test('follow a comment that gives their direction', async () =>
+    expect((await read('# Undirected graph\n1 2 3\n2 3\n3\n')).arcCount).toBe(6));
 
   test('may come in parts', async () =>
     expect(arcsOf(await readFolder({ a: '1 2 3\n2 3\n3\n', b: '4 1\n' }))).toEqual([

@@ -88,9 +88,13 @@ describe('doubt about the column is an error', () => {
     expect(await listed(text, { listColumn })).toEqual(['41', '17']);
   });
 
-  test.each(['"","x"\n"1","zed"\n"2","yan"\n', 'id,user_id\n1,9001\n2,9002\n', '1,9001\n2,9002\n'])(
-    'where only the row numbers of %j match',
-    async (text) => expect((await refusal(list(text))).notice.text).toContain('--list-column'),
+  test.each([
+    '"","x"\n"1","zed"\n"2","yan"\n',
+    'id,user_id\n1,9001\n2,9002\n',
+    '1,9001\n2,9002\n',
+    '1,\n2,\n',
+  ])('where only the row numbers of %j match', async (text) =>
+    expect((await refusal(list(text))).notice.text).toContain('--list-column'),
   );
 
   test('as is doubt about the sheet', async () => {
@@ -155,6 +159,7 @@ describe('the key of a users file', () => {
   test.each([
     'rank,who,cost\n1,41,5\n2,17,6\n',
     'Unnamed: 0,who,cost\n3,41,5\n9,17,6\n',
+    ',age,cost\n41,30,5\n17,31,6\n',
     'No.,age,cost\n41,30,5\n17,31,6\n',
     '{"id":{"0":41,"1":17,"2":3},"cost":{"0":5,"1":6,"2":null}}',
     'id,cost\n41,5\n17,6\n3,NaN\n4,nan\n5,(null)\n',
@@ -170,6 +175,9 @@ describe('the key of a users file', () => {
     const text = 'id,user_id,cost\n1,41,5\n2,17,6\n';
     expect(warningsOf(await users(text))).toContain('--id-column');
     expect((await refusal(users(text, { limitsSeeds: true }))).message).toContain('--id-column');
+    expect((await refusal(users(',cost\n0,5\n1,6\n', { limitsSeeds: true }))).message).toContain(
+      '--id-column',
+    );
     expect((await users(text, { limitsSeeds: true, idColumn: 'user_id' })).columns.cost[41]).toBe(5);
     expect((await users('id,age,cost\n1,41,5\n2,17,6\n', { limitsSeeds: true })).warnings).toEqual([]);
   });

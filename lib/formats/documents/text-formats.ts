@@ -45,7 +45,10 @@ const UNREADABLE: [string, RegExp][] = [
 export async function formatOf(text: Text): Promise<TextFormat> {
   const { start } = await text.peek(HEAD_BYTES);
   if (/^\s*%+\s*MatrixMarket/i.test(start)) return 'Matrix Market';
-  if (/^#.*\n# GMT .*\n#/.test(start)) return 'NetworkX adjacency list';
+  if (/^#.*\n# GMT .*\n#/.test(start)) {
+    if (!/\{['}]/.test(start)) return 'NetworkX adjacency list';
+    throw new DataError('this is a multi-line adjacency list. Save the graph with write_edgelist.');
+  }
   const lines = start.split('\n');
   const content = lines
     .slice(

@@ -1,23 +1,23 @@
 /** Rows that hold a user and all their targets. In Cytoscape's SIF, a relation stands between the two. */
 import type { ReadOptions } from '../options.ts';
 import { valuesIn } from '../printed-list.ts';
-import { isMissingId, NO_VALUE } from '../tables/body.ts';
+import { Body, isMissingId, NO_VALUE } from '../tables/body.ts';
 import { folded } from '../tables/column-names.ts';
 import { namesUsers } from '../tables/list-column.ts';
 import {
   contentOf,
   filledCells,
-  isBlank,
   isComment,
-  isFurniture,
   isInteger,
+  isMarked,
   type Row,
   type Table,
 } from '../tables/table.ts';
 import type { Collector } from './collector.ts';
-import { namesEnds } from './edge-header.ts';
+import { MAX_TITLE_ROWS, namesEnds } from './edge-header.ts';
 import { namedEnds } from './end-columns.ts';
 import { isRelation } from './ends-by-content.ts';
+import { readPreamble } from './preamble.ts';
 import { requireValues } from './value-columns.ts';
 
 export type ListFormat = Exclude<ReadOptions['format'], 'edge-list' | undefined>;
@@ -28,6 +28,17 @@ const FORMAT_NAMES = { 'adjacency-list': 'adjacency list', sif: 'SIF' };
 const LABELLED = /^\s*([^\s,;]+?)(?: ?(?::|[-=]>)(?:\s+|$)|(?<=^\d+):(?=\d)| (?=\[.*\]$))(.*)$/;
 
 const TARGET_NAME = /^(?:friend|contact|neighbou?r|alter|target)(\d+)$/;
+
+/** Without the opening comments, whose mark need not stand apart. */
+function leadingRows({ head }: Table): Row[] {
+  const rows = contentOf(head);
+  return rows.slice(
+    Math.max(
+      0,
+      rows.findIndex((row) => !isMarked(row)),
+    ),
+  );
+}
 
 /** Gives each row's ids. A second and last column holds all the targets, unless ids have separators of their own. */
 function splitterFor(rows: Row[]): (row: Row) => string[] {
@@ -42,17 +53,26 @@ function splitterFor(rows: Row[]): (row: Row) => string[] {
   };
 }
 
-/** Undefined for a table of edges. A few uneven rows are likelier to be damage, so the evidence must be plain. */
-export function listFormatOf(table: Table, options: ReadOptions): ListFormat | undefined {
-  const rows = contentOf(table.head);
-  const named =
-    options.sourceColumn ||
-    options.targetColumn ||
-    rows.slice(0, 30).some(({ cells }) => namesEnds(cells, options));
-  if (table.names || options.format === 'edge-list') return undefined;
-  if (options.format) return named && options.format !== 'sif' ? undefined : options.format;
-  if (!named && isWideHeader(rows[0]?.cells ?? [])) return 'adjacency-list';
-  if (named || rows.length < 2 || options.header === 'yes' || isHeader(rows[0].cells)) return undefined;
+/** Undefined for a table of edges, even one with a list in each target's cell. */
+export function listFormatOf(table: Table, collector: Collector): ListFormat | undefined {
+  const { options } = collector;
+  const rows = leadingRows(table);
+  if (table.names || options.format === 'edge-list' || rows.length === 0) return undefined;
+  if (options.format === 'sif') return 'sif';
+  if (options.sourceColumn || options.targetColumn) return undefined;
+  if (rows.slice(0, MAX_TITLE_ROWS).some(({ cells }) => namesEnds(cells, options))) return undefined;
+  if (options.format || isWideHeader(rows[0].cells)) return 'adjacency-list';
+  const format = options.header === 'yes' || isHeader(rows[0].cells) ? undefined : guessFormat(rows);
+  if (!format) return undefined;
+  const meaning = format === 'sif' ? 'SIF: a user, a relation, and' : 'an adjacency list: a user, and';
+  collector.warn({
+    text: `${table.name} was read as ${meaning} all their targets. --format ${format} or --format edge-list settles that.`,
+  });
+  return format;
+}
+
+/** A few uneven rows are likelier to be damage, so the evidence must be plain. */
+function guessFormat(rows: Row[]): ListFormat | undefined {
   const lists = rows.map(splitterFor(rows));
   const [sources, seconds] = [0, 1].map((at) => lists.flatMap((list) => list.slice(at, at + 1)));
   const further = lists.flatMap((list) => list.slice(2));
@@ -94,32 +114,35 @@ function holdsCounts([first, ...rest]: string[][]): boolean {
 
 export async function readLists(table: Table, format: ListFormat, collector: Collector): Promise<void> {
   const { reading, options, builder } = collector;
-  const { dropped } = reading;
   requireValues([], [], options, table.name);
-  const rows = contentOf(table.head);
+  const rows = leadingRows(table);
   const headed = options.header
     ? options.header === 'yes' && reading.rows === 0
-    : isHeader(rows[0]?.cells ?? ['']);
+    : rows[0] && isHeader(rows[0].cells);
   const header = headed ? rows.shift() : undefined;
+  const shape = {
+    names: [],
+    header,
+    firstLine: rows[0]?.line ?? Number.POSITIVE_INFINITY,
+    leastWidth: 0,
+    anyWidth: true,
+  };
+  const body = new Body(table, shape, reading.dropped);
+  const { direction } = readPreamble(table);
   const idsIn = splitterFor(rows);
-  const numeric = rows.every((row) => isInteger(idsIn(row)[0]));
+  const numeric = rows.every((row) => isMarked(row) || isInteger(idsIn(row)[0]));
   const isUser = (id: string): boolean => id !== '' && !(numeric ? NO_VALUE.test(id) : isMissingId(id));
   reading.format = FORMAT_NAMES[format];
-  await table.scan((row) => {
-    if (isBlank(row)) dropped.blankLines++;
-    else if (isComment(row) || (numeric && /^[#%]/.test(row.cells[0]))) dropped.commentLines++;
-    else if (isFurniture(row)) dropped.captionLines++;
-    else if (row.line !== header?.line) {
-      const [source, ...rest] = idsIn(row);
-      const targets = rest.slice(format === 'sif' ? 1 : 0).filter(isUser);
-      if (!isUser(source)) dropped.incompleteRows++;
-      else if (targets.length === 0) builder.ids.add(source);
-      else for (const target of targets) collector.addEdge(source, target, undefined);
+  const visit = (row: Row): void => {
+    if (!body.accepts(row, () => !numeric && !isComment(row))) return;
+    const [source, ...rest] = idsIn(row);
+    if (!isUser(source)) {
+      reading.dropped.incompleteRows++;
+      return;
     }
-  });
-  if (options.format) return;
-  const meaning = format === 'sif' ? 'SIF: a user, a relation, and' : 'an adjacency list: a user, and';
-  collector.warn({
-    text: `The rows were read as ${meaning} all their targets. --format ${format} or --format edge-list settles that.`,
-  });
+    builder.ids.add(source);
+    for (const target of rest.slice(format === 'sif' ? 1 : 0))
+      if (isUser(target)) collector.addEdge(source, target, direction);
+  };
+  await table.scan(visit, { anyWidth: true });
 }

@@ -4,7 +4,7 @@ import type { Direction } from './collector.ts';
 const DIRECTED =
   'directed|(?:orient|dirig)ée?|(?:dirigid|direcionad|orienta[dt])[oa]|gericht(?:et)?|skierowan[ay]|orientovan[áý]|(?:ориентирован|направлен)н[а-я]{2}';
 const WORD = new RegExp(
-  `^(?:(un|on|nie|ne|не|non?|não)[ -]?)?(?:${DIRECTED})$|^(?:(mutual|[无無]向)|有向)的?$`,
+  `^(?:(un|on|nie|ne|не|non?|não)[\\s-]?)?(?:${DIRECTED})$|^(?:(mutual|[无無]向)|有向)的?$`,
   'i',
 );
 

@@ -34,7 +34,7 @@ export interface EdgeStart {
   warnings: Notice[];
 }
 
-const MAX_TITLE_ROWS = 30;
+export const MAX_TITLE_ROWS = 30;
 
 export const LIST_HINT =
   ' If this is an adjacency list or a SIF file, add --format adjacency-list or --format sif.';

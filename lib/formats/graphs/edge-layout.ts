@@ -44,7 +44,7 @@ export function layOut(table: Table, shape: Shape, options: GraphOptions, ends?:
   const warnings: Notice[] = [];
   const warn: Warn = (text, detail) => warnings.push({ text: `${table.name}: ${text}`, detail });
   const listEnd =
-    [target, source].find((end) => holdsLists(cellsOf(end))) ??
+    [target, source].find((end) => options.format !== 'edge-list' && holdsLists(cellsOf(end))) ??
     (options.format === 'adjacency-list' ? target : undefined);
   const { integerIds, floatEnd } = kindOfIds([source, target], (end) =>
     end === listEnd ? cellsOf(end).flatMap(valuesIn) : cellsOf(end),
@@ -98,7 +98,9 @@ function sampleOf(table: Table, shape: Shape): Sample {
 /** `[deleted]` and `{0A-1}` are ids, so some cell must have several values, a quoted one or none. */
 function holdsLists(cells: string[]): boolean {
   const lists = cells.filter((cell) => !NO_VALUE.test(cell));
-  return lists.every(printedList) && lists.some((cell) => /[,'"]|\d \d|^..$/.test(cell));
+  return (
+    2 * lists.filter(printedList).length > lists.length && lists.some((cell) => /[,'"]|\d \d|^..$/.test(cell))
+  );
 }
 
 function findDirection({ names, cellsOf }: Sample, columns: number[], warn: Warn): number | undefined {
@@ -111,9 +113,8 @@ function findDirection({ names, cellsOf }: Sample, columns: number[], warn: Warn
     warn('its edges are of several types, and all were read as influence.', `See ${listed(kinds)}.`);
   const found = types.find((column) => cellsOf(column).length > 0 && cellsOf(column).every(directionNamed));
   const isGephis = names.slice(0, 4).map(folded).join() === 'source,target,type,id';
-  const doubtful = types.find(
-    (column) =>
-      (isGephis && column === 2 && cellsOf(column).length > 0) || cellsOf(column).some(directionNamed),
+  const doubtful = types.find((column) =>
+    cellsOf(column).some((cell) => directionNamed(cell) || (isGephis && column === 2)),
   );
   if (found === undefined && doubtful !== undefined) {
     warn(

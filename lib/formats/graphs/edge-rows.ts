@@ -2,7 +2,7 @@ import { NO_NODE } from '../../graph/ids.ts';
 import { DataError } from '../../graph/limits.ts';
 import { lookalikeError, TGF } from '../documents/lookalikes.ts';
 import { quoted } from '../messages.ts';
-import { valuesIn } from '../printed-list.ts';
+import { printedList, valuesIn } from '../printed-list.ts';
 import { Body, isMissingId, NO_VALUE, TOTAL } from '../tables/body.ts';
 import { columnLabel } from '../tables/column-names.ts';
 import { NumberStyle } from '../tables/number-style.ts';
@@ -11,6 +11,7 @@ import {
   cellsIn,
   countsRows,
   type FastPath,
+  filledCells,
   HEAD_ROWS,
   PLAIN_COMMENT,
   type Row,
@@ -39,12 +40,8 @@ export class EdgeRows {
     this.layout = layout;
     this.collector = collector;
     this.direction = direction;
-    this.body = new Body(
-      table,
-      layout.shape,
-      collector.reading.dropped,
-      layout.shape.header ? '' : LIST_HINT,
-    );
+    const hint = layout.shape.header ? '' : LIST_HINT;
+    this.body = new Body(table, layout.shape, collector.reading.dropped, hint);
     this.sampledIds = new Set(
       layout.sample.flatMap(({ cells }) => [cells[layout.source], cells[layout.target]]),
     );
@@ -77,7 +74,8 @@ export class EdgeRows {
     const { listEnd } = layout;
     if (listEnd === undefined) this.add(cells);
     else {
-      const users = NO_VALUE.test(cells[listEnd] ?? '') ? [] : valuesIn(cells[listEnd] ?? '');
+      const cell = this.idIn(cells, listEnd);
+      const users = collector.options.format ? valuesIn(cell) : (printedList(cell) ?? filledCells([cell]));
       for (const user of users) this.add(cells.with(listEnd, user));
       const lone = this.idIn(cells, listEnd === layout.target ? layout.source : layout.target);
       if (lone && users.length === 0) collector.builder.ids.add(lone);

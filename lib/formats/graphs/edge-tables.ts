@@ -19,11 +19,12 @@ import { addNodeTable, type NodeTable, readNodeTable } from './node-tables.ts';
 import { type Preamble, readPreamble } from './preamble.ts';
 
 export class EdgeTables {
+  /** Set once the rows are known to list several targets each, which then holds for all parts. */
+  listFormat?: ListFormat;
   private readonly collector: Collector;
   /** The first table of edges, whose header and comments also speak for parts that have none. */
   private first?: { name: string; shape: Shape; ends: Ends; preamble: Preamble };
   private unsure?: { row: Row; name: string; nodes: number[] };
-  private listFormat?: ListFormat;
   private readonly nodeTables: NodeTable[] = [];
 
   constructor(collector: Collector) {
@@ -37,7 +38,7 @@ export class EdgeTables {
   async read(table: Table, alone: boolean, stated?: Direction): Promise<void> {
     const { collector } = this;
     if (!alone && (await this.readIfNodes(table))) return;
-    if (!this.first) this.listFormat ??= listFormatOf(table, collector.options);
+    if (!this.first) this.listFormat ??= listFormatOf(table, collector);
     if (this.listFormat) return readLists(table, this.listFormat, collector);
     const start = this.startOf(table);
     const { shape } = start;

@@ -51,26 +51,15 @@ export function findEnds(
     filled.length > 2 &&
     (skipped !== undefined || (countsRows(leading[0], 10) && !holdsFractions(leading[2])))
   ) {
-    const doubt =
-      skipped === undefined
-        ? ', though the first counts up as row numbers do'
-        : skipped === 1
-          ? ', with a relation between them'
-          : '';
+    const doubt = skipped === undefined ? ', though the first counts up as row numbers do' : '';
+    const between = skipped === 1 ? ', with a relation between them' : '';
     warnings.push({
-      text: `${name}: columns ${source + 1} and ${target + 1} were read as source and target${doubt}. ${SETTLE} settle that.`,
+      text: `${name}: columns ${source + 1} and ${target + 1} were read as source and target${doubt}${between}. ${SETTLE} settle that.`,
     });
   }
-  // Small numbers match ids by chance, and a label may repeat its id.
   const ends = [source, target].map(cellsOf);
-  const holdsUsers = (cells: string[]): boolean =>
-    cells.length > 1 &&
-    ends.every((end) => end.join() !== cells.join()) &&
-    2 * cells.filter((cell) => !/^\d{1,4}$/.test(cell) && ends.some((end) => end.includes(cell))).length >
-      cells.length;
-  const rival = stated
-    ? undefined
-    : usable.slice(0, MOST_RIVALS).find((column) => holdsUsers(cellsOf(column)));
+  const others = stated ? [] : usable.slice(0, MOST_RIVALS);
+  const rival = others.find((column) => holdsUsers(cellsOf(column), ends));
   if (rival !== undefined) {
     warnings.push({
       text:
@@ -79,6 +68,15 @@ export function findEnds(
     });
   }
   return { source, target, usable, warnings };
+}
+
+/** Whether another column draws on the ids of the ends. Small numbers do by chance, and a label may repeat its id. */
+function holdsUsers(cells: string[], ends: string[][]): boolean {
+  const known = new Set(ends.flat());
+  const users = cells.filter((cell) => known.has(cell) && !/^\d{1,4}$/.test(cell));
+  return (
+    users.length > 1 && 2 * users.length > cells.length && ends.every((end) => end.join() !== cells.join())
+  );
 }
 
 const share = (one: string[], other: string[]): boolean => {

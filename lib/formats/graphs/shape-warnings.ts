@@ -6,8 +6,8 @@ import { idOf } from '../../graph/ids.ts';
 import { quoted } from '../messages.ts';
 
 /** A shorter list may have either shape by chance. With other columns to choose from, less is needed. */
-const LEAST_ROWS = 10;
-const LEAST_ROWS_WITH_CHOICE = 3;
+const LEAST_EDGES = 10;
+const LEAST_EDGES_WITH_CHOICE = 3;
 
 /** Whether any user is both a source and a target. In a real network, the first few rows show one. */
 export function endsMeet({ blocks, selfLoops }: ArcList, nodeCount: number): boolean {
@@ -27,13 +27,16 @@ export function shapeWarnings(graph: Graph, meet: boolean, file: string): Notice
   const { source, target, ignored } = reading.columns;
   if (source === undefined || target === undefined) return [];
   const settle = 'If other columns hold the users, name them with --source-column and --target-column.';
-  if (!meet && reading.rows >= (ignored.length > 0 ? LEAST_ROWS_WITH_CHOICE : LEAST_ROWS)) {
+  const edges = reading.direction === 'undirected' ? arcCount / 2 : arcCount;
+  const hasChoice = reading.header !== 'none' && ignored.length > 0;
+  if (!meet && edges >= (hasChoice ? LEAST_EDGES_WITH_CHOICE : LEAST_EDGES)) {
     const text = `${file}: no user is both a source and a target, so one column may hold something else, such as a relation, a product or an app. ${settle}`;
     return [{ text, detail: `The columns are ${quoted(source)} and ${quoted(target)}.` }];
   }
-  if (reading.rows < 2 * LEAST_ROWS || nodeCount < LEAST_ROWS) return [];
+  if (edges < 2 * LEAST_EDGES) return [];
   for (let node = 0; node < nodeCount; node++) {
-    if (2 * (inOffsets[node + 1] - inOffsets[node] + outDegrees[node]) <= arcCount) continue;
+    const degree = inOffsets[node + 1] - inOffsets[node] + outDegrees[node];
+    if (2 * degree <= arcCount) continue;
     const text = `${file}: one id has most of the arcs. If it stands for nobody, empty its cells. ${settle}`;
     return [{ text, detail: `It is ${quoted(idOf(graph.ids, node))}.` }];
   }

@@ -24,6 +24,8 @@ export interface Shape {
   firstLine: number;
   /** A row may lack the last columns only if they are unnamed and empty. */
   leastWidth: number;
+  /** Rows may run on beyond the names. */
+  anyWidth?: boolean;
 }
 
 export type Skipped = Pick<Dropped, 'commentLines' | 'blankLines' | 'captionLines'>;
@@ -90,7 +92,8 @@ export class Body {
   }
 
   fits({ cells }: Row): boolean {
-    return cells.length >= this.shape.leastWidth && filledWidth(cells) <= this.shape.names.length;
+    const { leastWidth, anyWidth, names } = this.shape;
+    return cells.length >= leastWidth && (anyWidth || filledWidth(cells) <= names.length);
   }
 
   /** Whether the row is data. `markedIsData` decides for a row that fits the table and starts with `#` or `%`. */

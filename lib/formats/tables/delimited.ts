@@ -13,7 +13,7 @@ const openQuote = (): DataError => new DataError('a quote opens here and is neve
 
 export async function openDelimited(text: Text, hints: DialectHints): Promise<Table> {
   const { start, complete } = await leadingLines(text);
-  const dialect = detectDialect(start, hints);
+  const dialect = { ...detectDialect(start, hints), anyWidth: hints.anyWidth };
   const { rows, rest, nextLine, fault } = splitRows(start, 1, dialect);
   if (fault || (rest && complete)) throw text.at(nextLine, fault ?? openQuote());
   const formats: Record<string, string> = { ' ': 'edge list', '\t': 'TSV' };
@@ -23,7 +23,7 @@ export async function openDelimited(text: Text, hints: DialectHints): Promise<Ta
     unit: 'line',
     delimiter: dialect.delimiter,
     head: withMendedHeader(headOf(rows), hints),
-    scan: (visit, { fastPath } = {}) => scan(text, dialect, visit, fastPath),
+    scan: (visit, { fastPath, anyWidth } = {}) => scan(text, { ...dialect, anyWidth }, visit, fastPath),
   };
 }
 

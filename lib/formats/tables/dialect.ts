@@ -17,6 +17,7 @@ const SAMPLE_LINES = 40;
 export interface DialectHints {
   /** The user's name for the delimiter. */
   delimiter?: string;
+  anyWidth?: boolean;
   /** Recognises the header that the reader is after. */
   isHeader(cells: string[]): boolean;
 }
@@ -25,7 +26,8 @@ export interface DialectHints {
 export function detectDialect(start: string, hints: DialectHints): Dialect {
   const lines = start.split('\n').filter((line) => line.trim() !== '' && !PLAIN_COMMENT.test(line));
   const first = lines.slice(0, SAMPLE_LINES);
-  if (first.length > 0 && first.every(isTuple)) return { delimiter: ',', escape: '"', tuples: true };
+  if (first.length > 0 && 2 * first.filter(isTuple).length >= first.length && !hints.delimiter)
+    return { delimiter: ',', escape: '"', tuples: true };
   const sample = `${first.join('\n')}\n`;
   const announced = /^"?sep=(.)"?\s*$/i.exec(lines[0] ?? '')?.[1];
   const all = [...DELIMITER_NAMES.keys()];
@@ -50,11 +52,8 @@ const isTuple = (line: string): boolean =>
 /** The lines with no backslash before a delimiter give the width. A value may also just end in a backslash. */
 function withEscapes(lines: string[], dialect: Dialect): Dialect {
   const plain = lines.filter((line) => !line.includes(`\\${dialect.delimiter}`));
-  const { rows } = splitRows(
-    `${(plain.length > 0 ? plain : lines).slice(0, SAMPLE_LINES).join('\n')}\n`,
-    1,
-    dialect,
-  );
+  const sample = (plain.length > 0 ? plain : lines).slice(0, SAMPLE_LINES);
+  const { rows } = splitRows(`${sample.join('\n')}\n`, 1, { ...dialect, escaped: plain.length === 0 });
   const sized = { ...dialect, width: Math.max(2, commonest(rows.map(({ cells }) => cells.length))) };
   return { ...sized, escaped: lines.some((line) => unescapedCells(line, sized)) };
 }

@@ -76,8 +76,8 @@ export interface Key {
   column: number;
   /** A column of which more values are in the graph. */
   better?: number;
-  /** A column that holds users as well, where the key may merely count the rows. */
-  rival?: number;
+  /** It counts the rows, and is named as an index or has a rival that holds users too. */
+  doubtful?: boolean;
 }
 
 /** `taken` are the columns that hold values. */
@@ -90,24 +90,21 @@ export function keyOf(
   const { names } = shape;
   const rows = rowsBelow(table, shape);
   const valuesOf = (column: number): string[] => cellsIn(rows, column);
+  const hits = (other: number): number => new Set(valuesOf(other).filter((id) => matcher.has(id))).size;
   const named = names.some((name) => name !== '');
   const open = [...names.keys()].filter(
     (column) => !choice.taken.includes(column) && (names[column] !== '' || valuesOf(column).length > 0),
   );
   const isIndex = (other: number): boolean => named && ROW_NUMBER_NAME.test(folded(names[other]));
+  const plain = open.filter((other) => !isMeasureName(names[other]));
+  const first = plain.find((other) => !named || names[other] !== '') ?? open[0];
   // A name such as "No." may head real ids, so it gives way only to a column that holds users.
-  const holdsUsers = (other: number): boolean =>
-    !isMeasureName(names[other]) && valuesOf(other).some((id) => matcher.has(id));
-  const first = open.find((other) => !named || names[other] !== '') ?? open[0];
-  const unindexed = isIndex(first ?? 0)
-    ? open.find((other) => !isIndex(other) && holdsUsers(other))
-    : undefined;
+  const unindexed = plain.find((other) => isIndex(first) && !isIndex(other) && hits(other) > 0);
   const column = choice.idColumn
     ? requireColumn(names, choice.idColumn, table.name, '--id-column')
     : (idColumnOf(names) ?? unindexed ?? first);
   if (column === undefined)
     throw new InputError(`${table.name}: it has no column of ids. Name one with --id-column.`);
-  const hits = (other: number): number => new Set(valuesOf(other).filter((id) => matcher.has(id))).size;
   // Counts such as ages match small ids by chance, so a name that says "id" goes first.
   const score = (other: number): number => hits(other) + (wordsOf(names[other]).includes('id') ? 0.5 : 0);
   const own = hits(column);
@@ -117,9 +114,8 @@ export function keyOf(
   const usual = idColumnsOf(names);
   const isRival = (other: number): boolean =>
     (usual.includes(other) || !usual.includes(column)) &&
-    !isMeasureName(names[other]) &&
     hits(other) >= 0.9 * rows.length &&
     valuesOf(other).join() !== valuesOf(column).join();
   const mayCount = !choice.idColumn && countsRows(valuesOf(column), 2);
-  return { column, better, rival: mayCount ? open.find(isRival) : undefined };
+  return { column, better, doubtful: mayCount && (isIndex(column) || plain.some(isRival)) };
 }

@@ -1,8 +1,18 @@
 /** Which column of a list holds its users. Row numbers and counts match numeric ids by chance, so doubt is an error. */
-import { InputError } from '../../base/errors.ts';
+import { InputError, type Notice } from '../../base/errors.ts';
 import type { IdMatcher } from '../id-matcher.ts';
+import type { ReadOptions } from '../options.ts';
 import { rowsBelow, type Shape } from './body.ts';
-import { columnList, folded, idColumnOf, isMeasureName, ROW_NUMBER_NAME, wordsOf } from './column-names.ts';
+import {
+  columnList,
+  columnsNamed,
+  findColumn,
+  folded,
+  idColumnOf,
+  isMeasureName,
+  ROW_NUMBER_NAME,
+  wordsOf,
+} from './column-names.ts';
 import { cellsIn, countsRows, isInteger, type Table } from './table.ts';
 
 interface Column {
@@ -19,15 +29,25 @@ const LIST_NAME = /^(seeds?|users|ids|nodes|audience)(ids?)?$/;
 export const namesUsers = (name: string): boolean =>
   LIST_NAME.test(folded(name)) || idColumnOf([name]) !== undefined;
 
-/** `nearCounter` says that the choice hung on whether a column counts the rows, and that no name bore it out. */
 export function listColumnOf(
   table: Table,
   shape: Shape,
-  matcher: IdMatcher,
-): { column: number; nearCounter: boolean } {
+  { matcher, options, warnings }: { matcher: IdMatcher; options: ReadOptions; warnings: Notice[] },
+): number {
+  const { listColumn, idColumn = '' } = options;
+  const { names } = shape;
+  const warn = (text: string): number =>
+    warnings.push({ text: `${table.name}: ${text}`, detail: columnList(names) });
+  // The options serve several files, so each applies here only if this table has such a column.
+  const stated = listColumn ? findColumn(names, listColumn, table.name) : undefined;
+  if (stated !== undefined) return stated;
+  if (listColumn && names.length > 1) warn(`it has no column "${listColumn}", which --list-column names.`);
+  // A list may number its own rows under the name `id`, whatever the users file does.
+  const shared = /^(id|\d+)$/.test(folded(idColumn)) ? [] : columnsNamed(names, idColumn);
+  if (shared.length === 1) return shared[0];
   const rows = rowsBelow(table, shape);
-  const headed = shape.names.some((name) => name !== '');
-  const columns = shape.names
+  const headed = names.some((name) => name !== '');
+  const columns = names
     .map((name, column): Column => {
       const values = cellsIn(rows, column);
       const users = values.filter((value) => matcher.has(value));
@@ -36,7 +56,7 @@ export function listColumnOf(
       return { column, name, values, hasUsers: users.length > 0, numeric, counts };
     })
     .filter(({ name, values }) => name !== '' || values.length > 0);
-  if (columns.length < 2 || rows.length === 0) return { column: columns[0]?.column ?? 0, nearCounter: false };
+  if (names.length < 2 || rows.length === 0 || columns.length === 0) return 0;
   const isNoId = ({ name, numeric, counts }: Column): boolean =>
     (counts && !namesUsers(name)) ||
     (numeric && headed && (ROW_NUMBER_NAME.test(folded(name)) || isMeasureName(name)));
@@ -48,11 +68,15 @@ export function listColumnOf(
     throw new InputError(
       `${table.name}: it is not clear which column holds the users. Name it with --list-column, or, if there ` +
         'are several ids on each line, list one a line.',
-      columnList(shape.names),
+      columnList(names),
     );
   }
   const passedOver = !headed && chosen.numeric && columns.some(({ counts }) => counts);
-  return { column: chosen.column, nearCounter: chosen.counts || passedOver };
+  if (chosen.counts || passedOver)
+    warn(
+      `a column counts up as row numbers do. Column ${chosen.column + 1} was read; --list-column settles that.`,
+    );
+  return chosen.column;
 }
 
 /** The columns that may be meant. Of those with the same values, one stands for all. */

@@ -17,6 +17,7 @@ export interface Dialect {
   width?: number;
   /** The first rows have such escapes, so that every backslash is one. */
   escaped?: boolean;
+  anyWidth?: boolean;
 }
 
 export interface Split {
@@ -58,7 +59,8 @@ export function splitRows(text: string, firstLine: number, dialect: Dialect): Sp
     line++;
     at = end + 1;
   }
-  const faulty = fillCells(records, dialect) ?? rows.find(({ cells }) => cells.length > MAX_COLUMNS);
+  const faulty =
+    fillCells(records, dialect) ?? rows.find(({ cells }) => cells.length > MAX_COLUMNS && !dialect.anyWidth);
   if (!faulty) return { rows, rest: text.slice(at), nextLine: line };
   const fault = new DataError(
     faulty.cells.length > MAX_COLUMNS

@@ -21,6 +21,13 @@ export interface FastPath {
   take(block: Buffer, start: number): number;
 }
 
+interface ScanHints {
+  columns?: number[];
+  fastPath?: FastPath;
+  /** Lifts the limit on columns, since a user may have any number of targets. */
+  anyWidth?: boolean;
+}
+
 /** Rows of text cells, from any kind of file, with titles, comments and blank rows still among them. */
 export interface Table {
   name: string;
@@ -38,7 +45,7 @@ export interface Table {
    * Visits every row, those of `head` too, and gives a `DataError` its place. Cells outside `columns` may
    * be left empty.
    */
-  scan(visit: (row: Row) => void, hints?: { columns?: number[]; fastPath?: FastPath }): Promise<void>;
+  scan(visit: (row: Row) => void, hints?: ScanHints): Promise<void>;
 }
 
 /** How many rows with data `head` holds, if the table has as many. */
