@@ -41,12 +41,12 @@ export async function readNeverSeed(
   return { ...list, nodes: Uint32Array.from([...list.nodes, ...alike]) };
 }
 
-/** Without what typing and spreadsheets change: letter case, a handle's `@`, and leading zeros. */
+/** Without what typing and spreadsheets change: letter case, leading zeros, and a handle's `@` or web address. */
 const looseForm = (id: string): string =>
   id
     .trim()
     .toLowerCase()
-    .replace(/^@|^\+?0*(?=\d+$)/, '');
+    .replace(/^@|^https?:.*\/@?|^\+?0*(?=\d+$)/, '');
 
 /** The other users whom the entries that are no ids may stand for. */
 function lookalikes({ nodes, strangers }: ListedUsers, ids: IdTable): number[] {

@@ -67,14 +67,16 @@ export function idWarnings(index: IdIndex, file: string): Notice[] {
   return warnings;
 }
 
-/** A name may hold a space or a comma, but then its parts are not users. */
+/** A name may hold a space or a comma, but then its parts are not users. Ids with a `|` in their form all have one. */
 function joinedIds(index: IdIndex): string[] {
   const table = index.view();
   const isUser = (id: string): boolean => index.find(id) !== NO_NODE;
   for (let node = 0; node < Math.min(index.count, MOST_COMPARED); node++) {
     const id = idOf(table, node);
     const parts = /[ ,;|]/.test(id) ? valuesIn(id) : [];
-    if (parts.length > 1 && (/[,;|]/.test(id) ? parts.some(isUser) : parts.every(isUser))) return [id];
+    if (parts.length < 2) continue;
+    if (/[;|]/.test(id) && !/[;|]/.test(idOf(table, 0))) return [id];
+    if (/[,;|]/.test(id) ? parts.some(isUser) : parts.every(isUser)) return [id];
   }
   return [];
 }

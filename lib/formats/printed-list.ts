@@ -5,7 +5,7 @@ const BY_MARKS = new RegExp(String.raw`${QUOTED}|([^\s,;|][^\n\t,;|]*)`, 'g');
 const BY_SPACES = new RegExp(String.raw`${QUOTED}|(\S+)`, 'g');
 /** As in `array([1, 2], dtype=int32)`. */
 const CALL = /^\w+\(([[{].*[\]}])(?:,[^()[\]{}]*)?\)$/s;
-const BRACKETS = /^(?:\[(.*)\]|\{(.*)\}|(?:c|List|Set|\w+Buffer|WrappedArray)?\((.*)\))$/s;
+const BRACKETS = /^(?:\[(.*)\]|\{(.*)\}|\w*\((.*)\))$/s;
 const NESTED = /[()[\]{}]|^:|:(\s|$)/;
 
 /** Spaces separate values only where nothing else does, since a name may hold them. */

@@ -99,6 +99,10 @@ describe('limits', () => {
 
   it.each([
     ['typed.txt', [FIXED_OUT, FIXED_OUT, FIXED_OUT, OPEN]],
+    [
+      ['u3', 'https://example.org/@u1'],
+      [OPEN, FIXED_OUT, OPEN, FIXED_OUT],
+    ],
     ['no-header.csv', [OPEN, FIXED_OUT, FIXED_OUT, OPEN]],
     [
       ['[u0', 'u1', 'u2]'],

@@ -37,6 +37,11 @@ describe('the two ends', () => {
     );
   });
 
+  test('get a warning if only one of them has numbers', async () =>
+    expect(warningsOf(await read('user_id,source,to_user_id\n1,Web,2\n2,App,3\n'))).toMatch(
+      /has text.*--source-column/,
+    ));
+
   test('get a warning if a column that was left out holds users too', async () => {
     const graph = await read('user,source,target\nkim,Web,lou\nlou,App,max\nmax,Web,kim\n');
     expect(warningsOf(graph)).toContain('column 1 holds users too');
@@ -127,6 +132,7 @@ describe('cells', () => {
     '(kim,lou)\n(kim,max)\n(lou,max)\n',
     "('kim', 'lou', 0.5)\n('kim', 'max', 0.1)\n('lou', 'max', 1)\n",
     'Our pairs\n(kim,lou)\n(kim,max)\n(lou,max)\n',
+    'Edge(kim,lou,1)\nEdge(kim,max,1)\nEdge(lou,max,1)\n',
     '[kim,lou]\n[kim,max]\n[lou,max]\n',
     '{"source":{"0":"kim","1":"kim","5":"lou"},"target":{"0":"lou","1":"max","5":"max"}}',
     '{"columns":["to","from"],"index":[0,1,2],"data":[["lou","kim"],["max","kim"],["max","lou"]]}',
@@ -143,6 +149,11 @@ describe('cells', () => {
       await expectFork(text, { format: 'adjacency-list' });
     },
   );
+
+  test('with a pipe get that warning even if its parts are unknown, unless all ids have that form', async () => {
+    expect(warningsOf(await read('from,to\nkim,max|ned\nlou,kim\n'))).toContain('several users');
+    expect((await read('from,to\nsso|1,sso|2\nsso|2,sso|3\n')).reading.warnings).toEqual([]);
+  });
 
   test.each(['(null)', '\\N', '\\\\N', '<NA>', '#N/A', 'N/A', '[NULL]', '<nil>', '(blank)', 'NULL', 'NaN'])(
     'with %s hold no user',

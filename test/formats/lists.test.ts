@@ -21,6 +21,7 @@ describe('a column that counts the rows is not the ids', () => {
     ['write.table', '"x"\n"1" 41\n"2" 17\n', 'column 2'],
     ['a Series', ',0\n0,41\n1,17\n', '0'],
     ['a filtered Series', ',0\n8,41\n23,17\n', '0'],
+    ['a Series with its index reset', 'index,0\n8,41\n23,17\n', '0'],
     ['a Series of floats', ',banned\n0,41.0\n1,17.0\n', 'banned'],
     ['a Series with no header', '0,41\n1,17\n', 'column 2'],
     ['a printed Series', '0    41\n1    17\nName: user, dtype: int64\n', 'column 2'],

@@ -166,7 +166,7 @@ export class JsonGraphReader {
   private endsOf(names: string[]): [string, string] {
     if (names.length < 2) {
       throw new DataError(
-        'this JSON holds no edges. Give an object for each, such as {"source": 1, "target": 2}, in lines or in a list "links".',
+        'this JSON holds no edges. Give an object for each, such as {"source": 1, "target": 2}, in lines or in a list "links". In pandas, use orient="records".',
       );
     }
     const { source, target, warnings } = chooseEnds(

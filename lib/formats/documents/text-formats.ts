@@ -36,8 +36,8 @@ const UNREADABLE: [string, RegExp][] = [
   [`a UCINET DL file. ${CONVERT}`, /^dl[\s,]+n\s*=/i],
   [`a DIMACS file. ${CONVERT}`, /^(c( [^\n]*)?\n)*p (edge|sp|col) \d+ \d+/],
   [
-    'a printed list of tuples, or of nested ones. Write each edge as two ids with no brackets.',
-    /^\[\((\d+|'[^']*'), ?(\d+|'[^']*')[,)]|^\([^()\n]*, ?\w*[([]/,
+    'a print-out of tuples. Write each edge as two ids with no brackets.',
+    /^\[\((\d+|'[^']*'), ?(\d+|'[^']*')[,)]|^\([^()\n]*, ?\w*[([]|^Row\(\w+=/,
   ],
   ['rich text. Save it as plain text.', /^\{\\rtf/],
 ];

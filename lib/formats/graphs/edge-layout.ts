@@ -46,11 +46,15 @@ export function layOut(table: Table, shape: Shape, options: GraphOptions, ends?:
   const listEnd =
     [target, source].find((end) => options.format !== 'edge-list' && holdsLists(cellsOf(end))) ??
     (options.format === 'adjacency-list' ? target : undefined);
-  const { integerIds, floatEnd } = kindOfIds([source, target], (end) =>
+  const { integerIds, floatEnd, unlike } = kindOfIds([source, target], (end) =>
     end === listEnd ? cellsOf(end).flatMap(valuesIn) : cellsOf(end),
   );
   if (floatEnd !== undefined)
     warn(`the ids in column ${floatEnd + 1} end in ".0", which was dropped to match the other column's.`);
+  if (unlike)
+    warn(
+      'one end of the edges has numbers and the other has text. If other columns hold the users, name them with --source-column and --target-column.',
+    );
   const others = usable.filter((column) => column !== source && column !== target);
   const directionColumn = findDirection(sample, others, warn);
   const free = others.filter((column) => column !== directionColumn);
@@ -153,7 +157,7 @@ function findPercentages({ names, cellsOf }: Sample, values: ValueColumn[], warn
 function kindOfIds(
   ends: number[],
   cellsOf: (column: number) => string[],
-): Pick<EdgeLayout, 'integerIds' | 'floatEnd'> {
+): Pick<EdgeLayout, 'integerIds' | 'floatEnd'> & { unlike: boolean } {
   const ids = ends.map((column) =>
     cellsOf(column).filter((cell) => !NO_VALUE.test(cell) && !TOTAL.test(cell)),
   );
@@ -163,5 +167,14 @@ function kindOfIds(
   return {
     integerIds: floatEnd !== undefined || (ids[0].length > 0 && ids.flat().every(isInteger)),
     floatEnd,
+    unlike:
+      floatEnd === undefined &&
+      ids.some(
+        (cells, end) =>
+          cells.length > 1 &&
+          cells.every(isInteger) &&
+          ids[1 - end].length > 1 &&
+          !ids[1 - end].some(isInteger),
+      ),
   };
 }

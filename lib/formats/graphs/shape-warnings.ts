@@ -28,8 +28,7 @@ export function shapeWarnings(graph: Graph, meet: boolean, file: string): Notice
   if (source === undefined || target === undefined) return [];
   const settle = 'If other columns hold the users, name them with --source-column and --target-column.';
   const edges = reading.direction === 'undirected' ? arcCount / 2 : arcCount;
-  const hasChoice = reading.header !== 'none' && ignored.length > 0;
-  if (!meet && edges >= (hasChoice ? LEAST_EDGES_WITH_CHOICE : LEAST_EDGES)) {
+  if (!meet && edges >= (ignored.length > 0 ? LEAST_EDGES_WITH_CHOICE : LEAST_EDGES)) {
     const text = `${file}: no user is both a source and a target, so one column may hold something else, such as a relation, a product or an app. ${settle}`;
     return [{ text, detail: `The columns are ${quoted(source)} and ${quoted(target)}.` }];
   }

@@ -55,11 +55,7 @@ export function keyedShape(
   if (commented && bare.length === width && namesFound(bare, wanted) > 0)
     return shapeUnder({ ...commented, cells: bare }, table);
   if (earlier) return { ...earlier, header: undefined, firstLine: 0 };
-  // Above an index, whose own name is empty, even numbers and ids are names.
-  const index = cellsIn(rows, 0);
-  const indexed = rows[0]?.cells[0] === '' && index.length === rows.length - 1;
-  if (indexed && (!hasUser(rows[0]) || hasPandasNames(rows[0]) || countsRows(index, 1)))
-    return shapeUnder(rows[0], table);
+  if (headsIndex(rows, hasUser)) return shapeUnder(rows[0], table);
   const start = Math.max(
     0,
     rows.findIndex(({ cells }) => cells.length >= width && filledCells(cells).length >= Math.min(2, width)),
@@ -70,6 +66,16 @@ export function keyedShape(
   return isData
     ? unnamedShape(rows, rows.slice(0, start).some(hasUser) ? 0 : (first?.line ?? 0))
     : shapeUnder(first, table);
+}
+
+/** Above an index, even numbers and ids are names. */
+function headsIndex([first, ...below]: Row[], hasUser: (row: Row) => boolean): boolean {
+  if (!first || first.cells.length < 2) return false;
+  const [name, ...names] = first.cells;
+  const index = cellsIn(below, 0);
+  const isIndexName = name === '' || (folded(name) !== '' && ROW_NUMBER_NAME.test(folded(name)));
+  if (!isIndexName || index.length < below.length) return false;
+  return !hasUser(first) || hasPandasNames({ ...first, cells: names }) || countsRows(index, 1);
 }
 
 export interface Key {
