@@ -2,8 +2,8 @@
 import type { Notice } from '../base/errors.ts';
 import { counted } from '../base/numbers.ts';
 import { type IdIndex, idOf, NO_NODE } from '../graph/ids.ts';
+import { asBuffer } from './bytes/byte-stream.ts';
 import { listed } from './messages.ts';
-import { valuesIn } from './printed-list.ts';
 
 const SCIENTIFIC = /^\d(?:[.,]\d+[eE][+]?|[eE][+])\d{1,3}$/;
 const PLACEHOLDERS =
@@ -70,12 +70,14 @@ export function idWarnings(index: IdIndex, file: string): Notice[] {
 /** A name may hold a space or a comma, but then its parts are not users. Ids with a `|` in their form all have one. */
 function joinedIds(index: IdIndex): string[] {
   const table = index.view();
+  const compared = asBuffer(table.bytes).subarray(0, table.offsets[Math.min(index.count, MOST_COMPARED)]);
+  if (![...' ,;|'].some((mark) => compared.includes(mark))) return [];
   const isUser = (id: string): boolean => index.find(id) !== NO_NODE;
   for (let node = 0; node < Math.min(index.count, MOST_COMPARED); node++) {
     const id = idOf(table, node);
-    const parts = /[ ,;|]/.test(id) ? valuesIn(id) : [];
+    const parts = id.split(/[,;|]/.test(id) ? / ?[,;|] ?/ : ' ');
     if (parts.length < 2) continue;
-    if (/[;|]/.test(id) && !/[;|]/.test(idOf(table, 0))) return [id];
+    if (/[;|]|^(\[|c\()/.test(id) && !/[;|[(]/.test(idOf(table, 0))) return [id];
     if (/[,;|]/.test(id) ? parts.some(isUser) : parts.every(isUser)) return [id];
   }
   return [];

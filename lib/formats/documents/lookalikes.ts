@@ -4,11 +4,10 @@ import type { Text } from '../bytes/text.ts';
 import { isInteger } from '../tables/table.ts';
 import { CONVERT, HEAD_BYTES } from './text-formats.ts';
 
-/** The words of each line. `complete` says whether those are all of the file's. */
-type Test = (lines: string[][], complete: boolean) => boolean;
+const METIS_LINES = 400;
 
 /** After `n m`, line i lists the neighbours of node i, each of which lists i in turn. */
-const isMetis: Test = (all, complete) => {
+function isMetis(all: string[][], complete: boolean): boolean {
   const lines = all.filter(([first]) => !first?.startsWith('%'));
   const [[nodes, , format = '0', constraints = '1', extra] = [], ...rest] = lines.slice(
     lines.findIndex(({ length }) => length > 0),
@@ -26,10 +25,10 @@ const isMetis: Test = (all, complete) => {
   const isChecked = lists.some((list) => list.some((word) => +word <= lists.length));
   const isUneven = new Set(lists.map(({ length }) => length)).size > 3;
   return (isChecked || isUneven) && lists.every((list, at) => list.every((word) => isReturned(word, at + 1)));
-};
+}
 
 /** `# name` starts each node, and each line below has a neighbour and perhaps a weight. */
-const isLgl: Test = (all) => {
+function isLgl(all: string[][]): boolean {
   const lines = all.filter(({ length }) => length > 0);
   const isNumber = (word = '0'): boolean => !Number.isNaN(Number(word));
   const hubs = lines.filter(([mark]) => mark === '#');
@@ -41,10 +40,10 @@ const isLgl: Test = (all) => {
   const isNoEdge = ([id, weight]: string[]): boolean => weight === undefined || !isNumber(id);
   const areNumbered = hubs.length > 1 && lines[1][0] !== '#' && hubs.every(([, hub]) => isNumber(hub));
   return hubs.some(([, hub]) => ids.has(hub)) || rows.every(isNoEdge) || areNumbered;
-};
+}
 
 /** A line for each node, a lone `#`, and then edges among those nodes. */
-const isTgf: Test = (all) => {
+function isTgf(all: string[][]): boolean {
   const lines = all.filter(({ length }) => length > 0);
   const mark = lines.findIndex((words) => words.join() === '#');
   const nodes = new Set(lines.slice(0, Math.max(0, mark)).map(([id]) => id));
@@ -56,7 +55,7 @@ const isTgf: Test = (all) => {
     edges.length > 0 &&
     edges.every(([source, target]) => nodes.has(source) && nodes.has(target))
   );
-};
+}
 
 export const lookalikeError = (format: string): DataError =>
   new DataError(`this looks like ${format}. ${CONVERT} If it is a list of edges, add --format edge-list.`);
@@ -65,9 +64,12 @@ export const TGF = 'a Trivial Graph Format (TGF) file';
 
 export async function refuseLookalikes(text: Text): Promise<void> {
   const { start, complete } = await text.peek(HEAD_BYTES);
-  const lines = start.split('\n').map((line): string[] => line.match(/\S+/g) ?? []);
+  const lines = start.split('\n');
   if (!complete) lines.pop();
-  if (isMetis(lines, complete)) throw lookalikeError('a METIS file');
-  if (isLgl(lines, complete)) throw lookalikeError('an LGL file');
-  if (isTgf(lines, complete)) throw lookalikeError(TGF);
+  // Every edge list comes this way, so little of it is split unless a mark calls for more.
+  const words = (most?: number): string[][] => lines.slice(0, most).map((line) => line.match(/\S+/g) ?? []);
+  if (isMetis(words(METIS_LINES), complete && lines.length <= METIS_LINES))
+    throw lookalikeError('a METIS file');
+  if (/^\s*#\s+\S+ *\n/.test(start) && isLgl(words())) throw lookalikeError('an LGL file');
+  if (/^# *$/m.test(start) && isTgf(words())) throw lookalikeError(TGF);
 }

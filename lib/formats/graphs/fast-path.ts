@@ -160,7 +160,7 @@ export class EdgeFastPath implements FastPath {
   private isId(block: Buffer, start: number, end: number): boolean {
     if (end === start) return false;
     if (this.layout.integerIds) return block[start] >= ZERO && block[start] <= NINE;
-    const mayBeMark = end - start <= LONGEST_MARK && MARK_STARTS[block[start]] === 1;
+    const mayBeMark = end - start <= LONGEST_MARK && MARK_STARTS[block[start]] === 1 && block[end - 1] > NINE;
     return !mayBeMark || !isMissingId(block.toString('latin1', start, end));
   }
 
