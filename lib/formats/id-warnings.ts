@@ -2,7 +2,6 @@
 import type { Notice } from '../base/errors.ts';
 import { counted } from '../base/numbers.ts';
 import { type IdIndex, idOf, NO_NODE } from '../graph/ids.ts';
-import { asBuffer } from './bytes/byte-stream.ts';
 import { listed } from './messages.ts';
 
 const SCIENTIFIC = /^\d(?:[.,]\d+[eE][+]?|[eE][+])\d{1,3}$/;
@@ -16,6 +15,8 @@ const NUMBERS_PER_STRAY = 20;
 
 /** Such ids come from typing, so the start of a large graph is enough to look at. */
 const MOST_COMPARED = 100_000;
+/** A column of lists shows it soon. */
+const MOST_SPLIT = 2000;
 
 export const isScientific = (id: string): boolean => SCIENTIFIC.test(id);
 
@@ -70,10 +71,8 @@ export function idWarnings(index: IdIndex, file: string): Notice[] {
 /** A name may hold a space or a comma, but then its parts are not users. Ids with a `|` in their form all have one. */
 function joinedIds(index: IdIndex): string[] {
   const table = index.view();
-  const compared = asBuffer(table.bytes).subarray(0, table.offsets[Math.min(index.count, MOST_COMPARED)]);
-  if (![...' ,;|'].some((mark) => compared.includes(mark))) return [];
   const isUser = (id: string): boolean => index.find(id) !== NO_NODE;
-  for (let node = 0; node < Math.min(index.count, MOST_COMPARED); node++) {
+  for (let node = 0; node < Math.min(index.count, MOST_SPLIT); node++) {
     const id = idOf(table, node);
     const parts = id.split(/[,;|]/.test(id) ? / ?[,;|] ?/ : ' ');
     if (parts.length < 2) continue;

@@ -15,7 +15,15 @@ import { columnLabel, isColumnNumber } from './tables/column-names.ts';
 import { keyedShape } from './tables/keyed-table.ts';
 import { listColumnOf, namesUsers } from './tables/list-column.ts';
 import { eachTable } from './tables/open-tables.ts';
-import { FURNITURE, isComment, isInteger, PLAIN_COMMENT, type Row, type Table } from './tables/table.ts';
+import {
+  contentOf,
+  FURNITURE,
+  isComment,
+  isInteger,
+  PLAIN_COMMENT,
+  type Row,
+  type Table,
+} from './tables/table.ts';
 
 export interface IdList {
   /** Each user once, in the order of the file. */
@@ -129,7 +137,7 @@ class ListReader {
     // The keys of a JSON object may be the users themselves.
     if (table.names && table.head.length > 0 && names.every((name) => name !== '0' && this.has(name)))
       throw noUsers();
-    if (names.length === 0) return;
+    if (names.length === 0 || contentOf(table.head).length === 0) return;
     this.first ??= shape;
     // Our own seeds.csv puts an apostrophe before an id that a spreadsheet would run or change.
     const isOurs = names.join() === 'id,contribution';

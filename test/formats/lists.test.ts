@@ -154,6 +154,11 @@ describe('a file with content never reads as no users', () => {
   );
 });
 
+test('a list may come in parts, of which some are blank', async () => {
+  const parts = [',who\n0,41\n', '\n', ',who\n1,17\n'].map((text, at) => fileOf(text, `list/part-${at}`));
+  expect([...(await readIdList(parts, ids)).nodes]).toEqual([41, 17]);
+});
+
 describe('the key of a users file', () => {
   const users = (text, options = {}) => readUsers([fileOf(text)], ids, { numbers: ['cost'], ...options });
 

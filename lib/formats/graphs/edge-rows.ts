@@ -68,7 +68,7 @@ export class EdgeRows {
     // Lists of numbers that were joined or edited by hand mix tabs and spaces.
     const mixed = layout.integerIds && this.table.delimiter === '\t' && written.cells.length === 1;
     const row = mixed ? { ...written, cells: splitAtSpaces(written.cells[0]) } : written;
-    if (row.text?.trim() === '#' && this.listsNodes()) throw lookalikeError(TGF);
+    if (row.text === '#' && this.listsNodes()) throw lookalikeError(TGF);
     if (!this.body.accepts(row, this.markedIsData)) return;
     const { cells } = row;
     const { listEnd } = layout;

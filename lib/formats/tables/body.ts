@@ -39,7 +39,7 @@ export const NO_VALUE =
 
 /** Among ids that are text, only a mark that nobody is called: `Nan`, `None` and `null` may be users. */
 export const isMissingId = (cell: string): boolean =>
-  NO_VALUE.test(cell) && /^(NULL|NaN)$|[/\\(<[]/.test(cell);
+  /^(NULL$|NaN$|#?N\/|n\/|[\\(<[])/.test(cell) && NO_VALUE.test(cell);
 
 export const rowsBelow = ({ head }: Table, { firstLine }: Pick<Shape, 'firstLine'>): Row[] =>
   contentOf(head).filter(({ line }) => line >= firstLine);

@@ -3,7 +3,16 @@ import { LF, type Text } from '../bytes/text.ts';
 import { MAX_LINE_BYTES, tooLong } from '../limits.ts';
 import { type DialectHints, detectDialect, withMendedHeader } from './dialect.ts';
 import { type Dialect, splitRows } from './records.ts';
-import { type FastPath, HEAD_ROWS, headOf, PLAIN_COMMENT, type Row, type Table } from './table.ts';
+import {
+  commonest,
+  contentOf,
+  type FastPath,
+  HEAD_ROWS,
+  headOf,
+  PLAIN_COMMENT,
+  type Row,
+  type Table,
+} from './table.ts';
 
 const FIRST_PEEK_BYTES = 1 << 13;
 const MAX_HEAD_LINES = 100_000;
@@ -16,6 +25,7 @@ export async function openDelimited(text: Text, hints: DialectHints): Promise<Ta
   const dialect = { ...detectDialect(start, hints), anyWidth: hints.anyWidth };
   const { rows, rest, nextLine, fault } = splitRows(start, 1, dialect);
   if (fault || (rest && complete)) throw text.at(nextLine, fault ?? openQuote());
+  dialect.width ??= commonest(contentOf(rows).map(({ cells }) => cells.length));
   const formats: Record<string, string> = { ' ': 'edge list', '\t': 'TSV' };
   return {
     name: text.name,

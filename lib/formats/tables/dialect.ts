@@ -52,6 +52,7 @@ const isTuple = (line: string): boolean =>
 /** The lines with no backslash before a delimiter give the width. A value may also just end in a backslash. */
 function withEscapes(lines: string[], dialect: Dialect): Dialect {
   const plain = lines.filter((line) => !line.includes(`\\${dialect.delimiter}`));
+  if (plain.length === lines.length) return dialect;
   const sample = (plain.length > 0 ? plain : lines).slice(0, SAMPLE_LINES);
   const { rows } = splitRows(`${sample.join('\n')}\n`, 1, { ...dialect, escaped: plain.length === 0 });
   const sized = { ...dialect, width: Math.max(2, commonest(rows.map(({ cells }) => cells.length))) };

@@ -72,7 +72,8 @@ export function splitRows(text: string, firstLine: number, dialect: Dialect): Sp
 
 /** The cells of a line in which backslashes escape, or undefined if nothing shows that they do. */
 export function unescapedCells(line: string, { delimiter, width, escaped }: Dialect): string[] | undefined {
-  if (!line.includes(escaped ? '\\' : `\\${delimiter}`) || delimiter === ' ') return undefined;
+  if (!line.includes('\\') || delimiter === ' ') return undefined;
+  if (!escaped && !(width && line.includes(`\\${delimiter}`))) return undefined;
   const cells = [''];
   let inQuotes = false;
   for (const [piece] of line.matchAll(/\\.|./gs)) {
