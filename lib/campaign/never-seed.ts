@@ -10,6 +10,7 @@ import { type FileContext, type ListedUsers, readListedUsers } from './user-file
 
 const EXAMPLES = 3;
 const SEPARATORS = /[\s,;|'"‘’“”()[\]{}<>]+/;
+const PROFILE_ADDRESS = /^https?:.*\/([^/]+)\/?$/;
 /** What Python, NumPy and pandas print in place of the middle of a long list. */
 const ELLIPSIS = /^(\.{2,3}|…)$/;
 
@@ -41,18 +42,23 @@ export async function readNeverSeed(
   return { ...list, nodes: Uint32Array.from([...list.nodes, ...alike]) };
 }
 
-/** Without what typing and spreadsheets change: letter case, leading zeros, and a handle's `@` or web address. */
+/** Without what typing and spreadsheets change: letter case, a handle's `@`, and leading zeros. */
 const looseForm = (id: string): string =>
   id
     .trim()
     .toLowerCase()
-    .replace(/^@|^https?:.*\/@?|^\+?0*(?=\d+$)/, '');
+    .replace(/^@|^\+?0*(?=\d+$)/, '');
 
 /** The other users whom the entries that are no ids may stand for. */
 function lookalikes({ nodes, strangers }: ListedUsers, ids: IdTable): number[] {
   const forms = new Set(
     strangers
-      .flatMap((entry) => [entry, ...entry.split(/[,;|\t]/), ...entry.split(SEPARATORS)])
+      .flatMap((entry) => [
+        entry,
+        ...entry.split(/[,;|\t]/),
+        ...entry.split(SEPARATORS),
+        entry.replace(PROFILE_ADDRESS, '$1'),
+      ])
       .map(looseForm),
   );
   const known = new Set(nodes);

@@ -5,10 +5,10 @@ import { type IdIndex, idOf, NO_NODE } from '../graph/ids.ts';
 import { listed } from './messages.ts';
 
 const SCIENTIFIC = /^\d(?:[.,]\d+[eE][+]?|[eE][+])\d{1,3}$/;
-const PLACEHOLDERS =
-  'NA N/A #N/A <NA> NULL Null null NaN nan None none nil undefined unknown Unknown [deleted] - -1 ? #REF! #VALUE! #NAME?'.split(
-    ' ',
-  );
+const PLACEHOLDERS = (
+  'NA N/A #N/A <NA> NULL Null null NaN nan None none nil undefined unknown Unknown [deleted] - -1 ? ' +
+  '#REF! #VALUE! #NAME?'
+).split(' ');
 const EXAMPLES = 3;
 /** Among at least this many numbers for each, words are likelier to be stray text than users. */
 const NUMBERS_PER_STRAY = 20;

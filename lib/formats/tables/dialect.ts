@@ -47,7 +47,7 @@ export function detectDialect(start: string, hints: DialectHints): Dialect {
 }
 
 const isTuple = (line: string): boolean =>
-  /^\s*\w*[([].*[,; ]/.test(line) && printedList(line.replace(/,\s*$/, '')) !== undefined;
+  /^\s*\w*[([].*[,;\s]/.test(line) && printedList(line.replace(/,\s*$/, '')) !== undefined;
 
 /** The lines with no backslash before a delimiter give the width. A value may also just end in a backslash. */
 function withEscapes(lines: string[], dialect: Dialect): Dialect {

@@ -54,6 +54,7 @@ export function keyedShape(
   const bare = filledCells(commented?.cells.map((cell) => cell.replace(/^[#%]+\s*/, '')) ?? []);
   if (commented && bare.length === width && namesFound(bare, wanted) > 0)
     return shapeUnder({ ...commented, cells: bare }, table);
+  if (rows[0] && rows[0].cells.join() === earlier?.header?.cells.join()) return shapeUnder(rows[0], table);
   if (earlier) return { ...earlier, header: undefined, firstLine: 0 };
   if (headsIndex(rows, hasUser)) return shapeUnder(rows[0], table);
   const start = Math.max(
