@@ -1,4 +1,5 @@
 /** Each user's benefit and cost: a constant, plus a column times a factor, plus a price per outgoing arc. */
+import { accurateSum } from '../base/accurate-sum.ts';
 import { InputError, type Notice } from '../base/errors.ts';
 import { sharedArray } from '../base/shared-memory.ts';
 import type { Graph } from '../graph/graph.ts';
@@ -53,8 +54,7 @@ export function benefitsOf(pricing: Pricing, inAudience: ArrayLike<number> | und
 export function costsOf(pricing: Pricing, benefit: Float64Array): Float64Array {
   const { costRatio, costPerArc = 0 } = pricing.campaign;
   if (costRatio === undefined) return amountsOf(pricing, 'cost', costPerArc);
-  let total = 0;
-  for (let node = 0; node < benefit.length; node++) total += benefit[node];
+  const total = accurateSum(benefit.length, (node) => benefit[node]);
   return amountsOf(pricing, 'cost', (costRatio * total) / Math.max(1, pricing.graph.arcCount));
 }
 

@@ -3,17 +3,13 @@ import { graphFromArcs } from '../../lib/graph/builder.ts';
 import { idOf } from '../../lib/graph/ids.ts';
 import { numberedGraph, prepared, skewedArcs, withArcColumn } from '../helpers/campaigns.ts';
 
-async function chancesByArc(graph, settings) {
-  const { totals } = (await prepared(graph, settings)).instance.diffusion.probabilities;
+async function probabilitiesByArc(graph, settings) {
+  const { values } = (await prepared(graph, settings)).instance.diffusion.probabilities;
   const probabilities = new Map();
   for (let node = 0; node < graph.nodeCount; node++) {
-    for (
-      let arc = graph.inOffsets[node], before = 0;
-      arc < graph.inOffsets[node + 1];
-      before = totals[arc++]
-    ) {
+    for (let arc = graph.inOffsets[node]; arc < graph.inOffsets[node + 1]; arc++) {
       const name = `${idOf(graph.ids, graph.inSources[arc])}>${idOf(graph.ids, node)}`;
-      probabilities.set(name, Number((1 - Math.exp(before - totals[arc])).toFixed(6)));
+      probabilities.set(name, Number(values[arc].toFixed(6)));
     }
   }
   return probabilities;
@@ -24,7 +20,7 @@ describe('trivalency', () => {
   const settings = { probability: 'trivalency' };
 
   it('gives 0.1, 0.01 and 0.001 to a third of the arcs each', async () => {
-    const probabilities = [...(await chancesByArc(graphFromArcs(arcs), settings)).values()];
+    const probabilities = [...(await probabilitiesByArc(graphFromArcs(arcs), settings)).values()];
     expect(new Set(probabilities)).toEqual(new Set([0.1, 0.01, 0.001]));
     for (const value of new Set(probabilities)) {
       const share =
@@ -34,9 +30,9 @@ describe('trivalency', () => {
   });
 
   it('depends on the random seed, and not on the order of the rows', async () => {
-    const probabilities = await chancesByArc(graphFromArcs(arcs), settings);
-    expect(await chancesByArc(graphFromArcs(arcs.toReversed()), settings)).toEqual(probabilities);
-    expect(await chancesByArc(graphFromArcs(arcs), { ...settings, randomSeed: 2 })).not.toEqual(
+    const probabilities = await probabilitiesByArc(graphFromArcs(arcs), settings);
+    expect(await probabilitiesByArc(graphFromArcs(arcs.toReversed()), settings)).toEqual(probabilities);
+    expect(await probabilitiesByArc(graphFromArcs(arcs), { ...settings, randomSeed: 2 })).not.toEqual(
       probabilities,
     );
   });
@@ -63,7 +59,7 @@ describe('probabilities', () => {
       Array.from({ length: 10 }, (_, source) => [source, 10, 0.1]),
     );
     const { totals } = (await prepared(tenths, { model: 'lt' })).instance.diffusion.probabilities;
-    expect(totals[9]).toBeGreaterThan(1);
+    expect(totals[10]).toBeGreaterThan(1);
   });
 
   it('may not add up to more under LT, and the user is named only in the detail', async () => {

@@ -119,13 +119,23 @@ describe("the paper's bounds", () => {
 });
 
 describe('the stopping rule', () => {
-  const loose = { upper: 150, lower: 99, estimate: 100, relaxationGap: 48, overfit: 1, prize: 1000 };
+  const loose = {
+    upper: 150,
+    lowest: 150,
+    lower: 99,
+    estimate: 100,
+    relaxationGap: 48,
+    overfit: 1,
+    margin: 0.5,
+    prize: 1000,
+    work: 1e8,
+  };
 
   it('stalls only when the target is out of reach and nothing improves', () => {
     expect(hasStalled(loose, loose, 0.95)).toBe(true);
     expect(hasStalled(loose, undefined, 0.95)).toBe(false);
     expect(hasStalled(loose, { ...loose, estimate: 95 }, 0.95)).toBe(false);
-    expect(hasStalled(loose, { ...loose, upper: 170 }, 0.95)).toBe(false);
+    expect(hasStalled(loose, { ...loose, lowest: 170 }, 0.95)).toBe(false);
     expect(hasStalled({ ...loose, overfit: 20 }, loose, 0.95)).toBe(false);
     expect(hasStalled({ ...loose, relaxationGap: 1 }, loose, 0.95)).toBe(false);
   });
@@ -136,6 +146,15 @@ describe('the stopping rule', () => {
     expect(hasStalled({ ...barren, upper: 1 }, barren, 0.95)).toBe(true);
     expect(hasStalled({ ...barren, overfit: 0 }, barren, 0.95)).toBe(true);
   });
+
+  it.each([false, true])(
+    'does not stall on a small sample whose error could hide a profit (capped: %s)',
+    (capped) => {
+      const noisy = { ...loose, lower: 0, estimate: 0, margin: 30, work: 1000 };
+      expect(hasStalled(noisy, noisy, 0.95, capped)).toBe(false);
+      expect(hasStalled({ ...noisy, work: 1e9 }, noisy, 0.95, capped)).toBe(true);
+    },
+  );
 
   it('grows the sample more for a wider gap', () => {
     const growth = (lower) =>

@@ -1,13 +1,19 @@
 /** The whole certificate, with few samples, adaptive rounds and a large δ, against the exact truth. */
+
 import { describe, expect, it } from 'vitest';
+import { betOn, bettingInterval, logCapital } from '../../lib/certify/betting.ts';
+import { savePotentials, trainingInstance } from '../../lib/pipeline/formulation.ts';
 import { totalStrata } from '../../lib/pipeline/run-state.ts';
 import { plainPerSet } from '../../lib/pipeline/sampled-problem.ts';
-import { withBatch } from '../../lib/pipeline/schedule.ts';
+import { unitOf, withBatch } from '../../lib/pipeline/schedule.ts';
 import { outcomeOf, plan } from '../../lib/pipeline/steps/index.ts';
 import { profitFrom } from '../../lib/pipeline/steps/validate/validation.ts';
 import { loadSeeds } from '../../lib/runtime/work-files.ts';
+import { Random } from '../../lib/sampling/random.ts';
+import { decodeShard, encodeShard } from '../../lib/sampling/shard-file.ts';
 import { brokenLimits } from '../../lib/solve/limits.ts';
-import { exactInstance, limitCases, randomCommunity } from '../helpers/exact-profit.ts';
+import { trainingDistributions } from '../../lib/solve/root-distributions.ts';
+import { community, exactInstance, limitCases, randomCommunity } from '../helpers/exact-profit.ts';
 import { contextFor, drive, settingsOf } from '../helpers/solver.ts';
 
 const DELTA = 0.1;
@@ -24,8 +30,8 @@ const network = (count, model, limits) =>
 /** A run whose first round is as small as a round can be. */
 async function tinyStart(instance, settings) {
   const context = contextFor(instance);
-  const planned = await plan(settingsOf({ delta: DELTA, ...settings }), context);
-  return { context, state: withBatch({ ...planned, batches: [] }, 1) };
+  const planned = await plan(settingsOf({ delta: DELTA, ...settings }), context, { alwaysSample: true });
+  return { context, state: withBatch({ ...planned, batches: [], mayPassMessages: false, untried: [] }, 1) };
 }
 
 const CASES = [
@@ -76,10 +82,98 @@ describe('coverage', () => {
       const hits = plainPerSet(state).map((weight, side) => validation.summary.reached[side] / weight);
       const tilt = Math.min(validation.tilt, 0.5 / Math.max(...plainPerSet(state)));
       const profit = profitOf(await loadSeeds(context.store, validation.key));
-      misses.reused += Number(profitFrom({ ...onTraining, tilt }, hits).lower > profit);
+      misses.reused += Number(
+        profitFrom({ ...onTraining, tilt, range: [-Infinity, Infinity] }, { hits }).lower > profit,
+      );
       misses.fresh += Number((await drive(state, context)).best.profit.lower > profit);
     }
     expect(misses.fresh).toBeLessThanOrEqual(ALLOWED);
     expect(misses.reused).toBeGreaterThan(ALLOWED);
+  });
+});
+
+describe('coverage, with benefit moved upstream and sets cut short', () => {
+  /** One small round on random potentials. `tamper` may rewrite each shard as it is stored. */
+  async function boundOf(instance, randomSeed, cutAt, { withPotentials = true, tamper } = {}) {
+    const context = contextFor(instance);
+    const planned = await plan(settingsOf({ delta: DELTA, samples: 4000, randomSeed }), context);
+    const random = new Random([randomSeed, 99]);
+    const draw = (scale) => Float64Array.from(instance.benefit, () => scale * random.unit());
+    const potentials = withPotentials
+      ? await savePotentials(context, { heights: draw(0.5), dampings: draw(0.3).map((less) => 1 - less) })
+      : undefined;
+    const masses = trainingDistributions(
+      await trainingInstance({ potentials }, context),
+      planned.settings,
+    ).map(({ mass }) => mass);
+    const formulation = { ...planned.formulation, potentials, cutAt: [cutAt, cutAt] };
+    const unit = unitOf(planned.settings, masses);
+    const state = withBatch(
+      { ...planned, formulation, masses, unit, batches: [], upper: Number.MAX_VALUE },
+      4000,
+    );
+    const put = context.store.put.bind(context.store);
+    context.store.put = (key, pieces) =>
+      put(key, tamper && key.startsWith('shards/') ? [tamper(key, pieces[0])] : pieces);
+    return (await drive(state, context, { until: 'validate' })).upper;
+  }
+
+  const limited = ['ic', 'lt'].flatMap((model) =>
+    Object.entries(limitCases(48)).map(([name, limits]) => ({ model, name, limits })),
+  );
+  it.each(limited)('holds at every length under $model with $name', async ({ model, limits }) => {
+    const { instance, optimum } = network(12, model, limits);
+    // A community has four users, so at 5 nothing is cut.
+    for (const cutAt of [1, 2, 3, 4, 5]) {
+      for (const withPotentials of [false, true]) {
+        expect(await boundOf(instance, cutAt, cutAt, { withPotentials })).toBeGreaterThan(optimum);
+      }
+    }
+  });
+
+  it('fails if a cut benefit set is not counted as met', async () => {
+    const chain = {
+      incoming: [[], [[0, 0.9]], [[1, 0.9]], [[2, 0.9]]],
+      benefit: [1, 1, 1, 1],
+      cost: [0, 0, 0, 0],
+    };
+    const { instance, optimum } = exactInstance(Array(12).fill(community(chain)), { maxSeeds: 12 });
+    const forget = (key, bytes) =>
+      encodeShard({ ...decodeShard(bytes, key, key), cutRoots: new Uint32Array() }, key);
+    expect(await boundOf(instance, 1, 3, { withPotentials: false })).toBeGreaterThan(optimum);
+    expect(await boundOf(instance, 1, 3, { withPotentials: false, tamper: forget })).toBeLessThan(optimum);
+  });
+});
+
+describe('coverage of a validation by simulation', () => {
+  // Nearly always a small gain, and now and then a ruinous loss that a small sample does not show.
+  const outlook = { mean: 1, variance: 0.01, least: -1000, most: 2 };
+  const truth = 0.999 - 1000 * 0.001;
+  const missesOf = (range) => {
+    const misses = { lower: 0, upper: 0 };
+    for (let run = 0; run < 200; run++) {
+      const random = new Random([run]);
+      const profits = Float64Array.from({ length: 500 }, () =>
+        random.unit() < 0.001 ? -1000 : 2 * random.unit(),
+      );
+      const bet = betOn({ ...outlook, ...range }, profits.length, DELTA);
+      const { lower, upper } = bettingInterval(
+        bet,
+        [0, 1].map((end) => logCapital(bet, end, profits)),
+        profits.length,
+        DELTA,
+      );
+      misses.lower += Number(lower > truth);
+      misses.upper += Number(upper < truth);
+    }
+    return misses;
+  };
+
+  it('holds whatever the pilot missed', () => {
+    expect(Math.max(...Object.values(missesOf({})))).toBeLessThanOrEqual(32);
+  });
+
+  it('fails if the range leaves out the rare loss', () => {
+    expect(missesOf({ least: 0 }).lower).toBeGreaterThan(100);
   });
 });

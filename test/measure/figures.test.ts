@@ -1,6 +1,9 @@
 /** The report's figures for a seed set of our choosing, against exact enumeration. */
+
 import { describe, expect, it } from 'vitest';
+import { memorySource } from '../../lib/formats/source.ts';
 import { simulateProfits } from '../../lib/measure/simulation.ts';
+import { optimize } from '../../lib/optimize/optimize.ts';
 import { publish } from '../../lib/pipeline/steps/publish/publish.ts';
 import { reportSchema } from '../../lib/report/schema.ts';
 import { SamplerPool } from '../../lib/runtime/sampler-pool.ts';
@@ -39,17 +42,33 @@ function exact(model, seeds, hops) {
   return { benefit, cost, gain, loss: gain - benefit + cost, profit, reach: total(() => 1) };
 }
 
-async function published(graph, settings, seeds, { gain, loss, profit }, { threads = 1, ...rest } = {}) {
+async function published(
+  graph,
+  settings,
+  seeds,
+  { gain, loss, profit },
+  { threads = 1, wholeSetSize = 3, ...rest } = {},
+) {
   const outcome = {
     isSeed: isSeedOf(Uint32Array.from(seeds), graph.nodeCount),
     termination: 'target-reached',
-    profit: { estimate: profit, lower: profit, upper: profit, gain, loss, normalized: true, sets: 0 },
+    profit: {
+      estimate: profit,
+      standardError: 0,
+      lower: profit,
+      upper: profit,
+      gain,
+      loss,
+      normalized: true,
+      sets: 0,
+    },
     optimumUpper: profit,
     guarantee: 1,
     confidence: 0.99,
     pruning: { in: 0, out: 0, open: graph.nodeCount },
     rounds: [],
     samples: { sets: 1000, members: 3000, validationSets: 0, meanSetSize: 3 },
+    wholeSetSize,
     keptCandidate: false,
   };
   const campaign = await prepared(graph, settings, { files: { 'users.csv': `${USERS}\nstranger,1,1` } });
@@ -74,16 +93,22 @@ function expectWithin(actual, expected, margin) {
   expect(Math.abs(actual - expected)).toBeLessThanOrEqual(2 * margin + 1e-6);
 }
 
-describe.each(['ic', 'lt'])('under %s', async (model) => {
-  const { report, seeds } = await small({ model });
+// Where sets are giant, the figures come from forward simulation instead.
+describe.each([
+  ['ic', 3],
+  ['lt', 3],
+  ['ic', 300],
+])('under %s, with sets of %d', async (model, wholeSetSize) => {
+  const { report, seeds } = await small({ model }, { wholeSetSize });
   const truth = exact(model, SEEDS);
 
   it('has totals that are right, and add up to the certified estimate', () => {
     const { benefit, cost, incentives, estimate } = report.profit;
     expect(benefit - cost - incentives).toBeCloseTo(estimate, 10);
     expect(incentives).toBe(0.75);
-    expectWithin(benefit, truth.benefit, 0.02);
-    expectWithin(report.reach, truth.reach, 0.02);
+    const margin = wholeSetSize > 3 ? 0.05 : 0.02;
+    expectWithin(benefit, truth.benefit, margin);
+    expectWithin(report.reach, truth.reach, margin);
     expect(reportSchema.parse(report)).toEqual(report);
   });
 
@@ -218,4 +243,20 @@ it('keeps the page small, whatever the number of seeds and the length of their i
   expect(textOf(result.files, 'report.html').length).toBeLessThan(100_000);
   expect(new Set(result.seeds).size).toBe(nodes);
   expect(textOf(result.files, 'seeds.csv').split('\n')).toHaveLength(nodes + 2);
+});
+
+it("gives the curve margins that hold the truth, where the run's own estimate is rough", async () => {
+  const misses = [];
+  for (let randomSeed = 0; randomSeed < 12; randomSeed++) {
+    const campaign = { users: 'users.csv', seedCost: INCENTIVE, method: 'paper', samples: 400, randomSeed };
+    const open = async (name) => [memorySource(name, Buffer.from(USERS))];
+    const { report, seeds } = await optimize(numberedGraph(7, ARCS), campaign, { open, threads: 1 });
+    for (const point of report.curve.slice(1)) {
+      expect(point.margin).toBeGreaterThan(0);
+      misses.push(
+        Math.abs(point.profit - exact('ic', seeds.slice(0, point.seeds).map(nodeOf)).profit) > point.margin,
+      );
+    }
+  }
+  expect(misses.filter(Boolean).length).toBeLessThan(0.15 * misses.length);
 });

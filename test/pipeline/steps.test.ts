@@ -33,6 +33,8 @@ describe.each([
   ['tight', {}, { target: 0.9 }],
   ['tight, with a cap', { maxSeeds: 12, costRatio: 0.6 }, { target: 0.9, samples: 6000 }],
   ['tight, on a hard problem', { model: 'lt', costRatio: 1.5 }, { samples: 6000 }],
+  ['tight, with benefit moved upstream', { model: 'lt', maxSeeds: 10, costRatio: 0.75 }, { target: 0.7 }],
+  ['tight, with a giant cascade', { probability: 0.3, maxSeeds: 10, costRatio: 0.6 }, { target: 0.7 }],
   ['paper', { costRatio: 0.5 }, { method: 'paper', samples: 8000 }],
 ])('%s', async (_, campaign, settings) => {
   const instance = await instanceFor(campaign);
@@ -53,7 +55,8 @@ describe.each([
       return call();
     };
     expect(await run(instance, settings, { context: { pauseAt: 0 }, around })).toEqual(expected);
-    expect([...resumed]).toEqual(['prune', 'search']);
+    // Under a cap, a search that fits in memory is too short to need a pause.
+    expect([...resumed]).toEqual(campaign.maxSeeds ? ['prune'] : ['prune', 'search']);
   });
 
   it('is the same when every step runs twice at once', async () => {
@@ -120,7 +123,7 @@ describe('the time limit', () => {
     },
   );
 
-  it('in the first round leaves no seeds, and a bound that needs no samples', async () => {
+  it('in the first round leaves a seed that is sure to profit, and a bound that needs no samples', async () => {
     const outcome = await cutAt('sample', 1);
     const gains = instance.benefit.reduce(
       (sum, value, node) => sum + Math.max(0, value - instance.cost[node]),
@@ -128,10 +131,10 @@ describe('the time limit', () => {
     );
     expect(outcome).toMatchObject({
       termination: 'time-limit',
-      guarantee: null,
       optimumUpper: expect.closeTo(gains, 6),
     });
-    expect(outcome.isSeed).not.toContain(1);
+    expect(outcome.isSeed.filter(Boolean)).toHaveLength(1);
+    expect(outcome.profit.lower).toBe(1);
   });
 });
 

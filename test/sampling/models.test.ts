@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { stopAtSeeds } from '../../lib/pipeline/steps/validate/validation.ts';
 import { BlockSampler } from '../../lib/sampling/blocks.ts';
 import { MAX_BLOCK } from '../../lib/sampling/diffusion.ts';
 import { forwardArcsOf } from '../../lib/sampling/forward/arcs.ts';
@@ -99,7 +100,7 @@ function smallGraph() {
 function reverseEstimator(diffusion, isSeed) {
   const generator = new BlockSampler(generatorFor(diffusion));
   const reachable = reachableProbabilities(diffusion);
-  return (weightOf, { stratified, stopEarly, strata = DRAWS }) => {
+  return (weightOf, { stratified, stopEarly, looksAhead, strata = DRAWS }) => {
     const distribution = rootDistributionOf(
       (node) => (isSeed[node] ? 0 : weightOf(node)),
       reachable,
@@ -116,7 +117,10 @@ function reverseEstimator(diffusion, isSeed) {
       deadline: Infinity,
     };
     let hits = 0;
-    for (const { offsets, members } of generator.blocks(spec, stopEarly ? { isSeed } : {})) {
+    for (const { offsets, members } of generator.blocks(
+      spec,
+      stopEarly ? stopAtSeeds(diffusion, isSeed, looksAhead) : {},
+    )) {
       for (let set = 1; set < offsets.length; set++) {
         if (members.subarray(offsets[set - 1], offsets[set]).some((node) => isSeed[node])) hits++;
       }
@@ -147,6 +151,10 @@ describe.each(MODELS)('%s', (_name, settings, reference, triggering) => {
       const alone = (other) => Number(other === node);
       expectProbability(estimate(alone, { stratified: true, stopEarly: node % 2 === 0 }), exact[node]);
       expectProbability(estimate(alone, { stratified: false, stopEarly: node % 2 === 1 }), exact[node]);
+      expectProbability(
+        estimate(alone, { stratified: true, stopEarly: true, looksAhead: true }),
+        exact[node],
+      );
       expectProbability(times[node] / DRAWS, exact[node]);
     }
   });
@@ -190,6 +198,8 @@ describe('on a network with hubs, too large to enumerate', () => {
     const error = Math.sqrt(variance / reaches.length + (mean * (nodeCount - mean)) / strata);
     expect(error).toBeLessThan(0.04 * mean);
     expect(Math.abs(reverse - mean)).toBeLessThan(4.5 * error);
+    const ahead = estimate(() => 1, { stratified: true, stopEarly: true, looksAhead: true, strata });
+    expect(Math.abs(ahead - mean)).toBeLessThan(4.5 * error);
   });
 });
 

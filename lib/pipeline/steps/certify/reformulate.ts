@@ -31,7 +31,7 @@ const CUT_SHARE = 0.15;
 /** A first round aims at a margin of this share of that gap, and takes no more work than this. */
 const FIRST_ROUND = { share: 0.2, work: 2 ** 23 };
 
-/** Takes the first of `untried`. Undefined if that would only repeat the present formulation. */
+/** Takes the first of `untried`. Undefined if that would only repeat the present formulation, or has no room. */
 export async function reformulate(state: RunState, context: StepContext): Promise<RunState | undefined> {
   const { instance, pool, store } = context;
   const { settings, untried, ownBest } = state;
@@ -111,6 +111,8 @@ export async function reformulate(state: RunState, context: StepContext): Promis
   const wanted =
     gap > 0 ? setsForError({ masses, reached }, 2 * FIRST_ROUND.share * gap, settings.delta / 32) : Infinity;
   const affordable = setsInWork(FIRST_ROUND.work + 4 * diffusion.nodeCount, meanSetSize(unit, shape));
+  if (state.batches.length > 0 && mostSets(next, instance) < Math.max(unit[0] + unit[1], state.sets / 8))
+    return undefined;
   return withBatch(next, settings.samples ?? Math.min(wanted, affordable, mostSets(next, instance)));
 }
 

@@ -1,5 +1,6 @@
+import { accurateSum } from '../../../base/accurate-sum.ts';
 import type { ProfitEstimate } from '../../../certify/profit-estimate.ts';
-import { accurateSum, MONEY_ROUNDING } from '../../../certify/rounding.ts';
+import { MONEY_ROUNDING } from '../../../certify/rounding.ts';
 import { type BySide, bySide } from '../../../sampling/sets.ts';
 import { type Instance, ownProfit } from '../../../solve/instance.ts';
 import { nodesOf, spendOn } from '../../../solve/limits.ts';
