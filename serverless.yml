@@ -1,6 +1,9 @@
 # The whole deployment. docs/aws.md explains the parameters.
 service: seedwise
 
+plugins:
+  - ./deploy/adopt-bucket.ts
+
 provider:
   name: aws
   runtime: nodejs24.x
@@ -11,11 +14,20 @@ provider:
   logRetentionInDays: 30
   memorySize: ${self:custom.memory}
   timeout: 900
+  logs:
+    httpApi:
+      # No path, which is a user's text and could break the line. The api function logs it under the request's id.
+      format: >-
+        {"requestId":"$context.requestId","time":"$context.requestTime","caller":"$context.identity.userArn",
+        "ip":"$context.identity.sourceIp","route":"$context.routeKey","status":"$context.status",
+        "milliseconds":"$context.responseLatency","error":"$context.error.responseType"}
   environment:
     POWERTOOLS_SERVICE_NAME: ${self:custom.name}
     SEEDWISE_BUCKET: !Ref Bucket
     SEEDWISE_MEMORY_MB: ${self:custom.memory}
-    SEEDWISE_TMP_MB: ${self:custom.tmp}
+    # A function that has more /tmp or less time says so itself.
+    SEEDWISE_TMP_MB: 512
+    SEEDWISE_LIFE_SECONDS: ${self:provider.timeout}
     SEEDWISE_MAX_RUNS: ${param:maxRuns, self:custom.scale.maxRuns}
     SEEDWISE_FAN_OUT: ${param:fanOut, self:custom.scale.fanOut}
     SEEDWISE_MAX_SAMPLES: ${param:maxSamples, self:custom.scale.maxSamples}
@@ -38,7 +50,11 @@ custom:
       maxSamples: 200000000
       maxTimeLimit: 3600
       maxUsersMb: 500
-      maxUploadMb: 2000
+      # Converting takes about 1.5 times the text's size in memory.
+      maxUploadMb: 1400
+      # For each of six routes, so that a burst on all at once is still fewer than ten.
+      apiRate: 2
+      apiBurst: 1
     # For the usual quota of 1,000.
     large:
       memory: 10240
@@ -48,13 +64,13 @@ custom:
       maxSamples: 2000000000
       maxTimeLimit: 14400
       maxUsersMb: 2000
-      maxUploadMb: 8000
+      maxUploadMb: 4800
+      apiRate: 20
+      apiBurst: 20
   scale: ${self:custom.scales.${param:scale, 'starter'}}
   memory: ${param:memory, self:custom.scale.memory}
   tmp: 10240
-  control:
-    SEEDWISE_MACHINE: !Ref Machine
-    SEEDWISE_MAILBOX: !Ref Mailbox
+  bucket: ${param:bucket, ''}
 
 package:
   individually: true
@@ -67,7 +83,12 @@ functions:
     role: CoordinateRole
     memorySize: 512
     timeout: 120
-    environment: ${self:custom.control}
+    # A sweep goes on by posting to its own queue, which Lambda would otherwise cut off after 16 turns.
+    recursiveLoop: Allow
+    environment: &control
+      SEEDWISE_MACHINE: !Ref Machine
+      SEEDWISE_MAILBOX: !Ref Mailbox
+      SEEDWISE_LIFE_SECONDS: ${self:functions.coordinate.timeout}
     events:
       # A queue in front of the function keeps a burst of uploads from using up the account's concurrency.
       - sqs:
@@ -82,7 +103,9 @@ functions:
     role: ApiRole
     memorySize: 512
     timeout: 28
-    environment: ${self:custom.control}
+    environment:
+      <<: *control
+      SEEDWISE_LIFE_SECONDS: ${self:functions.api.timeout}
     events:
       - httpApi:
           method: GET
@@ -129,6 +152,8 @@ functions:
     package: { artifact: .bundles/solve.zip }
     role: SolveRole
     ephemeralStorageSize: ${self:custom.tmp}
+    environment:
+      SEEDWISE_TMP_MB: ${self:custom.tmp}
   publish:
     description: Writes the seeds and the reports
     handler: index.handler
@@ -141,10 +166,11 @@ resources:
   - ${file(deploy/machine.yml)}
   - ${file(deploy/roles.yml)}
   - ${file(deploy/alarms.yml)}
+  - ${file(deploy/dashboard.yml)}
   - extensions:
       # Bounds the functions that callers of the API can keep busy.
       HttpApiStage:
         Properties:
           DefaultRouteSettings:
-            ThrottlingRateLimit: ${param:apiRate, 20}
-            ThrottlingBurstLimit: ${param:apiRate, 20}
+            ThrottlingRateLimit: ${param:apiRate, self:custom.scale.apiRate}
+            ThrottlingBurstLimit: ${param:apiBurst, param:apiRate, self:custom.scale.apiBurst}

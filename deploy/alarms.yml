@@ -29,6 +29,53 @@ Resources:
         - { Name: StateMachineArn, Value: !Ref Machine }
       Statistic: Sum
 
+  TimedOutExecutionsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *alarm
+      AlarmDescription: An execution passed the state machine's time limit
+      Namespace: AWS/States
+      MetricName: ExecutionsTimedOut
+      Dimensions:
+        - { Name: StateMachineArn, Value: !Ref Machine }
+      Statistic: Sum
+
+  # Of the whole region, since every function in it draws on the same concurrency.
+  ThrottlesAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *alarm
+      AlarmDescription: Lambda keeps throttling. Raise the account's concurrency, or lower maxRuns or fanOut
+      Namespace: AWS/Lambda
+      MetricName: Throttles
+      Dimensions: []
+      Statistic: Sum
+      EvaluationPeriods: 3
+      DatapointsToAlarm: 2
+
+  MailboxAgeAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *alarm
+      AlarmDescription: An event has waited 15 minutes for the coordinator
+      MetricName: ApproximateAgeOfOldestMessage
+      Dimensions:
+        - { Name: QueueName, Value: !GetAtt Mailbox.QueueName }
+      Threshold: 900
+
+  QueueAgeAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *alarm
+      AlarmDescription: A run has waited too long for a slot. Raise maxRuns
+      Namespace: seedwise
+      MetricName: QueueAgeSeconds
+      Dimensions:
+        - { Name: service, Value: "${self:custom.name}" }
+      # Twice the timer's period, so that no period lacks a figure.
+      Period: 600
+      Threshold: ${param:queueAlarmSeconds, 21600}
+
   ApiAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:

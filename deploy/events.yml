@@ -4,8 +4,8 @@ Resources:
     Type: AWS::SQS::Queue
     Properties:
       SqsManagedSseEnabled: true
-      # Not much above the coordinator's timeout, since a person may be waiting for the retry.
-      VisibilityTimeout: 180
+      # Six times the coordinator's timeout, as AWS advises. The coordinator brings a failed event back sooner.
+      VisibilityTimeout: 720
       MessageRetentionPeriod: 345600
       RedrivePolicy:
         deadLetterTargetArn: !GetAtt DeadLetters.Arn
@@ -58,7 +58,7 @@ Resources:
           bucket:
             name: [!Ref Bucket]
           object:
-            key: [{ prefix: campaigns/ }, { prefix: graphs/ }, { prefix: uploads/ }]
+            key: [{ prefix: advertisers/ }, { prefix: campaigns/ }, { prefix: graphs/ }, { prefix: uploads/ }]
       Targets:
         - &mailbox
           Id: mailbox

@@ -43,6 +43,10 @@ Resources:
                 MaxDelaySeconds: 120
                 MaxAttempts: 16
                 JitterStrategy: FULL
+              # A fresh instance may have room where a warm one had none, but a third has no more.
+              - ErrorEquals: [Runtime.OutOfMemory, Runtime.ExitError]
+                IntervalSeconds: 3
+                MaxAttempts: 1
               - ErrorEquals: [States.ALL]
                 IntervalSeconds: 3
                 BackoffRate: 3

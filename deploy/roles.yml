@@ -34,13 +34,19 @@ Resources:
                   - !Sub "${Bucket.Arn}/results/*/latest.json"
                   - !Sub "${Bucket.Arn}/conversions/*"
                   - !Sub "${Bucket.Arn}/state/*"
+                  - !Sub "${Bucket.Arn}/usage/*"
               - Effect: Allow
                 Action: s3:DeleteObject
                 Resource:
                   - !Sub "${Bucket.Arn}/state/queue/*"
                   - !Sub "${Bucket.Arn}/work/*"
               - Effect: Allow
-                Action: [sqs:ReceiveMessage, sqs:DeleteMessage, sqs:GetQueueAttributes, sqs:SendMessage]
+                Action:
+                  - sqs:ReceiveMessage
+                  - sqs:DeleteMessage
+                  - sqs:ChangeMessageVisibility
+                  - sqs:GetQueueAttributes
+                  - sqs:SendMessage
                 Resource: !GetAtt Mailbox.Arn
               - Effect: Allow
                 Action: states:StartExecution
@@ -74,11 +80,13 @@ Resources:
                   - !Sub "${Bucket.Arn}/campaigns/*"
                   - !Sub "${Bucket.Arn}/conversions/*"
                   - !Sub "${Bucket.Arn}/results/*"
+                  - !Sub "${Bucket.Arn}/usage/*"
               - Effect: Allow
                 Action: [s3:GetObject, s3:PutObject]
                 Resource:
                   - !Sub "${Bucket.Arn}/results/*/status.json"
                   - !Sub "${Bucket.Arn}/state/counters/*"
+                  - !Sub "${Bucket.Arn}/state/active/*"
               - Effect: Allow
                 Action: sqs:SendMessage
                 Resource: !GetAtt Mailbox.Arn

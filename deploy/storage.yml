@@ -1,7 +1,8 @@
 Resources:
   Bucket:
     Type: AWS::S3::Bucket
-    DeletionPolicy: Retain
+    # A first deployment that is rolled back takes its empty bucket with it.
+    DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     Properties:
       BucketEncryption:
@@ -17,17 +18,35 @@ Resources:
           - ObjectOwnership: BucketOwnerEnforced
       NotificationConfiguration:
         EventBridgeConfiguration: { EventBridgeEnabled: true }
+      VersioningConfiguration: { Status: Enabled }
+      # Where two rules cover an object, the sooner expiry applies.
       LifecycleConfiguration:
         Rules:
-          - { Id: work, Status: Enabled, Prefix: work/, ExpirationInDays: 2 }
+          - Id: old-versions
+            Status: Enabled
+            ExpiredObjectDeleteMarker: true
+            NoncurrentVersionExpiration:
+              NoncurrentDays: ${param:versionDays, 30}
+          # What the functions write is rewritten often, and nobody restores it.
+          - Id: state
+            Status: Enabled
+            Prefix: state/
+            NoncurrentVersionExpiration: &soon { NoncurrentDays: 1 }
+          - Id: work
+            Status: Enabled
+            Prefix: work/
+            ExpirationInDays: 2
+            NoncurrentVersionExpiration: *soon
           - Id: results
             Status: Enabled
             Prefix: results/
             ExpirationInDays: ${param:resultDays, 90}
+            NoncurrentVersionExpiration: *soon
           - Id: seeds
             Status: Enabled
             Prefix: seeds/
             ExpirationInDays: ${param:resultDays, 90}
+            NoncurrentVersionExpiration: *soon
           - Id: unfinished-uploads
             Status: Enabled
             AbortIncompleteMultipartUpload: { DaysAfterInitiation: 1 }
@@ -35,7 +54,7 @@ Resources:
   BucketPolicy:
     Type: AWS::S3::BucketPolicy
     # The bucket stays TLS-only after the stack is gone.
-    DeletionPolicy: Retain
+    DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     Properties:
       Bucket: !Ref Bucket

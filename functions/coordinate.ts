@@ -1,5 +1,5 @@
 /** Takes every trigger from one queue: uploads, timers, and executions that have ended. */
-import { deployment, lambda, requiredVariable } from '../lib/cloud/lambda.ts';
+import { clientConfig, deployment, lambda, requiredVariable } from '../lib/cloud/lambda.ts';
 import { Announcer } from '../lib/cloud/runs/announcer.ts';
 import { JobQueue } from '../lib/cloud/runs/job-queue.ts';
 import { Machine } from '../lib/cloud/runs/machine.ts';
@@ -9,9 +9,9 @@ import { batchSchema, handleBatch } from '../lib/cloud/triggers/handle-batch.ts'
 const coordinator = {
   ...deployment,
   queue: new JobQueue(deployment.bucket, deployment.settings.maxRuns),
-  machine: new Machine(requiredVariable('SEEDWISE_MACHINE')),
-  mailbox: new Mailbox(requiredVariable('SEEDWISE_MAILBOX')),
-  announcer: new Announcer(),
+  machine: new Machine(requiredVariable('SEEDWISE_MACHINE'), clientConfig),
+  mailbox: new Mailbox(requiredVariable('SEEDWISE_MAILBOX'), clientConfig),
+  announcer: new Announcer(clientConfig),
 };
 
 export const handler = lambda(batchSchema, (batch) => handleBatch(coordinator, batch));

@@ -1,5 +1,5 @@
 import { lambda } from '../lib/cloud/lambda.ts';
-import { runStartSchema } from '../lib/cloud/steps/flow.ts';
+import { carriedSchema } from '../lib/cloud/steps/flow.ts';
 import { planStep } from '../lib/cloud/steps/plan.ts';
 
-export const handler = lambda(runStartSchema, planStep);
+export const handler = lambda(carriedSchema, planStep);

@@ -1,5 +1,5 @@
 import { lambda } from '../lib/cloud/lambda.ts';
-import { flowSchema } from '../lib/cloud/steps/flow.ts';
 import { publishStep } from '../lib/cloud/steps/publish.ts';
+import { anyFlowSchema, onOwnFlow } from '../lib/cloud/steps/versions.ts';
 
-export const handler = lambda(flowSchema, publishStep);
+export const handler = lambda(anyFlowSchema, onOwnFlow(publishStep));

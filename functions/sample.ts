@@ -1,5 +1,5 @@
 import { lambda } from '../lib/cloud/lambda.ts';
-import { shareSchema } from '../lib/cloud/steps/flow.ts';
 import { sampleStep } from '../lib/cloud/steps/sample.ts';
+import { anyShareSchema, onOwnShare } from '../lib/cloud/steps/versions.ts';
 
-export const handler = lambda(shareSchema, sampleStep);
+export const handler = lambda(anyShareSchema, onOwnShare(sampleStep));

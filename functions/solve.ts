@@ -1,5 +1,5 @@
 import { lambda } from '../lib/cloud/lambda.ts';
-import { flowSchema } from '../lib/cloud/steps/flow.ts';
 import { solveStep } from '../lib/cloud/steps/solve.ts';
+import { anyFlowSchema, onOwnFlow } from '../lib/cloud/steps/versions.ts';
 
-export const handler = lambda(flowSchema, solveStep);
+export const handler = lambda(anyFlowSchema, onOwnFlow(solveStep));

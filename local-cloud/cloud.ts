@@ -9,7 +9,7 @@ import { EventBus } from './event-bus.ts';
 import { Executions } from './executions.ts';
 import { Functions } from './functions.ts';
 import { Gateway } from './gateway.ts';
-import { createHttpApi } from './http-api.ts';
+import { createHttpApi, type Throttle } from './http-api.ts';
 import { Queues } from './queues.ts';
 import { BUCKET, type FunctionSpec, type Json, REGION, Template } from './template.ts';
 
@@ -32,6 +32,8 @@ export interface LocalCloud {
   executions: Executions;
   queues: Queues;
   bus: EventBus;
+  /** The API's, which applies as soon as it is changed. */
+  throttle: Throttle;
   stop(): Promise<void>;
 }
 
@@ -73,7 +75,8 @@ export async function startCloud({ port = 0, configure }: CloudOptions = {}): Pr
     return { FailedEntryCount: 0 };
   };
   const routes = Object.values(template.ofType('ApiGatewayV2::Route')).map(({ RouteKey }: Json) => RouteKey);
-  const api = createHttpApi(routes, functions).listen(port && port + 1, '127.0.0.1');
+  const throttle = template.ofType('ApiGatewayV2::Stage').HttpApiStage.DefaultRouteSettings;
+  const api = createHttpApi(routes, throttle, functions).listen(port && port + 1, '127.0.0.1');
   await once(api, 'listening');
   for (const mapping of Object.values(template.ofType('Lambda::EventSourceMapping')))
     queues.feed(mapping, functions);
@@ -94,5 +97,5 @@ export async function startCloud({ port = 0, configure }: CloudOptions = {}): Pr
     api.close().closeAllConnections();
     await gateway.close();
   };
-  return { environment, bucket, template, gateway, functions, executions, queues, bus, stop };
+  return { environment, bucket, template, gateway, functions, executions, queues, bus, throttle, stop };
 }

@@ -16,6 +16,8 @@ interface Execution {
   status: string;
   error?: string;
   cause?: string;
+  /** Whether a description has been asked for since it ended. */
+  described?: boolean;
   abort(): void;
 }
 
@@ -48,6 +50,11 @@ export class Executions {
     if (!execution) throw new ServiceError('ExecutionDoesNotExist');
     if (operation === 'StopExecution') execution.abort();
     else if (operation !== 'DescribeExecution') throw new ServiceError('UnknownOperationException');
+    else if (execution.status !== 'RUNNING' && !execution.described) {
+      // Descriptions are only eventually consistent, so the first after the end is out of date.
+      execution.described = true;
+      return { name: execution.name, input: execution.input, status: 'RUNNING' };
+    }
     return execution;
   }
 
@@ -80,7 +87,8 @@ export class Executions {
       .then(() => ({ status: 'SUCCEEDED' }), endingOf)
       .then((ending) => {
         Object.assign(execution, ending);
-        const detail = { executionArn, stateMachineArn: this.#arn, name, status: execution.status };
+        const { status, error = null, cause = null } = execution;
+        const detail = { executionArn, stateMachineArn: this.#arn, name, status, input, error, cause };
         return this.#bus.put({
           source: 'aws.states',
           'detail-type': 'Step Functions Execution Status Change',

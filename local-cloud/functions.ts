@@ -40,11 +40,14 @@ export class Functions {
   constructor(specs: FunctionSpec[], endpoint: string) {
     this.specs = specs;
     this.#endpoint = endpoint;
-    for (const { name, zip } of specs) {
-      mkdirSync(join(this.#folder, name));
-      for (const [file, bytes] of Object.entries(unzipSync(readFileSync(zip))))
-        writeFileSync(join(this.#folder, name, file), bytes);
-    }
+    for (const { name, zip } of specs) this.deploy(name, unzipSync(readFileSync(zip)));
+  }
+
+  /** Puts files into a function's code. Its next call starts a new instance, as after any update. */
+  deploy(name: string, files: Record<string, Uint8Array> = {}): void {
+    mkdirSync(join(this.#folder, name), { recursive: true });
+    for (const [file, bytes] of Object.entries(files)) writeFileSync(join(this.#folder, name, file), bytes);
+    for (const sandbox of this.#idle) if (sandbox.spec.name === name) sandbox.kill();
   }
 
   async invoke(nameOrArn: string, event: Json): Promise<Json> {

@@ -6,6 +6,7 @@ import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:
 import { json } from 'node:stream/consumers';
 import { buildApp } from 'fauxqs';
 import { ServiceError } from './executions.ts';
+import { StrictS3, storeInByteOrder } from './strict-s3.ts';
 import type { Json } from './template.ts';
 
 const MAX_OBJECT_BYTES = 2 ** 31 - 1;
@@ -36,7 +37,11 @@ export class Gateway {
     undefined;
   /** By the first part of a call's target. */
   readonly services: Record<string, (operation: string, input: Json) => Json> = {};
-  readonly #server: ReturnType<typeof buildApp> = buildApp({ logger: false });
+  readonly #server: ReturnType<typeof buildApp> = buildApp({
+    logger: false,
+    stores: { s3Store: storeInByteOrder() } as Json,
+  });
+  readonly #s3: StrictS3 = new StrictS3();
 
   async listen(port: number): Promise<string> {
     const server = this.#server;
@@ -49,6 +54,11 @@ export class Gateway {
     server.addHook('onRequest', async ({ raw }, reply) => {
       const call = callOf(raw);
       if (await this.intercept(call, raw, reply.raw)) return reply.hijack();
+      const refusal = call.target ? undefined : this.#s3.refusalOf(call);
+      if (refusal) {
+        const [status, code, message] = refusal;
+        return reply.status(status).send(`<Error><Code>${code}</Code><Message>${message}</Message></Error>`);
+      }
       const [service, operation] = call.target?.split('.') ?? [];
       if (!this.services[service]) return;
       call.body = await json(raw);

@@ -13,7 +13,7 @@ import type { Functions } from './functions.ts';
 import type { Json } from './template.ts';
 
 export class Queues {
-  /** How soon a message that failed comes back. On AWS that is the queue's visibility timeout. */
+  /** How soon a message that failed comes back. On AWS that takes from seconds to minutes. */
   retrySeconds = 1;
   readonly #client: SQSClient;
   readonly #urls: Map<string, string> = new Map();
@@ -76,12 +76,15 @@ export class Queues {
       QueueUrl,
       MaxNumberOfMessages: BatchSize,
       WaitTimeSeconds: 1,
+      MessageSystemAttributeNames: ['ApproximateReceiveCount'],
     });
     for (;;) {
       const { Messages = [] } = await this.#client.send(receive, { abortSignal: this.#stopping.signal });
       if (Messages.length === 0) continue;
-      const Records = Messages.map(({ MessageId, Body }) => ({
+      const Records = Messages.map(({ MessageId, ReceiptHandle, Attributes, Body }) => ({
         messageId: MessageId,
+        receiptHandle: ReceiptHandle,
+        attributes: Attributes,
         body: Body,
         eventSource: 'aws:sqs',
       }));

@@ -7,6 +7,11 @@ import type { Readable } from 'node:stream';
 import { type FunctionSpec, type Json, REGION } from './template.ts';
 
 const MEMORY_CHECK_MILLISECONDS = 50;
+const SIGNALS: Record<string, string> = {
+  SIGABRT: 'aborted',
+  SIGKILL: 'killed',
+  SIGSEGV: 'segmentation fault',
+};
 
 /** An error as Step Functions sees it: its name is what a retrier matches. */
 export function lambdaError(name: string, message: string): Error {
@@ -34,7 +39,7 @@ export class Sandbox {
     this.spec = spec;
     this.#process = fork(join(import.meta.dirname, 'runtime.mjs'), {
       cwd: code,
-      execArgv: [`--max-old-space-size=${Math.floor(0.9 * spec.memoryMb)}`],
+      execArgv: [`--max-old-space-size=${spec.heapMb ?? Math.floor(0.9 * spec.memoryMb)}`],
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
       // Nothing is inherited, so that no real credentials or profile can reach a function.
       env: {
@@ -79,10 +84,7 @@ export class Sandbox {
         this.exited,
       ]);
       this.#holdToMemory(this.#peakSoFar() ?? answer?.peakMb ?? 0);
-      if (this.#killedFor || !answer)
-        throw (
-          this.#killedFor ?? lambdaError('Runtime.ExitError', 'Runtime exited without providing a reason')
-        );
+      if (this.#killedFor || !answer) throw this.#killedFor ?? this.#exitError();
       if (answer.error) throw lambdaError(answer.error.errorType, JSON.stringify(answer.error));
       return answer.result ?? null;
     } finally {
@@ -94,6 +96,13 @@ export class Sandbox {
   kill(reason: Error = lambdaError('Lambda.Unknown', 'The instance was lost')): void {
     this.#killedFor ??= reason;
     this.#process.kill('SIGKILL');
+  }
+
+  /** In Lambda's words, which do not say that it was the heap that made V8 abort. */
+  #exitError(): Error {
+    const { signalCode, exitCode } = this.#process;
+    const how = signalCode ? `signal: ${SIGNALS[signalCode] ?? signalCode}` : `exit status ${exitCode}`;
+    return lambdaError('Runtime.ExitError', `Runtime exited with error: ${how}`);
   }
 
   #holdToMemory(usedMb: number): void {

@@ -19,6 +19,8 @@ export interface FunctionSpec {
   zip: string;
   handler: string;
   memoryMb: number;
+  /** V8's heap, which by default is most of the memory. */
+  heapMb?: number;
   timeoutSeconds: number;
   environment: Record<string, string>;
 }

@@ -1,14 +1,20 @@
 // Writes .bundles/NAME.zip for each handler in functions/, as serverless.yml expects them.
+import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { build } from 'esbuild';
-import { type Zippable, zipSync } from 'fflate';
+import { zipSync } from 'fflate';
 import { buildKernels } from './build-kernels.ts';
 
 /** A fixed date, so that unchanged code gives the same zip and is not deployed again. */
 const ENTRY = { mtime: new Date(2020, 0, 1), level: 3, os: 3, attrs: 0o644 << 16 } as const;
 
-async function bundle(name: string, entryPoint: string): Promise<{ files: Zippable; inputs: string[] }> {
+/** These touch no run's work files, so a change to them alone leaves the stamp, and the runs, as they are. */
+const OUTSIDE_RUNS = ['api', 'convert', 'coordinate'];
+
+type Files = Record<string, Uint8Array>;
+
+async function bundle(name: string, entryPoint: string): Promise<{ files: Files; inputs: string[] }> {
   const { outputFiles, metafile } = await build({
     entryPoints: { [name]: entryPoint },
     outdir: '.bundles',
@@ -38,15 +44,20 @@ async function bundle(name: string, entryPoint: string): Promise<{ files: Zippab
 await buildKernels();
 mkdirSync('.bundles', { recursive: true });
 const worker = await bundle('sampler-worker', 'lib/runtime/sampler-worker.ts');
-for (const file of readdirSync('functions')) {
+const bundles = new Map<string, Files>();
+for (const file of readdirSync('functions').sort()) {
   const { files, inputs } = await bundle('index', `functions/${file}`);
-  const zip = zipSync(
-    {
-      ...files,
-      'package.json': Buffer.from('{"type": "module"}\n'),
-      ...(inputs.includes('lib/runtime/sampler-pool.ts') && worker.files),
-    },
-    ENTRY,
-  );
-  writeFileSync(`.bundles/${basename(file, '.ts')}.zip`, zip);
+  const usesThreads = inputs.includes('lib/runtime/sampler-pool.ts');
+  bundles.set(basename(file, '.ts'), { ...files, ...(usesThreads && worker.files) });
 }
+
+const digest = createHash('sha256');
+for (const [name, files] of bundles) {
+  if (!OUTSIDE_RUNS.includes(name)) for (const bytes of Object.values(files)) digest.update(bytes);
+}
+const shared = {
+  'package.json': Buffer.from('{"type": "module"}\n'),
+  stamp: Buffer.from(digest.digest('hex').slice(0, 16)),
+};
+for (const [name, files] of bundles)
+  writeFileSync(`.bundles/${name}.zip`, zipSync({ ...files, ...shared }, ENTRY));

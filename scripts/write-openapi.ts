@@ -13,9 +13,11 @@ const NAMED = {
   Problem: problemSchema,
 };
 
+const ALIAS = 'A name with `?`, `%` or `#` is written as `~` and its UTF-8 in base64url';
+
 const PATH_PARTS: Record<string, string> = {
-  advertiser: 'The name of its folders in the bucket',
-  campaign: "The name of the campaign's file, without the extension",
+  advertiser: `The name of its folders in the bucket. ${ALIAS}`,
+  campaign: `The name of the campaign's file, without the extension. ${ALIAS}`,
   run: 'A number, `last` for the newest run, or `latest` for the newest that succeeded',
 };
 

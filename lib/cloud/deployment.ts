@@ -11,7 +11,9 @@ const settingsSchema = z.object({
   fanOut: positive.int(),
   /** Of the functions that run the steps. */
   memoryMb: positive,
+  /** Of this function. */
   tmpMb: positive,
+  lifeSeconds: positive,
   maxSamples: positive,
   maxTimeLimit: positive,
   maxDiskMb: positive,
@@ -43,6 +45,8 @@ export interface Deployment {
   settings: Settings;
   bucket: Bucket;
   telemetry: Telemetry;
+  /** A digest of the steps' code, which scripts/bundle-functions.ts puts in every bundle. */
+  stamp: string;
 }
 
 export interface Invocation extends Deployment {

@@ -100,12 +100,9 @@ async function findOwnFile(
 ): Promise<ListedObject[]> {
   const key = ownFileKey(bucket.name, advertiser, setting, name);
   const single = await bucket.find(key);
-  const objects = single ? [single] : [];
-  for await (const page of single ? [] : bucket.pages(`${key}/`)) {
-    objects.push(...page.filter((object) => !object.key.endsWith('/')));
-    if (objects.length > MAX_PART_FILES)
-      throw new InputError(`${key}/ holds more than ${MAX_PART_FILES} files.`);
-  }
+  const listing = single ? undefined : await bucket.listPage(`${key}/`, { limit: MAX_PART_FILES });
+  if (listing?.more) throw new InputError(`${key}/ holds more than ${MAX_PART_FILES} files.`);
+  const objects = single ? [single] : (listing?.objects.filter((part) => !part.key.endsWith('/')) ?? []);
   if (objects.length === 0) {
     throw new InputError(`"${setting}" names ${key}, which does not exist. Upload it, and then start a run.`);
   }

@@ -10,7 +10,7 @@ export interface RunRef extends CampaignRef {
   run: number;
 }
 
-const SETTINGS_EXTENSIONS = ['.json', '.yaml', '.yml'] as const;
+export const SETTINGS_EXTENSIONS = ['.json', '.yaml', '.yml'] as const;
 
 const MAX_NAME_BYTES = 200;
 
@@ -41,6 +41,10 @@ export const keys = {
   seeds: (ref: RunRef): string => `seeds/${runPath(ref)}/`,
   work: (execution: string): string => `work/${execution}/`,
   counter: (ref: CampaignRef): string => `state/counters/${campaignPath(ref)}.json`,
+  active: (advertiser: string): string => `state/active/${advertiser}.json`,
+  /** A month is written as 2027-03. */
+  ledgers: (month: string): string => `usage/${month}/`,
+  ledger: (month: string, advertiser: string): string => `usage/${month}/${advertiser}.json`,
   allCampaigns: 'campaigns/',
   queue: 'state/queue/',
   slots: 'state/slots.json',
@@ -56,6 +60,11 @@ export function campaignAt(key: string): CampaignRef | undefined {
   const [, advertiser, campaign] =
     /^campaigns\/([^/]+)\/([^/]+)\.(?:[jJ][sS][oO][nN]|[yY][aA]?[mM][lL])$/.exec(key) ?? [];
   return campaign && isName(advertiser) && isName(campaign) ? { advertiser, campaign } : undefined;
+}
+
+/** The advertiser whose grant this is. */
+export function grantAt(key: string): string | undefined {
+  return named(/^advertisers\/([^/]+)\.(?:json|ya?ml)$/i.exec(key)?.[1]);
 }
 
 export function graphAt(key: string): string | undefined {

@@ -1,4 +1,5 @@
 /** What all functions share: a validated event, the deployment, structured logs and metrics. */
+import { readFileSync } from 'node:fs';
 import { Logger } from '@aws-lambda-powertools/logger';
 import { injectLambdaContext } from '@aws-lambda-powertools/logger/middleware';
 import { Metrics, MetricUnit } from '@aws-lambda-powertools/metrics';
@@ -6,7 +7,7 @@ import middy from '@middy/core';
 import type { Context } from 'aws-lambda';
 import type { z } from 'zod';
 import { Bucket } from '../store/s3-bucket.ts';
-import { createS3Client } from '../store/s3-client.ts';
+import { clientConfigFor, createS3Client } from '../store/s3-client.ts';
 import { type Deployment, type Invocation, settingsFrom } from './deployment.ts';
 
 const WIND_DOWN_MILLISECONDS = 120_000;
@@ -16,7 +17,9 @@ const metrics = new Metrics({ namespace: 'seedwise' });
 const settings = settingsFrom(process.env);
 const requests = { s3Reads: 0, s3Writes: 0 };
 
-const s3 = createS3Client();
+export const clientConfig = clientConfigFor(settings.lifeSeconds);
+
+const s3 = createS3Client(clientConfig);
 s3.middlewareStack.add((next, { commandName = '' }) => (call) => {
   if (/^(Get|Head)/.test(commandName)) requests.s3Reads++;
   else if (!commandName.startsWith('Delete')) requests.s3Writes++;
@@ -26,6 +29,7 @@ s3.middlewareStack.add((next, { commandName = '' }) => (call) => {
 export const deployment: Deployment = {
   settings,
   bucket: new Bucket(s3, settings.bucket),
+  stamp: readFileSync(new URL('./stamp', import.meta.url), 'utf8'),
   telemetry: {
     log: (message, fields = {}) => logger.info(message, fields),
     error: (message, fields) => logger.error(message, fields),

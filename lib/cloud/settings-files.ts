@@ -1,16 +1,30 @@
 /** Campaigns, manifests and the provider's settings, which people write. */
+import pMap from 'p-map';
 import { InputError } from '../base/errors.ts';
 import { readSettings } from '../formats/read-settings.ts';
 import type { Bucket, ListedObject } from '../store/s3-bucket.ts';
-import { isSettingsFile } from './keys.ts';
+import { isSettingsFile, SETTINGS_EXTENSIONS } from './keys.ts';
 import { objectSource } from './s3-sources.ts';
 
 /** All advertisers' campaigns are parsed by the same small functions. */
 const MAX_SETTINGS_BYTES = 2 ** 20;
 
-/** The JSON or YAML files of this name. There should be one at most. */
+const MAX_NEIGHBOURS = 100;
+
+/** The JSON or YAML files of this name, in order of key. There should be one at most. */
 export async function findSettings(bucket: Bucket, stem: string): Promise<ListedObject[]> {
-  return (await bucket.list(`${stem}.`)).filter(({ key }) => isSettingsFile(key, stem));
+  const { objects, more } = await bucket.listPage(`${stem}.`, { limit: MAX_NEIGHBOURS });
+  if (!more) return objects.filter(({ key }) => isSettingsFile(key, stem));
+  // Any number of other keys may start the same way, but the file has only forty spellings.
+  const endings = SETTINGS_EXTENSIONS.flatMap(casesOf).sort();
+  const found = await pMap(endings, (ending) => bucket.find(stem + ending), { concurrency: 10 });
+  return found.filter((object) => object !== undefined);
+}
+
+function casesOf(text: string): string[] {
+  if (text === '') return [''];
+  const firsts = [...new Set([text[0], text[0].toUpperCase()])];
+  return casesOf(text.slice(1)).flatMap((rest) => firsts.map((first) => first + rest));
 }
 
 export async function readSettingsFile(bucket: Bucket, [file, twin]: ListedObject[]): Promise<unknown> {

@@ -3,13 +3,24 @@ import { z } from 'zod';
 import { InputError } from '../base/errors.ts';
 import { parseSettings } from '../campaign/parse-settings.ts';
 import type { Campaign } from '../campaign/schema.ts';
+import { isRecord } from '../campaign/typed-values.ts';
 import type { Deployment, Settings } from './deployment.ts';
 import { isName, keys } from './keys.ts';
 import { findSettings, readSettingsFile } from './settings-files.ts';
 
+const callersSchema = z.array(
+  z
+    .string()
+    .regex(/^arn:[\w-]+:iam::\d{12}:(root|(role|user)\/\S+)$/, 'must list ARNs of IAM roles or users'),
+);
+
 const grantShape = {
   graphs: z.array(z.coerce.string()),
   seesIds: z.boolean().default(false),
+  callers: callersSchema.optional(),
+  maxActiveCampaigns: z.int().nonnegative().optional(),
+  maxRunsPerDay: z.int().nonnegative().optional(),
+  maxDollarsPerMonth: z.number().nonnegative().optional(),
 };
 
 export type Grant = z.output<z.ZodObject<typeof grantShape>>;
@@ -19,17 +30,23 @@ const NO_GRANT: Grant = { graphs: [], seesIds: false };
 /** What Node, the SDK and the cache of shards need beside the solver. */
 const RUNTIME_MB = 208;
 
+const MAX_KEY_BYTES = 1024;
+
 /** A missing or faulty file grants nothing. Its faults are the provider's to see, in the log. */
 export async function readGrant({ bucket, telemetry }: Deployment, advertiser: string): Promise<Grant> {
   const files = await findSettings(bucket, keys.grantStem(advertiser));
   if (files.length === 0) return NO_GRANT;
+  let stated: unknown;
   try {
-    return parseSettings(grantShape, await readSettingsFile(bucket, files));
+    stated = await readSettingsFile(bucket, files);
+    return parseSettings(grantShape, stated);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     telemetry.error("An advertiser's settings are invalid", { key: files[0].key, problem: error.message });
     telemetry.count('InvalidGrants');
-    return NO_GRANT;
+    // A slip elsewhere in the file must not open the API to more callers.
+    const callers = isRecord(stated) ? stated.callers : undefined;
+    return callers == null ? NO_GRANT : { ...NO_GRANT, callers: callersSchema.catch([]).parse(callers) };
   }
 }
 
@@ -46,6 +63,8 @@ export function ownFileKey(bucket: string, advertiser: string, setting: string, 
   const folder = keys.users(advertiser);
   const prefix = [`s3://${bucket}/${folder}`, folder].find((start) => name.startsWith(start)) ?? '';
   const parts = name.slice(prefix.length).replace(/\/$/, '').split('/');
+  if (Buffer.byteLength(folder + parts.join('/')) >= MAX_KEY_BYTES)
+    throw new InputError(`"${setting}" is longer than the name of any file in a bucket.`);
   if (parts.every(isName) && (prefix !== '' || parts.length === 1 || parts[0] !== 'users'))
     return folder + parts.join('/');
   throw new InputError(

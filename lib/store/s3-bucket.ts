@@ -5,7 +5,6 @@ import {
   DeleteObjectsCommand,
   GetObjectCommand,
   HeadObjectCommand,
-  ListObjectsV2Command,
   PutObjectCommand,
   type PutObjectCommandInput,
   type S3Client,
@@ -13,17 +12,10 @@ import {
 import { Upload } from '@aws-sdk/lib-storage';
 import pMap, { pMapIterable } from 'p-map';
 import { errorName, statusOf } from './s3-client.ts';
+import { type ListedObject, type Listing, listUpTo, type ObjectVersion } from './s3-listing.ts';
+import { explainFailedRead } from './s3-unreadable.ts';
 
-/** One version of an object. Reading it fails once the object has been replaced. */
-export interface ObjectVersion {
-  key: string;
-  etag: string;
-  size: number;
-}
-
-export interface ListedObject extends ObjectVersion {
-  modified: string;
-}
+export type { ListedObject, ObjectVersion };
 
 export type PutOptions = Pick<PutObjectCommandInput, 'ContentType' | 'IfMatch' | 'IfNoneMatch'>;
 
@@ -49,21 +41,16 @@ export class Bucket {
     this.name = name;
   }
 
-  /** At most 1,000 objects, in order of key. */
-  async listPage(
-    prefix: string,
-    { after, limit }: { after?: string; limit?: number } = {},
-  ): Promise<{ objects: ListedObject[]; more: boolean }> {
-    const { Contents = [], IsTruncated = false } = await this.client.send(
-      new ListObjectsV2Command({ Bucket: this.name, Prefix: prefix, StartAfter: after, MaxKeys: limit }),
-    );
-    const objects = Contents.map(({ Key = '', ETag = '', Size = 0, LastModified }) => ({
-      key: Key,
-      etag: ETag,
-      size: Size,
-      modified: LastModified?.toISOString() ?? '',
-    }));
-    return { objects, more: IsTruncated };
+  /** The first `limit` objects, 1,000 by default, in order of key. */
+  listPage(prefix: string, { after, limit }: { after?: string; limit?: number } = {}): Promise<Listing> {
+    return listUpTo(this.client, { Bucket: this.name, Prefix: prefix, StartAfter: after }, limit);
+  }
+
+  /** The names of the folders directly under `prefix`, at a cost that does not depend on what they hold. */
+  async folders(prefix: string): Promise<string[]> {
+    const request = { Bucket: this.name, Prefix: prefix, Delimiter: '/' };
+    const { folders } = await listUpTo(this.client, request, Number.POSITIVE_INFINITY);
+    return folders.map((folder) => folder.slice(prefix.length, -1));
   }
 
   async *pages(prefix: string): AsyncGenerator<ListedObject[]> {
@@ -161,15 +148,16 @@ export class Bucket {
 
   /** Inside S3, for objects of up to 5 GiB. */
   async copy(from: ObjectVersion, key: string): Promise<ObjectVersion> {
-    const { CopyObjectResult } = await this.client.send(
-      new CopyObjectCommand({
-        Bucket: this.name,
-        Key: key,
-        CopySource: `${this.name}/${from.key.split('/').map(encodeURIComponent).join('/')}`,
-        CopySourceIfMatch: from.etag,
-        TaggingDirective: 'REPLACE',
-      }),
-    );
+    const command = new CopyObjectCommand({
+      Bucket: this.name,
+      Key: key,
+      CopySource: `${this.name}/${from.key.split('/').map(encodeURIComponent).join('/')}`,
+      CopySourceIfMatch: from.etag,
+      // Copying either would take permissions of its own.
+      TaggingDirective: 'REPLACE',
+      AnnotationDirective: 'EXCLUDE',
+    });
+    const { CopyObjectResult } = await this.client.send(command).catch(this.#explained(from.key));
     return { key, etag: CopyObjectResult?.ETag ?? '', size: from.size };
   }
 
@@ -191,6 +179,10 @@ export class Bucket {
     return `s3://${this.name}/${key}`;
   }
 
+  #explained(key: string): (error: unknown) => Promise<never> {
+    return (error) => explainFailedRead(error, key, () => this.head(key));
+  }
+
   async #range(
     { key, etag }: { key: string; etag?: string },
     offset: number,
@@ -199,9 +191,8 @@ export class Bucket {
   ): Promise<Range> {
     const Range = `bytes=${offset}-${offset + length - 1}`;
     for (let attempt = 1; ; attempt++) {
-      const response = await this.client.send(
-        new GetObjectCommand({ Bucket: this.name, Key: key, Range, IfMatch: etag }),
-      );
+      const command = new GetObjectCommand({ Bucket: this.name, Key: key, Range, IfMatch: etag });
+      const response = await this.client.send(command).catch(this.#explained(key));
       const { ContentLength = 0, ContentRange, ETag = '' } = response;
       const bytes = target?.subarray(0, ContentLength) ?? Buffer.allocUnsafeSlow(ContentLength);
       try {

@@ -72,9 +72,10 @@ describe('a run gives the same seeds despite', () => {
   it('Lambda throttling, for longer than other errors are retried', async () => {
     const attempts = new Map();
     cloud.functions.intercept = (invocation, run) => {
-      const call = JSON.stringify(invocation);
+      const { name, event } = invocation;
+      const call = name + (event.Records?.[0].messageId ?? JSON.stringify(event));
       attempts.set(call, (attempts.get(call) ?? 0) + 1);
-      if (attempts.get(call) <= (invocation.name === 'coordinate' ? 1 : 7))
+      if (attempts.get(call) <= (name === 'coordinate' ? 1 : 7))
         throw lambdaError('Lambda.TooManyRequestsException', 'Rate Exceeded.');
       return run(invocation);
     };
@@ -120,7 +121,11 @@ describe('no run is left running', () => {
     cloud.running()[0].abort();
     await cloud.rest();
     expect((await cloud.record('spring')).status).toBe('running');
-    await cloud.bus.fire('ReconcileRule');
+    // The first description is out of date.
+    for (const _ of ['stale', 'fresh']) {
+      await cloud.bus.fire('ReconcileRule');
+      await cloud.rest();
+    }
     expect(await cloud.finished('spring')).toMatchObject({
       status: 'cancelled',
       reason: { text: expect.stringContaining('from outside') },

@@ -1,8 +1,5 @@
-import { execFileSync } from 'node:child_process';
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CompositeEngine, TemplateFile } from '@aws/cloudformation-validate';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import aslValidator from 'asl-validator';
 import { describe, expect, it } from 'vitest';
@@ -16,6 +13,7 @@ import { BUCKET, ROOT, TEMPLATE_FILE, Template } from '../../local-cloud/templat
 import { openApiDocument } from '../../scripts/write-openapi.ts';
 import { advertiserPolicy, sampleEvent } from '../helpers/cloud.ts';
 import { isAllowed, objectArn, policiesOf } from '../helpers/cloud-iam.ts';
+import { packagedWith, problemsOf } from '../helpers/cloud-template.ts';
 
 const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
 const template = new Template('http://127.0.0.1:9');
@@ -35,13 +33,7 @@ function memoryBudgetOf(resources) {
 
 describe('the packaged stack', () => {
   it('passes the validators of templates and of state machines', () => {
-    const engine = new CompositeEngine();
-    const { diagnostics } = engine.validateTemplate(new TemplateFile(TEMPLATE_FILE));
-    engine.free();
-    // W3005 is about redundant DependsOn lines, which the framework writes.
-    expect(diagnostics.filter(({ severity, ruleId }) => severity !== 'INFO' && ruleId !== 'W3005')).toEqual(
-      [],
-    );
+    expect(problemsOf(TEMPLATE_FILE)).toEqual([]);
     expect(aslValidator(template.definition()).errorsText()).toBe('');
   });
 
@@ -63,28 +55,18 @@ describe('the packaged stack', () => {
 
   it("leaves room for the API in a new account's concurrency, and grows with one setting", () => {
     expect(memoryBudgetOf(Resources).busiest).toBeLessThanOrEqual(10 - 2);
-    const folder = mkdtempSync(join(tmpdir(), 'seedwise-test-'));
-    const osls = join(ROOT, 'node_modules/osls/bin/serverless.js');
-    // In a copy, since packaging empties .serverless, which the other tests read.
-    for (const path of ['serverless.yml', 'deploy', '.bundles'])
-      cpSync(join(ROOT, path), join(folder, path), { recursive: true });
-    execFileSync(process.execPath, [osls, 'package', '--param', 'scale=large'], {
-      cwd: folder,
-      stdio: 'pipe',
-    });
-    const large = memoryBudgetOf(
-      readJson(folder, '.serverless/cloudformation-template-update-stack.json').Resources,
-    );
-    rmSync(folder, { recursive: true });
+    const large = memoryBudgetOf(packagedWith('scale=large', (file) => readJson(file).Resources));
     expect(large).toMatchObject({ memory: LAMBDA.maxMegabytes, fanOut: MAX_FAN_OUT });
     expect(large.busiest).toBeLessThan(900);
   });
 
   it('keeps the bucket private, encrypted and TLS-only, even after the stack is removed', async () => {
     const { Bucket: bucket, BucketPolicy: policy } = Resources;
-    expect([bucket.DeletionPolicy, bucket.UpdateReplacePolicy, policy.DeletionPolicy]).toEqual(
-      Array(3).fill('Retain'),
-    );
+    for (const resource of [bucket, policy])
+      expect(resource).toMatchObject({
+        DeletionPolicy: 'RetainExceptOnCreate',
+        UpdateReplacePolicy: 'Retain',
+      });
     expect(Object.values(bucket.Properties.PublicAccessBlockConfiguration)).toEqual(Array(4).fill(true));
     expect(JSON.stringify(bucket.Properties.BucketEncryption)).toContain('AES256');
     const read = (secure) =>

@@ -193,8 +193,8 @@ describe('the API', () => {
   it('refuses malformed requests', async () => {
     await cloud.submit('paused', { paused: true });
     const cases = [
-      ['GET', 'blind/campaigns/..%2Facme%2Fspring/runs/1', undefined, 400],
-      ['GET', 'blind%2F..%2Facme/campaigns', undefined, 400],
+      ['GET', 'blind/campaigns/..%252Facme%252Fspring/runs/1', undefined, 400],
+      ['GET', 'blind%252F..%252Facme/campaigns', undefined, 400],
       ['GET', 'acme/campaigns?limit=0', undefined, 400],
       ['GET', 'acme/campaigns/paused/runs?next=x', undefined, 400],
       ['GET', 'acme/campaigns/paused/runs/-1', undefined, 400],

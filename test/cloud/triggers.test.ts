@@ -9,11 +9,6 @@ const runs = async () =>
     .filter((key) => key.endsWith('status.json'))
     .map((key) => key.slice('results/acme/'.length, -'/status.json'.length));
 
-async function nightly() {
-  await cloud.bus.fire('NightlyRule');
-  await cloud.rest();
-}
-
 describe('uploads', () => {
   it('starts a waiting campaign when its graph comes, under names with spaces, + and accents', async () => {
     await cloud.submit('été + 100%', { graph: 'réseau a+b' });
@@ -127,7 +122,7 @@ describe('uploads', () => {
     const { Records } = sampleEvent('queue-batch');
     const batch = [
       ...Records,
-      ...names.map((name) => ({ messageId: name, body: JSON.stringify(sampleEvent(name)) })),
+      ...names.map((name) => ({ ...Records[0], messageId: name, body: JSON.stringify(sampleEvent(name)) })),
     ];
     expect(await cloud.functions.invoke('coordinate', { Records: batch })).toEqual({ batchItemFailures: [] });
     expect(await cloud.functions.invoke('api', sampleEvent('api-request'))).toMatchObject({
@@ -168,11 +163,11 @@ describe('re-optimisation', () => {
     await cloud.put('users/acme/values.csv', users(1));
     await cloud.submit('steady', { users: 'values.csv', samples: undefined, target: 0.5 });
     const before = await cloud.seeds('steady');
-    await nightly();
+    await cloud.nightly();
     expect(await runs()).toEqual(['steady/1']);
 
     await cloud.put('users/acme/values.csv', users(3));
-    await nightly();
+    await cloud.nightly();
     expect((await cloud.seeds('steady', 2)).sort()).toEqual(before.sort());
     expect((await cloud.json('results/acme/steady/2/report.json')).changes).toMatchObject({
       keptPrevious: true,
@@ -199,7 +194,7 @@ describe('re-optimisation', () => {
       );
       return key === 'campaigns/acme/unreachable.json' && Boolean(response.writeHead(403).end());
     };
-    await nightly();
+    await cloud.nightly();
     cloud.deadLetters++;
     expect(await runs()).toEqual(['invalid/1', 'zenith/1']);
     expect(await cloud.record('zenith')).toMatchObject({ status: 'succeeded', trigger: 'nightly' });

@@ -66,6 +66,10 @@ export function permissionsFor({ method, target, key, query, headers, body }) {
     // A write on the condition of an ETag needs the right to read, too.
     ...(headers['if-match'] ? [on('GetObject')] : []),
     ...(source ? [on('GetObject', decodeURIComponent(source).slice(BUCKET.length + 1))] : []),
+    ...(source && headers['x-amz-tagging-directive'] !== 'REPLACE' ? [on('PutObjectTagging')] : []),
+    ...(source && headers['x-amz-object-annotation-directive'] !== 'EXCLUDE'
+      ? [on('PutObjectAnnotation')]
+      : []),
   ];
 }
 

@@ -6,6 +6,8 @@ import { setTimeout } from 'node:timers/promises';
 import pMap from 'p-map';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 import { keys } from '../../lib/cloud/keys.ts';
+import { changeRun } from '../../lib/cloud/runs/records.ts';
+import { END } from '../../lib/cloud/steps/flow.ts';
 import { readGraph } from '../../lib/formats/read-graph.ts';
 import { memorySource } from '../../lib/formats/source.ts';
 import { encodeGraph } from '../../lib/graph/csr-file.ts';
@@ -101,6 +103,8 @@ class Harness {
     });
     this.executions.retryMs = 20;
     this.queues.retrySeconds = 0;
+    this.deployedThrottle = { ...this.throttle };
+    this.heal();
     this.gateway.onCall = (call) => {
       if (call.caller !== 'local' && call.caller !== '') this.calls.add(call);
       if (call.target === 'AWSEvents.PutEvents')
@@ -137,7 +141,7 @@ class Harness {
     };
     // Without events, so that the next test starts from a quiet bucket.
     this.bus.intercept = () => [];
-    for (const prefix of ['campaigns/', 'results/', 'state/counters/', 'work/'])
+    for (const prefix of ['campaigns/', 'results/', 'state/counters/', 'state/active/', 'usage/', 'work/'])
       await this.bucket.removeUnder(prefix);
     this.heal();
     this.invocations.length = 0;
@@ -149,6 +153,8 @@ class Harness {
 
   /** Ends all faults. */
   heal() {
+    // Tests call faster than people do.
+    Object.assign(this.throttle, { ThrottlingRateLimit: 1e6, ThrottlingBurstLimit: 1e6 });
     this.gateway.intercept = () => false;
     this.bus.intercept = (event) => [event];
     this.functions.intercept = (invocation, run) => run(invocation);
@@ -168,6 +174,33 @@ class Harness {
     return [...this.executions.all.values()].filter(({ status }) => status === 'RUNNING');
   }
 
+  async nightly() {
+    await this.bus.fire('NightlyRule');
+    await this.rest();
+  }
+
+  /** Puts an ending in place of a run's steps, for tests of what comes before and after them. */
+  stubSteps(before = async (_job) => undefined) {
+    this.functions.intercept = async (invocation, run) => {
+      if (invocation.name !== 'plan') return run(invocation);
+      const { job } = invocation.event;
+      await before(job);
+      await changeRun(this.bucket, job, () => ({
+        status: 'succeeded',
+        finishedAt: new Date().toISOString(),
+      }));
+      return END;
+    };
+  }
+
+  /** Does `work` without the events that it would raise. */
+  async quietly(work) {
+    const { intercept } = this.bus;
+    this.bus.intercept = () => [];
+    await work();
+    this.bus.intercept = intercept;
+  }
+
   /** Keeps the calls that match from starting, until `release`. */
   hold(matches) {
     const [reached, released] = [Promise.withResolvers(), Promise.withResolvers()];
@@ -182,9 +215,9 @@ class Harness {
     return { reached: reached.promise, release: released.resolve };
   }
 
-  put(key, content) {
+  put(key, content, options = {}) {
     const isRaw = typeof content === 'string' || content instanceof Uint8Array;
-    return this.bucket.put(key, [Buffer.from(isRaw ? content : JSON.stringify(content))]);
+    return this.bucket.put(key, [Buffer.from(isRaw ? content : JSON.stringify(content))], options);
   }
 
   submit(name, settings = {}, advertiser = 'acme') {

@@ -3,10 +3,18 @@ import { Command, Option } from 'commander';
 
 export const WATCH = 'Follow the run until it ends. The exit status then says how it went';
 
+export const apiOption = (): Option => new Option('--api <url>', "The deployment's API").env('SEEDWISE_API');
+
+export const bucketOption = (): Option =>
+  new Option('--bucket <name>', "The deployment's bucket").env('SEEDWISE_BUCKET');
+
+export const jsonOption = (): Option =>
+  new Option('--json', 'Print the answer as JSON, and nothing else, on standard output');
+
 export function deploymentCommand(name: string, summary: string): Command {
   return new Command(name)
     .summary(summary)
-    .addOption(new Option('--api <url>', "The deployment's API").env('SEEDWISE_API'))
+    .addOption(apiOption())
     .addOption(new Option('--advertiser <name>', 'Whose campaigns these are').env('SEEDWISE_ADVERTISER'))
-    .option('--json', 'Print the answer as JSON, and nothing else, on standard output');
+    .addOption(jsonOption());
 }

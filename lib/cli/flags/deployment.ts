@@ -18,10 +18,15 @@ export function checkedName(name: string, what: string): string {
   throw new InputError(`${what} must be ${NAME_RULE}, not "${name}".`);
 }
 
-export function connect(flags: DeploymentFlags): { client: ApiClient; advertiser: string } {
+export function apiUrlOf(flags: DeploymentFlags): string {
   const api = required(flags.api, 'api');
   if (!/^https?:\/\//i.test(api) || !URL.canParse(api))
     throw new InputError(`--api must be an https:// URL, not "${api}".`);
+  return api;
+}
+
+export function connect(flags: DeploymentFlags): { client: ApiClient; advertiser: string } {
+  const api = apiUrlOf(flags);
   const advertiser = checkedName(required(flags.advertiser, 'advertiser'), '--advertiser');
   return { client: new ApiClient(api, advertiser), advertiser };
 }

@@ -1,8 +1,8 @@
 import type { APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
 import { z } from 'zod';
 import { InputError } from '../../base/errors.ts';
-import { isName, NAME_RULE } from '../keys.ts';
 import { readGrant } from '../tenancy.ts';
+import { checkCaller, namesIn } from './access.ts';
 import { type Api, HttpError, type Reply } from './call.ts';
 import { ROUTES } from './routes.ts';
 
@@ -11,6 +11,7 @@ const parameters = z.record(z.string(), z.string()).default({});
 /** API Gateway's payload format 2.0. A request that IAM has not checked is not a valid event. */
 export const requestSchema = z.object({
   routeKey: z.string(),
+  rawPath: z.string(),
   pathParameters: parameters,
   queryStringParameters: parameters,
   body: z.string().optional(),
@@ -38,6 +39,7 @@ export async function handleRequest(api: Api, request: Request): Promise<APIGate
     };
   });
   api.telemetry.log('Answered', {
+    requestId: requestContext.requestId,
     routeKey,
     ...pathParameters,
     status,
@@ -55,13 +57,11 @@ export async function handleRequest(api: Api, request: Request): Promise<APIGate
 }
 
 async function answer(api: Api, request: Request): Promise<Reply> {
-  const { routeKey, pathParameters, queryStringParameters: query } = request;
+  const { routeKey, queryStringParameters: query, requestContext } = request;
   if (!Object.hasOwn(ROUTES, routeKey)) throw new HttpError(404, 'There is no such route.');
-  for (const [part, value] of Object.entries(pathParameters)) {
-    if (!isName(value)) throw new HttpError(400, `The ${part} must be ${NAME_RULE}.`);
-  }
-  const { advertiser, campaign = '', run = '' } = pathParameters;
-  const { seesIds } = await readGrant(api, advertiser);
+  const { advertiser, campaign = '', run = '' } = await namesIn(api, request);
+  const { seesIds, callers } = await readGrant(api, advertiser);
+  checkCaller(requestContext.authorizer.iam.userArn, callers);
   return ROUTES[routeKey].handle({ api, advertiser, campaign, run, query, body: bodyOf(request), seesIds });
 }
 

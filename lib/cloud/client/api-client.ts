@@ -3,11 +3,12 @@ import { setTimeout } from 'node:timers/promises';
 import { SignatureV4 } from '@smithy/signature-v4';
 import type { z } from 'zod';
 import { InputError } from '../../base/errors.ts';
+import { pathPartOf, percentEncoded } from '../api/path-names.ts';
 import { campaignPageSchema, type Links, linksSchema, MAX_PAGE, runPageSchema } from '../api/schemas.ts';
 import { type RunView, runViewSchema } from '../runs/run-schema.ts';
 import { explainAwsFailure, localS3Client } from './local-s3.ts';
 
-const ATTEMPTS = 6;
+const ATTEMPTS = 7;
 const TIMEOUT_MILLISECONDS = 35_000;
 
 export type CampaignEntry = z.output<typeof campaignPageSchema>['campaigns'][number];
@@ -98,7 +99,9 @@ export class ApiClient {
 
   async #send({ method, parts, query = {}, body }: Request): Promise<Response> {
     const { protocol, hostname, host, origin, pathname } = this.#base;
-    const route = ['advertisers', this.#advertiser, 'campaigns', ...parts].map(encodePart).join('/');
+    const route = ['advertisers', this.#advertiser, 'campaigns', ...parts]
+      .map((part) => percentEncoded(pathPartOf(String(part))))
+      .join('/');
     const path = `${pathname.replace(/\/$/, '')}/${route}`;
     const text = body && JSON.stringify(body);
     this.#signer ??= signerFor(hostname);
@@ -120,14 +123,6 @@ export class ApiClient {
       signal: AbortSignal.timeout(TIMEOUT_MILLISECONDS),
     });
   }
-}
-
-/** RFC 3986, which is stricter than `encodeURIComponent`, and is what AWS signs. */
-function encodePart(part: string | number): string {
-  return encodeURIComponent(part).replace(
-    /[!'()*]/g,
-    (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
-  );
 }
 
 /** The S3 client has already found the user's credentials and region. */

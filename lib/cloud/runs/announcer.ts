@@ -1,9 +1,13 @@
 import { EventBridgeClient, PutEventsCommand } from '@aws-sdk/client-eventbridge';
-import { CLIENT_CONFIG } from '../../store/s3-client.ts';
+import type { ClientConfig } from '../../store/s3-client.ts';
 
 /** Tells other systems, on the account's default event bus. */
 export class Announcer {
-  readonly #client: EventBridgeClient = new EventBridgeClient(CLIENT_CONFIG);
+  readonly #client: EventBridgeClient;
+
+  constructor(config: ClientConfig) {
+    this.#client = new EventBridgeClient(config);
+  }
 
   async announce(type: 'Run Finished' | 'Conversion Finished', detail: object): Promise<void> {
     const { FailedEntryCount, Entries } = await this.#client.send(

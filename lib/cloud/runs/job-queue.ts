@@ -1,38 +1,28 @@
 /**
- * Lets no more than `maxRuns` jobs run at once. A job that waits is a ticket, one object each. The jobs
- * that run hold the slots, which are one document. A ticket is removed only after its job has started,
- * so a crash at any point is mended by the next call.
+ * Lets no more than `maxRuns` jobs run at once. A job that waits has a ticket. The jobs that run hold the
+ * slots, which are one document. A ticket is removed only after its job has started, so a crash at any
+ * point is mended by the next call.
  */
+import pMap from 'p-map';
 import { z } from 'zod';
 import type { Bucket } from '../../store/s3-bucket.ts';
 import { Document } from '../documents.ts';
 import { keys } from '../keys.ts';
 import { type Job, jobSchema } from './job.ts';
+import { executionOf, type Line, linesIn, ownerOf, type Ticket, ticketKey, ticketKeys } from './tickets.ts';
+
+const REMEMBERED_OWNERS = 1000;
 
 const slotsSchema = z.object({
   /** An ETag is a digest of the content, which must therefore never repeat. */
   revision: z.int(),
   held: z.array(z.object({ ticket: z.string(), job: jobSchema })),
+  /** The owners who have had a slot, the most recent last. */
+  served: z.array(z.string()).default([]),
 });
 
 type Slots = z.output<typeof slotsSchema>;
 export type Slot = Slots['held'][number];
-
-export interface Ticket {
-  job: Job;
-  createdAt: string;
-  /** Bulk work, which yields to whatever a person is waiting for. */
-  background: boolean;
-}
-
-/** Keys sort in order of service. The last part is the owner, which is empty for the provider. */
-function ticketKey({ job, createdAt, background }: Ticket): string {
-  const owner = job.kind === 'run' ? job.advertiser : '';
-  return `${keys.queue}${background ? 1 : 0}/${createdAt}/${job.execution}/@${owner}`;
-}
-
-const ownerOf = (ticket: string): string => ticket.slice(ticket.lastIndexOf('/'));
-const executionOf = (ticket: string): string | undefined => ticket.split('/').at(-2);
 
 export class JobQueue {
   readonly #bucket: Bucket;
@@ -49,28 +39,22 @@ export class JobQueue {
     await this.#ticket(ticketKey(ticket)).create(ticket.job);
   }
 
-  async withdraw({ job, createdAt }: Omit<Ticket, 'background'>): Promise<void> {
-    for (const background of [false, true])
-      await this.#bucket.remove(ticketKey({ job, createdAt, background }));
+  /** It looks first, since in a versioned bucket even deleting nothing leaves a marker to list past. */
+  async withdraw(ticket: Omit<Ticket, 'background'>): Promise<void> {
+    await pMap(ticketKeys(ticket), async (key) => (await this.#bucket.head(key)) && this.#bucket.remove(key));
   }
 
   /** Fills the free slots. Returns those whose job may not have started: start it, then call `started`. */
   async admit(): Promise<Slot[]> {
-    let tickets: string[] = [];
-    const slots = await this.#slots.update(async (before = { revision: 0, held: [] }) => {
-      tickets = (await this.#bucket.listPage(keys.queue)).objects.map(({ key }) => key);
-      const held = [...before.held];
-      const waiting = new Set(tickets);
-      while (held.length < this.#capacity) {
-        const ticket = fairest([...waiting], held);
-        if (ticket === undefined) break;
-        waiting.delete(ticket);
-        const job = await this.#ticket(ticket).read();
-        if (job) held.push({ ticket, job });
-      }
-      return held.length > before.held.length ? { revision: before.revision + 1, held } : undefined;
+    const slots = await this.#slots.update(async (before = { revision: 0, held: [], served: [] }) => {
+      if (before.held.length >= this.#capacity) return undefined;
+      const after = await this.#filled(before);
+      return after.held.length > before.held.length ? after : undefined;
     });
-    return slots?.held.filter(({ ticket }) => tickets.includes(ticket)) ?? [];
+    const unstarted = await pMap(slots?.held ?? [], async (slot) =>
+      (await this.#bucket.head(slot.ticket)) ? [slot] : [],
+    );
+    return unstarted.flat();
   }
 
   started({ ticket }: Slot): Promise<void> {
@@ -82,11 +66,43 @@ export class JobQueue {
   }
 
   async release({ execution }: Job): Promise<void> {
-    await this.#slots.update((slots) =>
-      slots?.held.some(({ job }) => job.execution === execution)
-        ? { revision: slots.revision + 1, held: slots.held.filter(({ job }) => job.execution !== execution) }
-        : undefined,
-    );
+    await this.#slots.update((slots) => {
+      const held = slots?.held.filter(({ job }) => job.execution !== execution) ?? [];
+      return slots && held.length < slots.held.length
+        ? { ...slots, revision: slots.revision + 1, held }
+        : undefined;
+    });
+  }
+
+  /** The longest that the first of any line has waited. */
+  async ageSeconds(): Promise<number> {
+    const firsts = await pMap(await linesIn(this.#bucket), (line) => line.first(1), { concurrency: 8 });
+    return Math.max(0, ...firsts.flat().map(({ modified }) => (Date.now() - Date.parse(modified)) / 1000));
+  }
+
+  async #filled(before: Slots): Promise<Slots> {
+    const slots = { ...before, revision: before.revision + 1, held: [...before.held] };
+    const lines = await linesIn(this.#bucket);
+    while (slots.held.length < this.#capacity && lines.length > 0) {
+      const line = fairest(lines, slots);
+      const slot = await this.#nextIn(line, slots.held);
+      if (slot) {
+        slots.held.push(slot);
+        const others = slots.served.filter((owner) => owner !== line.owner);
+        slots.served = [...others, line.owner].slice(-REMEMBERED_OWNERS);
+      } else lines.splice(lines.indexOf(line), 1);
+    }
+    return slots;
+  }
+
+  async #nextIn(line: Line, held: Slot[]): Promise<Slot | undefined> {
+    // Enough to see past the tickets of jobs that hold a slot, and one that has just been withdrawn.
+    for (const { key: ticket } of await line.first(held.length + 2)) {
+      if (held.some(({ job }) => job.execution === executionOf(ticket))) continue;
+      const job = await this.#ticket(ticket).read();
+      if (job) return { ticket, job };
+    }
+    return undefined;
   }
 
   #ticket(key: string): Document<Job> {
@@ -94,11 +110,13 @@ export class JobQueue {
   }
 }
 
-/** The first ticket of an owner who holds the fewest slots, so that one advertiser cannot take them all. */
-function fairest(tickets: string[], held: Slot[]): string | undefined {
-  const load = (ticket: string): number =>
-    held.filter((slot) => ownerOf(slot.ticket) === ownerOf(ticket)).length;
-  return tickets
-    .filter((ticket) => !held.some(({ job }) => job.execution === executionOf(ticket)))
-    .sort((first, second) => load(first) - load(second))[0];
+/**
+ * The line of whoever holds the fewest slots, then what a person waits for, then whoever was served longest
+ * ago. The age of tickets plays no part between owners, since a long line always has the oldest.
+ */
+function fairest(lines: Line[], { held, served }: Slots): Line {
+  const load = ({ owner }: Line): number => held.filter(({ ticket }) => ownerOf(ticket) === owner).length;
+  const turn = ({ owner }: Line): number => served.indexOf(owner);
+  const compare = (a: Line, b: Line): number => load(a) - load(b) || a.rank - b.rank || turn(a) - turn(b);
+  return lines.reduce((best, line) => (compare(line, best) < 0 ? line : best));
 }

@@ -4,7 +4,7 @@ import {
   StartExecutionCommand,
   StopExecutionCommand,
 } from '@aws-sdk/client-sfn';
-import { CLIENT_CONFIG, errorName } from '../../store/s3-client.ts';
+import { type ClientConfig, errorName } from '../../store/s3-client.ts';
 import { type Job, jobSchema } from './job.ts';
 
 export interface Execution {
@@ -16,10 +16,11 @@ export interface Execution {
 
 /** The deployment's state machine. Every call is safe to repeat. */
 export class Machine {
-  readonly #client: SFNClient = new SFNClient(CLIENT_CONFIG);
+  readonly #client: SFNClient;
   readonly #arn: string;
 
-  constructor(arn: string) {
+  constructor(arn: string, config: ClientConfig) {
+    this.#client = new SFNClient(config);
     this.#arn = arn;
   }
 
@@ -39,18 +40,24 @@ export class Machine {
     await this.#client.send(command).catch(unless('ExecutionDoesNotExist'));
   }
 
-  /** Undefined if there is no such execution, or somebody started it by hand with no job. */
+  /** The answer may be out of date. Undefined if there is no such execution, or it has no job. */
   async describe(name: string): Promise<Execution | undefined> {
     const command = new DescribeExecutionCommand({ executionArn: this.#executionArn(name) });
     const found = await this.#client.send(command).catch(unless('ExecutionDoesNotExist'));
-    const job = jobSchema.safeParse(JSON.parse(found?.input ?? '{}')?.job).data;
-    if (!found || job?.execution !== name) return undefined;
+    const job = jobIn(name, found?.input);
+    if (!found || !job) return undefined;
     return { job, status: found.status ?? 'RUNNING', error: found.error, cause: found.cause };
   }
 
   #executionArn(name: string): string {
     return `${this.#arn.replace(':stateMachine:', ':execution:')}:${name}`;
   }
+}
+
+/** Undefined for an execution that somebody started by hand, with no job of its own. */
+export function jobIn(name: string, input: string | null | undefined): Job | undefined {
+  const job = jobSchema.safeParse(JSON.parse(input ?? '{}')?.job).data;
+  return job?.execution === name ? job : undefined;
 }
 
 function unless(name: string): (error: unknown) => undefined {

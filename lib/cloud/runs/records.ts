@@ -53,9 +53,11 @@ export function changeRun(
   });
 }
 
-export function endedBy(reason: Reason): Pick<RunRecord, 'status' | 'reason' | 'waiting' | 'finishedAt'> {
+export function endedBy(
+  reason: Reason,
+): Pick<RunRecord, 'status' | 'reason' | 'waiting' | 'limit' | 'finishedAt'> {
   const status = reason.code === 'cancelled' ? 'cancelled' : 'failed';
-  return { status, reason, waiting: undefined, finishedAt: new Date().toISOString() };
+  return { status, reason, waiting: undefined, limit: undefined, finishedAt: new Date().toISOString() };
 }
 
 /** An older run that ends late does not displace a newer one. */

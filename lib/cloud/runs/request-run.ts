@@ -7,7 +7,9 @@ import type { Deployment } from '../deployment.ts';
 import { executionName } from '../fingerprint.ts';
 import { type Inputs, inspectInputs } from '../inputs.ts';
 import type { CampaignRef, RunRef } from '../keys.ts';
+import { changeHold, type Hold, holdOn } from '../limits/holds.ts';
 import { changeRun, createRun, endedBy, lastRun } from './records.ts';
+import { digestOf, isWorthRetrying, repeatsAfter } from './repeats.ts';
 import { isOver, type Reason, type RunRecord, type Trigger } from './run-schema.ts';
 
 export interface RunRequest extends CampaignRef {
@@ -40,27 +42,38 @@ export async function requestRun(deployment: Deployment, request: RunRequest): P
     if (inputs.kind === 'deleted' || inputs.kind === 'inactive') {
       return { inputs, created: false, dropped: await dropIfQueued(deployment, last, inputs.reason) };
     }
-    if (last?.fingerprint === inputs.fingerprint && !isWorthRepeating(last, request)) {
-      return { inputs, record: last, created: false, dropped };
+    const isSame = last?.fingerprint === inputs.fingerprint;
+    const isCovered = isSame && !isWorthRepeating(deployment, last, request);
+    // Even with no run to start, since an active campaign has to take its place among the advertiser's.
+    const hold = inputs.kind === 'invalid' ? undefined : await holdOn(bucket, ref, inputs.grant);
+    if (isCovered) {
+      const isStale = inputs.kind === 'ready' && last.limit !== undefined && last.waiting !== hold?.waiting;
+      const record = isStale ? await changeHold(bucket, last, hold) : last;
+      return { inputs, record, created: false, dropped };
     }
-    if (last?.status === 'queued' && (inputs.kind !== 'waiting' || last.waiting)) {
+    const fields = fieldsFor(inputs, hold);
+    if (last?.status === 'queued' && (!fields.waiting || last.waiting)) {
       // A run reads its inputs when it starts, so one that has not started serves for the new ones.
       const record = await changeRun(bucket, last, (now) =>
         now.status === 'queued' && now.fingerprint === last.fingerprint
-          ? { ...fieldsFor(inputs), trigger: urgentOf(now.trigger, request.trigger) }
+          ? { ...fields, trigger: urgentOf(now.trigger, request.trigger) }
           : undefined,
       );
       if (record?.fingerprint === inputs.fingerprint) return { inputs, record, created: false };
       continue;
     }
     dropped ??= await dropIfQueued(deployment, last, 'A newer version of the campaign replaced it.');
-    const record = newRecord({ ...ref, run: run + 1 }, request.trigger, inputs);
+    const history = {
+      deployment: digestOf(deployment),
+      repeats: isSame ? repeatsAfter(deployment, last) : 0,
+    };
+    const record = { ...newRecord({ ...ref, run: run + 1 }, request.trigger), ...history, ...fields };
     if (await createRun(bucket, record)) return { inputs, record, created: true, dropped };
   }
 }
 
-function isWorthRepeating(last: RunRecord, { force, trigger }: RunRequest): boolean {
-  return isOver(last) && (force === true || (trigger === 'nightly' && last.reason?.code === 'internal'));
+function isWorthRepeating(deployment: Deployment, last: RunRecord, { force, trigger }: RunRequest): boolean {
+  return isOver(last) && (force === true || (trigger === 'nightly' && isWorthRetrying(deployment, last)));
 }
 
 /** Someone is waiting for a run that they asked for, even if the nightly pass asked first. */
@@ -80,19 +93,22 @@ async function dropIfQueued(
   );
 }
 
-function newRecord(ref: RunRef, trigger: Trigger, inputs: Inputs): RunRecord {
+function newRecord(ref: RunRef, trigger: Trigger): RunRecord {
   const createdAt = new Date().toISOString();
   const execution = executionName(`${ref.advertiser}-${ref.campaign}-${ref.run}`, [ref, createdAt]);
-  return { formatVersion: 1, ...ref, status: 'queued', trigger, createdAt, execution, ...fieldsFor(inputs) };
+  return { formatVersion: 1, ...ref, status: 'queued', trigger, createdAt, execution, fingerprint: '' };
 }
 
-function fieldsFor(inputs: Inputs): Partial<RunRecord> & Pick<RunRecord, 'fingerprint'> {
+function fieldsFor(
+  inputs: Inputs,
+  hold: Hold | undefined,
+): Partial<RunRecord> & Pick<RunRecord, 'fingerprint'> {
   const { graph, fingerprint, grant } = inputs;
   if (inputs.kind === 'invalid')
     return { graph, fingerprint, ...endedBy(inputReason(inputs.problem, grant.seesIds)) };
-  const waiting =
-    inputs.kind === 'waiting' ? `Waiting for the provider to upload the graph "${graph}".` : undefined;
-  return { graph, fingerprint, waiting };
+  if (inputs.kind !== 'waiting') return { graph, fingerprint, waiting: hold?.waiting, limit: hold?.limit };
+  const waiting = `Waiting for the provider to upload the graph "${graph}".`;
+  return { graph, fingerprint, waiting, limit: undefined };
 }
 
 const MAX_REASON_LENGTH = 2000;

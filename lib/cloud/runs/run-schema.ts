@@ -22,6 +22,8 @@ const progressSchema = z.object({
   seconds: z.number(),
 });
 
+const costSchema = z.object({ gbSeconds: z.number(), dollars: z.number() });
+
 const resultSchema = z.object({
   termination: z.string().describe('Why the search stopped, as in the report'),
   seeds: z.int(),
@@ -30,7 +32,7 @@ const resultSchema = z.object({
   upper: z.number(),
   guarantee: z.number().nullable(),
   changes: z.object({ added: z.int(), removed: z.int() }).optional().describe('Against the result before'),
-  cost: z.object({ gbSeconds: z.number(), dollars: z.number() }),
+  cost: costSchema,
   files: z.array(z.string()),
   showsIds: z.boolean().describe('Whether the files name users'),
 });
@@ -44,6 +46,10 @@ export const runViewSchema = z.object({
   trigger: z.enum(['campaign', 'graph', 'nightly', 'request']),
   graph: z.string().optional(),
   waiting: z.string().optional().describe('What a queued run needs before it can start'),
+  limit: z
+    .enum(['maxActiveCampaigns', 'maxRunsPerDay', 'maxDollarsPerMonth'])
+    .optional()
+    .describe("The limit in the advertiser's grant that a queued run waits on"),
   createdAt: z.iso.datetime(),
   startedAt: z.iso.datetime().optional(),
   finishedAt: z.iso.datetime().optional(),
@@ -61,6 +67,14 @@ export const runRecordSchema = z.looseObject({
   fingerprint: z.string(),
   /** Whether the finishing event has gone out. */
   announced: z.boolean().optional(),
+  /** What the run had cost `at` its last step's end, and how many `functions` went to work then. */
+  meter: costSchema.extend({ at: z.iso.datetime(), functions: z.int() }).optional(),
+  /** The runs just before this one that failed on the same inputs and `deployment`. */
+  repeats: z.int().optional(),
+  /** A digest of the code and the memory that it was asked of. */
+  deployment: z.string().optional(),
+  /** How often a new version of the code has made it start again. */
+  restarts: z.int().optional(),
 });
 
 export type Status = z.output<typeof statusSchema>;
@@ -68,6 +82,7 @@ export type Reason = z.output<typeof reasonSchema>;
 export type RunView = z.output<typeof runViewSchema>;
 export type RunRecord = z.output<typeof runRecordSchema>;
 export type RunResult = z.output<typeof resultSchema>;
+export type Cost = z.output<typeof costSchema>;
 export type Trigger = RunView['trigger'];
 
 export function isOver({ status }: { status: Status }): boolean {

@@ -2,7 +2,8 @@ import type { RunState } from '../../pipeline/run-state.ts';
 import { progressOf, workOf } from '../../pipeline/steps/index.ts';
 import type { Invocation } from '../deployment.ts';
 import { sizeFanOut } from '../fan-out.ts';
-import { totalUsage } from '../prices.ts';
+import { meterOf } from '../limits/meter.ts';
+import { totalUsage, type Usage } from '../prices.ts';
 import { changeRun } from '../runs/records.ts';
 import type { Flow } from './flow.ts';
 
@@ -14,7 +15,6 @@ export async function advance(
 ): Promise<Flow> {
   const { bucket, settings } = invocation;
   const { next } = state;
-  await changeRun(bucket, flow.job, () => ({ progress: progressOf(state) }));
   const width =
     next === 'sample' || next === 'validate'
       ? sizeFanOut({
@@ -26,13 +26,18 @@ export async function advance(
           sharesUsed: flow.sharesUsed,
         })
       : 0;
+  const usage = (): Usage => totalUsage(flow.usage, ...flow.sharesUsage, invocation.usage());
+  await changeRun(bucket, flow.job, () => ({
+    progress: progressOf(state),
+    meter: meterOf(usage(), Math.max(1, width)),
+  }));
   return {
     ...flow,
     next,
     state,
     shares: Array.from({ length: width }, (_, index) => ({ index, of: width })),
     sharesUsed: flow.sharesUsed + width,
-    usage: totalUsage(flow.usage, ...flow.sharesUsage, invocation.usage()),
+    usage: usage(),
     sharesUsage: [],
   };
 }

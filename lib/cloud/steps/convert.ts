@@ -18,6 +18,7 @@ import { objectSource, objectsUnder } from '../s3-sources.ts';
 import { readSettingsFile } from '../settings-files.ts';
 import { newestUpload } from '../uploads.ts';
 import { END, type End } from './flow.ts';
+import { collectGarbage } from './garbage.ts';
 
 const manifestShape = {
   ...readOptionsShape,
@@ -40,6 +41,7 @@ export async function convertStep({ job }: { job: ConversionJob }, invocation: I
     );
     return END;
   }
+  await collectGarbage();
   const signal = AbortSignal.timeout(Math.max(0, Math.floor(invocation.pauseAt - Date.now())));
   try {
     await store(bucket, job, await readUpload(invocation, job.graph, upload, signal));

@@ -1,6 +1,7 @@
 /** What the state machine carries from step to step. Its `next` names the step to call. */
 import { z } from 'zod';
 import type { RunState } from '../../pipeline/run-state.ts';
+import { totalUsage } from '../prices.ts';
 import { conversionJobSchema, runJobSchema } from '../runs/job.ts';
 
 const usageSchema = z.object({
@@ -13,23 +14,31 @@ const usageSchema = z.object({
 const shareOfSchema = z.object({ index: z.int().nonnegative(), of: z.int().positive() });
 
 export const conversionStartSchema = z.object({ job: conversionJobSchema });
-export const runStartSchema = z.object({ job: runJobSchema });
 
-export const flowSchema = z.object({
+/** What every version of the code reads alike in a flow. A run that starts again keeps only this. */
+export const carriedSchema = z.object({
   job: runJobSchema,
+  sharesUsed: z.int().default(0),
+  usage: usageSchema.default(totalUsage()),
+  /** What the functions of the last fan-out used. */
+  sharesUsage: z.array(usageSchema).default([]),
+});
+
+export const flowSchema = carriedSchema.extend({
+  /** Of the code that planned the run. No other may read its state or touch its files. */
+  stamp: z.string(),
   next: z.enum(['sample', 'prune', 'search', 'validate', 'certify', 'publish']),
-  /** The prefix of the run's pinned inputs and its shards. */
-  work: z.string(),
+  /**
+   * The prefix of the run's pinned inputs and its shards. Version 0.1 knows no stamp, but refuses a flow
+   * with no `work`, so no field may take that name.
+   */
+  folder: z.string(),
   /** The run's own copy of the graph, and a name for its content, by which a warm function knows it. */
   graph: z.object({ key: z.string(), etag: z.string(), size: z.number(), origin: z.string() }),
   state: z.custom<RunState>((state) => typeof (state as RunState | null)?.next === 'string'),
   startedAt: z.number(),
   /** One for each function of the coming fan-out. */
   shares: z.array(shareOfSchema),
-  sharesUsed: z.int(),
-  usage: usageSchema,
-  /** What the functions of the last fan-out used. */
-  sharesUsage: z.array(usageSchema).default([]),
 });
 
 export const shareSchema = z.object({
@@ -39,6 +48,7 @@ export const shareSchema = z.object({
   done: z.boolean().optional(),
 });
 
+export type Carried = z.output<typeof carriedSchema>;
 export type Flow = z.output<typeof flowSchema>;
 export type Share = z.output<typeof shareSchema>;
 

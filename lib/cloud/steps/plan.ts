@@ -3,26 +3,39 @@ import { prepareCampaign } from '../../campaign/prepare.ts';
 import { plan } from '../../pipeline/steps/index.ts';
 import { candidateOf } from '../../pipeline/steps/publish/changes.ts';
 import type { Bucket } from '../../store/s3-bucket.ts';
+import { UnreadableObjectError } from '../../store/s3-unreadable.ts';
 import { type Invocation, MEGABYTE } from '../deployment.ts';
 import { inspectInputs, type ReadyInputs } from '../inputs.ts';
 import { keys } from '../keys.ts';
-import { totalUsage } from '../prices.ts';
+import { meterOf } from '../limits/meter.ts';
 import type { RunJob } from '../runs/job.ts';
 import { changeRun, endedBy, latestDocument } from '../runs/records.ts';
 import type { Trigger } from '../runs/run-schema.ts';
 import { objectSource } from '../s3-sources.ts';
 import { advance } from './advance.ts';
-import { END, type End, type Flow } from './flow.ts';
+import { type Carried, END, type End, type Flow } from './flow.ts';
+import { collectGarbage } from './garbage.ts';
 import { pinGraph, saveInputs } from './pinned.ts';
 import { withStepContext } from './step-context.ts';
 import { supervise } from './supervise.ts';
 
-export async function planStep({ job }: { job: RunJob }, invocation: Invocation): Promise<Flow | End> {
-  const { bucket } = invocation;
+export async function planStep(carried: Carried, invocation: Invocation): Promise<Flow | End> {
+  const { bucket, stamp } = invocation;
+  const { job } = carried;
+  await collectGarbage();
   const progress = { phase: 'plan', round: 1, sets: 0, seconds: 0 } as const;
   // Before the inputs are read: from here on, a change to them asks for another run.
-  await changeRun(bucket, job, ({ execution, startedAt = new Date().toISOString() }) =>
-    execution === job.execution ? { status: 'running', waiting: undefined, startedAt, progress } : undefined,
+  await changeRun(bucket, job, ({ execution, startedAt = new Date().toISOString(), meter }) =>
+    execution === job.execution
+      ? {
+          status: 'running',
+          waiting: undefined,
+          limit: undefined,
+          startedAt,
+          progress,
+          meter: meter ?? meterOf(carried.usage, 1),
+        }
+      : undefined,
   );
   const flow = await supervise(invocation, job, async (signal, { trigger, startedAt = '' }) => {
     const inputs = await inspectInputs(invocation, job);
@@ -38,28 +51,35 @@ export async function planStep({ job }: { job: RunJob }, invocation: Invocation)
     if (inputs.kind === 'invalid') throw new InputError(inputs.problem.text, inputs.problem.detail);
     if (inputs.kind !== 'ready')
       throw new InputError(`The graph "${graph}" is gone. A run starts when it is back.`);
-    // Two calls that saw different inputs must not write to one place.
-    const work = `${keys.work(job.execution)}${fingerprint}/`;
-    return pinAndPlan(invocation, { job, work, trigger, startedAt: Date.parse(startedAt), signal }, inputs);
+    // Two calls that saw different inputs, or run different code, must not write to one place.
+    const work = `${keys.work(job.execution)}${stamp}-${fingerprint}/`;
+    return pinAndPlan(
+      invocation,
+      { carried, work, trigger, startedAt: Date.parse(startedAt), signal },
+      inputs,
+    );
   });
   return flow ?? END;
 }
 
-interface Start extends Pick<Flow, 'job' | 'work' | 'startedAt'> {
+interface Start {
+  carried: Carried;
+  work: string;
+  startedAt: number;
   trigger: Trigger;
   signal: AbortSignal;
 }
 
 async function pinAndPlan(invocation: Invocation, start: Start, inputs: ReadyInputs): Promise<Flow> {
-  const { bucket, settings } = invocation;
-  const { job, work, trigger, startedAt, signal } = start;
+  const { bucket, settings, stamp } = invocation;
+  const { carried, work, trigger, startedAt, signal } = start;
   const { graph, pinned } = await pinGraph(bucket, work, inputs);
   const { instance, ...prepared } = await prepareCampaign(graph, inputs.campaign, {
     open: async (name) => (inputs.files.get(name) ?? []).map((file) => objectSource(bucket, file, file.key)),
     maxUnpackedBytes: settings.maxUsersMb * MEGABYTE,
     signal,
   });
-  const previousSeeds = await lastSeeds(bucket, job, inputs.graph);
+  const previousSeeds = await lastSeeds(bucket, carried.job, inputs.graph);
   await saveInputs(bucket, work, instance, { ...prepared, graphName: inputs.graph, previousSeeds });
 
   // A run that a person asked for starts afresh, and so gives the seeds that the command would.
@@ -76,16 +96,16 @@ async function pinAndPlan(invocation: Invocation, start: Start, inputs: ReadyInp
         maxSets: settings.maxSamples,
       }),
   );
-  return advance(
-    invocation,
-    { job, work, graph: pinned, startedAt, sharesUsed: 0, usage: totalUsage(), sharesUsage: [] },
-    state,
-  );
+  return advance(invocation, { ...carried, stamp, folder: work, graph: pinned, startedAt }, state);
 }
 
 /** Those of another graph are no guide, and may belong to one that the advertiser has since lost. */
 async function lastSeeds(bucket: Bucket, job: RunJob, graph: string): Promise<string[] | undefined> {
   const latest = await latestDocument(bucket, job).read();
-  const found = latest?.graph === graph ? await bucket.get(`${keys.seeds(latest)}seeds.txt`) : undefined;
-  return found && Buffer.from(found.bytes).toString().split('\n').slice(0, -1);
+  if (latest?.graph !== graph) return undefined;
+  const found = await bucket.get(`${keys.seeds(latest)}seeds.txt`).catch((error) => {
+    // The provider may archive old seeds, and a run can do without them.
+    if (!(error instanceof UnreadableObjectError)) throw error;
+  });
+  return found ? Buffer.from(found.bytes).toString().split('\n').slice(0, -1) : undefined;
 }

@@ -3,11 +3,13 @@ import { publish } from '../../pipeline/steps/publish/publish.ts';
 import type { Report } from '../../report/schema.ts';
 import type { Invocation } from '../deployment.ts';
 import { keys } from '../keys.ts';
-import { dollarsOf, totalUsage } from '../prices.ts';
+import { costOf } from '../limits/meter.ts';
+import { totalUsage } from '../prices.ts';
 import { changeRun, markLatest } from '../runs/records.ts';
 import type { RunResult } from '../runs/run-schema.ts';
 import { readGrant } from '../tenancy.ts';
 import { END, type End, type Flow } from './flow.ts';
+import { collectGarbage } from './garbage.ts';
 import { loadGraph, loadNotes } from './pinned.ts';
 import { loadInstance } from './pinned-instance.ts';
 import { withStepContext } from './step-context.ts';
@@ -15,11 +17,9 @@ import { supervise } from './supervise.ts';
 
 export async function publishStep(flow: Flow, invocation: Invocation): Promise<End> {
   const { bucket } = invocation;
-  const { job, work, state, startedAt } = flow;
-  const cloudCost = (): RunResult['cost'] => {
-    const usage = totalUsage(flow.usage, invocation.usage());
-    return { gbSeconds: Number(usage.gbSeconds.toFixed(1)), dollars: Number(dollarsOf(usage).toFixed(6)) };
-  };
+  const { job, folder: work, state, startedAt } = flow;
+  const cloudCost = (): RunResult['cost'] => costOf(totalUsage(flow.usage, invocation.usage()));
+  await collectGarbage();
   await supervise(invocation, job, async (signal) => {
     const { graphName, previousSeeds, ...notes } = await loadNotes(bucket, work);
     const graph = await loadGraph(bucket, flow.graph, graphName, notes.campaign);

@@ -9,6 +9,7 @@ import type { Instance } from '../../solve/instance.ts';
 import type { Invocation } from '../deployment.ts';
 import { sharedReader } from '../s3-sources.ts';
 import type { Flow } from './flow.ts';
+import { collectGarbage } from './garbage.ts';
 import { loadInstance } from './pinned-instance.ts';
 import { withStepContext } from './step-context.ts';
 
@@ -17,15 +18,19 @@ let warmRun: { work: string; instance: Instance; pool: SamplerPool } | undefined
 
 export async function withWarmRun<T>(
   invocation: Invocation,
-  { work, graph, state }: Flow,
+  { folder: work, graph, state }: Flow,
   signal: AbortSignal,
   step: (context: StepContext) => Promise<T>,
 ): Promise<T> {
   const { bucket } = invocation;
-  if (warmRun?.work !== work) await forgetRun();
+  if (warmRun?.work !== work) {
+    // Let go first: there may be no room for two runs, or for two graphs.
+    await forgetRun();
+    if (warmGraph?.origin !== graph.origin) warmGraph = undefined;
+    await collectGarbage();
+  }
   if (warmGraph?.origin !== graph.origin) {
-    // Let go first: there may be no room for two graphs. Ids and arc columns are never fetched.
-    warmGraph = undefined;
+    // Ids and arc columns are never fetched.
     const file = await openGraphFile(sharedReader(bucket, graph), graph.key);
     warmGraph = { origin: graph.origin, topology: await file.topology() };
   }

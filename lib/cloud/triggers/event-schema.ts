@@ -2,26 +2,54 @@
 import { z } from 'zod';
 import { campaignRefSchema, runRefSchema } from '../runs/job.ts';
 
+const scopeSchema = z.object({
+  onGraph: z.string().optional(),
+  /** Only the campaigns whose runs wait on a limit. */
+  heldOnly: z.boolean().optional(),
+});
+
+const sweepSchema = scopeSchema.extend({
+  advertiser: campaignRefSchema.shape.advertiser,
+  /** The last key that the sweep has dealt with. */
+  after: z.string().optional(),
+});
+
+const endingSchema = z.object({
+  name: z.string(),
+  status: z.string(),
+  input: z.string().nullish(),
+  error: z.string().nullish(),
+  cause: z.string().nullish(),
+});
+
 const ownEvents = [
+  z.object({ 'detail-type': z.literal('Advertiser Due'), detail: sweepSchema }),
+  z.object({ 'detail-type': z.literal('Slots Free') }),
   z.object({ 'detail-type': z.literal('Run Changed'), detail: runRefSchema }),
   z.object({
     'detail-type': z.literal('Campaigns Due'),
-    detail: z.object({ campaigns: z.array(campaignRefSchema), onGraph: z.string().optional() }),
+    detail: scopeSchema.extend({ campaigns: z.array(campaignRefSchema) }),
   }),
 ] as const;
 
 export const eventSchema = z.discriminatedUnion('detail-type', [
   z.object({
     'detail-type': z.enum(['Object Created', 'Object Deleted']),
-    detail: z.object({ bucket: z.object({ name: z.string() }), object: z.object({ key: z.string() }) }),
+    detail: z.object({
+      bucket: z.object({ name: z.string() }),
+      object: z.object({ key: z.string() }),
+      reason: z.string().optional(),
+    }),
   }),
   z.object({
     'detail-type': z.literal('Step Functions Execution Status Change'),
-    detail: z.object({ name: z.string() }),
+    detail: endingSchema,
   }),
   z.object({ 'detail-type': z.enum(['Nightly', 'Reconcile']) }),
   ...ownEvents,
 ]);
 
+export type Sweep = z.output<typeof sweepSchema>;
+export type Ending = z.output<typeof endingSchema>;
 export type CoordinatorEvent = z.output<typeof eventSchema>;
 export type OwnEvent = z.output<(typeof ownEvents)[number]>;

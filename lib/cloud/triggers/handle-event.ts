@@ -1,35 +1,38 @@
-import { campaignAt, graphAt, readingsOf, uploadAt } from '../keys.ts';
+import { campaignAt, grantAt, graphAt, readingsOf, uploadAt } from '../keys.ts';
 import { runDocument } from '../runs/records.ts';
+import { reconcile } from './admission.ts';
 import type { Coordinator } from './coordinator.ts';
 import type { CoordinatorEvent } from './event-schema.ts';
-import { reconcile, settle, startWaitingJobs } from './executions.ts';
 import { followUp } from './follow-up.ts';
 import { requestConversion } from './request-conversion.ts';
-import { checkCampaign, checkCampaigns, sweepCampaigns } from './sweep.ts';
+import { settleEnding } from './settle.ts';
+import { checkCampaign, checkCampaigns, sweepAdvertiser, sweepCampaigns, wakeHeldRuns } from './sweep.ts';
 
 /** Safe to call twice for an event, and in any order of events. */
-export async function handleEvent(coordinator: Coordinator, event: CoordinatorEvent): Promise<void> {
-  await react(coordinator, event);
-  await startWaitingJobs(coordinator);
-}
-
-async function react(coordinator: Coordinator, event: CoordinatorEvent): Promise<unknown> {
+export async function handleEvent(coordinator: Coordinator, event: CoordinatorEvent): Promise<unknown> {
   switch (event['detail-type']) {
     case 'Object Created':
     case 'Object Deleted':
       if (event.detail.bucket.name !== coordinator.bucket.name) return;
+      // An old version has expired, which changes nothing that a run reads.
+      if (event.detail.reason === 'Lifecycle Expiration') return;
       for (const key of readingsOf(event.detail.object.key)) {
         await objectChanged(coordinator, key, event['detail-type'] === 'Object Created');
       }
       return;
     case 'Step Functions Execution Status Change':
-      return settle(coordinator, event.detail.name);
+      return settleEnding(coordinator, event.detail);
     case 'Nightly':
       return sweepCampaigns(coordinator);
     case 'Reconcile':
       return reconcile(coordinator);
+    case 'Slots Free':
+      // They are filled after every event.
+      return;
+    case 'Advertiser Due':
+      return sweepAdvertiser(coordinator, event.detail);
     case 'Campaigns Due':
-      return checkCampaigns(coordinator, event.detail.campaigns, event.detail.onGraph);
+      return checkCampaigns(coordinator, event.detail.campaigns, event.detail);
     case 'Run Changed': {
       const record = await runDocument(coordinator.bucket, event.detail).read();
       return record && followUp(coordinator, record);
@@ -38,8 +41,9 @@ async function react(coordinator: Coordinator, event: CoordinatorEvent): Promise
 }
 
 async function objectChanged(coordinator: Coordinator, key: string, created: boolean): Promise<void> {
-  const [campaign, graph, upload] = [campaignAt(key), graphAt(key), uploadAt(key)];
+  const [campaign, advertiser, graph, upload] = [campaignAt(key), grantAt(key), graphAt(key), uploadAt(key)];
   if (campaign) await checkCampaign(coordinator, { ...campaign, trigger: 'campaign' });
+  else if (advertiser) await wakeHeldRuns(coordinator, advertiser);
   else if (created && graph) await sweepCampaigns(coordinator, graph);
   else if (created && upload) await requestConversion(coordinator, upload);
   else coordinator.telemetry.log('An object triggers nothing', { key });

@@ -1,56 +1,101 @@
 /**
- * Goes over every campaign, nightly and when a graph arrives. The sweep only lists them: they are checked
- * in batches that go through the coordinator's queue, which bounds both the time and the concurrency.
+ * Goes over every campaign, nightly and when a graph arrives. Each advertiser's sweep is one message, which
+ * checks a few campaigns and then goes to the back of the coordinator's queue. So however many objects an
+ * advertiser has, others wait for no more than one slice of them.
  */
 import pMap from 'p-map';
-import { type CampaignRef, campaignAt, keys } from '../keys.ts';
+import { type CampaignRef, campaignAt, isName, keys } from '../keys.ts';
+import { freeDeletedPlaces, leavePlaces } from '../limits/places.ts';
+import { lastRun } from '../runs/records.ts';
 import { type RunRequest, requestRun } from '../runs/request-run.ts';
 import type { Coordinator } from './coordinator.ts';
+import type { Sweep } from './event-schema.ts';
 import { followUp } from './follow-up.ts';
 
-const BATCH = 50;
+/** A slice ends at whichever comes first. */
+const SLICE = { keys: 200, campaigns: 24, milliseconds: 3000 };
 const AT_ONCE = 8;
 
+type Scope = Pick<Sweep, 'onGraph' | 'heldOnly'>;
+
 export async function sweepCampaigns({ bucket, mailbox }: Coordinator, onGraph?: string): Promise<void> {
-  for await (const page of bucket.pages(keys.allCampaigns)) {
-    const refs = page.flatMap(({ key }) => campaignAt(key) ?? []);
-    const batches = Array.from({ length: Math.ceil(refs.length / BATCH) }, (_, at) =>
-      refs.slice(at * BATCH, (at + 1) * BATCH),
-    );
-    await pMap(
-      batches,
-      (campaigns) => mailbox.post({ 'detail-type': 'Campaigns Due', detail: { campaigns, onGraph } }),
-      {
-        concurrency: AT_ONCE,
-      },
-    );
-  }
+  await pMap(
+    (await bucket.folders(keys.allCampaigns)).filter(isName),
+    (advertiser) => mailbox.post({ 'detail-type': 'Advertiser Due', detail: { advertiser, onGraph } }),
+    { concurrency: AT_ONCE },
+  );
 }
 
-/** A campaign that cannot be checked goes back on the queue alone, to be retried without the others. */
+/** For when a limit may have lifted. */
+export function wakeHeldRuns({ mailbox }: Coordinator, advertiser: string): Promise<void> {
+  return mailbox.post({ 'detail-type': 'Advertiser Due', detail: { advertiser, heldOnly: true } });
+}
+
+export async function sweepAdvertiser(coordinator: Coordinator, sweep: Sweep): Promise<void> {
+  const { bucket, mailbox } = coordinator;
+  const { advertiser, after } = sweep;
+  const stopAt = Date.now() + SLICE.milliseconds;
+  if (after === undefined && sweep.onGraph === undefined) await freeDeletedPlaces(bucket, advertiser);
+  const { objects, more } = await bucket.listPage(keys.campaigns(advertiser), { after, limit: SLICE.keys });
+  let [taken, checked] = [0, 0];
+  // At least one key, so that every slice gets further.
+  const hasRoom = (): boolean => taken === 0 || (checked < SLICE.campaigns && Date.now() < stopAt);
+  const work = async (): Promise<void> => {
+    while (taken < objects.length && hasRoom()) {
+      const ref = campaignAt(objects[taken++].key);
+      if (!ref) continue;
+      checked++;
+      await checkOrPostpone(coordinator, ref, sweep);
+    }
+  };
+  await Promise.all(Array.from({ length: AT_ONCE }, work));
+  if (more || taken < objects.length)
+    await mailbox.post({
+      'detail-type': 'Advertiser Due',
+      detail: { ...sweep, after: objects[taken - 1].key },
+    });
+}
+
+/** Version 0.1 posted fifty campaigns in a message. */
 export async function checkCampaigns(
   coordinator: Coordinator,
   refs: CampaignRef[],
-  onGraph?: string,
+  scope: Scope,
 ): Promise<void> {
-  const trigger = onGraph === undefined ? 'nightly' : 'graph';
-  const check = async (ref: CampaignRef): Promise<void> => {
-    try {
-      await checkCampaign(coordinator, { ...ref, trigger, onGraph });
-    } catch (error) {
-      if (refs.length === 1) throw error;
-      await coordinator.mailbox.post({
-        'detail-type': 'Campaigns Due',
-        detail: { campaigns: [ref], onGraph },
-      });
-    }
-  };
-  await pMap(refs, check, { concurrency: AT_ONCE });
+  if (refs.length === 1) await checkInSweep(coordinator, refs[0], scope);
+  else await pMap(refs, (ref) => checkOrPostpone(coordinator, ref, scope), { concurrency: AT_ONCE });
+}
+
+/** A campaign that cannot be checked goes back on the queue alone, to be retried without the others. */
+function checkOrPostpone(
+  coordinator: Coordinator,
+  ref: CampaignRef,
+  { onGraph, heldOnly }: Scope,
+): Promise<void> {
+  return checkInSweep(coordinator, ref, { onGraph, heldOnly }).catch(() =>
+    coordinator.mailbox.post({
+      'detail-type': 'Campaigns Due',
+      detail: { campaigns: [ref], onGraph, heldOnly },
+    }),
+  );
+}
+
+async function checkInSweep(
+  coordinator: Coordinator,
+  ref: CampaignRef,
+  { onGraph, heldOnly }: Scope,
+): Promise<void> {
+  if (heldOnly && !(await lastRun(coordinator.bucket, ref)).record?.limit) return;
+  await checkCampaign(coordinator, { ...ref, trigger: onGraph === undefined ? 'nightly' : 'graph', onGraph });
 }
 
 export async function checkCampaign(coordinator: Coordinator, request: RunRequest): Promise<void> {
-  const { record, dropped, created } = await requestRun(coordinator, request);
+  const { advertiser, campaign } = request;
+  const { inputs, record, dropped, created } = await requestRun(coordinator, request);
   if (created) coordinator.telemetry.count('RunsRequested');
   if (dropped) await followUp(coordinator, dropped);
   if (record) await followUp(coordinator, record);
+  const isActive = inputs.kind === 'ready' || inputs.kind === 'waiting';
+  if (!isActive && (await leavePlaces(coordinator.bucket, advertiser, [campaign])))
+    await wakeHeldRuns(coordinator, advertiser);
 }

@@ -1,5 +1,5 @@
 import { basename, join } from 'node:path';
-import { explainAwsFailure } from '../../../cloud/client/local-s3.ts';
+import { download } from '../../../cloud/client/download.ts';
 import { writeFilesAtomically } from '../../../store/atomic-files.ts';
 import { checkedName, connect, type DeploymentFlags, print } from '../../flags/deployment.ts';
 import { checkOutFolder } from '../../flags/run.ts';
@@ -32,12 +32,4 @@ export async function runResults(campaign: string, run: string, flags: ResultsFl
       : ['You may see only totals, so the provider keeps the list of seeds.'];
     print(flags, { ...view, paths }, runText(view) + lines([...paths.map((path) => `  ${path}`), ...note]));
   });
-}
-
-async function download(name: string, url: string, signal: AbortSignal): Promise<Uint8Array> {
-  const response = await fetch(url, { signal }).catch((error) =>
-    Promise.reject(explainAwsFailure(error, name)),
-  );
-  if (!response.ok) throw new Error(`${name} could not be downloaded: S3 answered ${response.status}.`);
-  return new Uint8Array(await response.arrayBuffer());
 }

@@ -1,7 +1,7 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import { scheduleShape } from '../../../cloud/campaign-schema.ts';
 import { addCampaignOptions } from '../../flags/campaign.ts';
-import { deploymentCommand, WATCH } from '../../flags/deployment-command.ts';
+import { bucketOption, deploymentCommand, WATCH } from '../../flags/deployment-command.ts';
 import { addSchemaOptions } from '../../flags/schema-options.ts';
 
 const EXAMPLES = `
@@ -18,7 +18,7 @@ export function submitCommand(): Command {
       'Sends a campaign to a deployment, where it replaces any of the same name, and starts a run.',
     )
     .argument('[graph]', 'The name of one of the provider\'s graphs (default: the campaign file\'s "graph")')
-    .addOption(new Option('--bucket <name>', "The deployment's bucket").env('SEEDWISE_BUCKET'))
+    .addOption(bucketOption())
     .option('--name <name>', "The campaign's name (default: that of its file, or else of the graph)")
     .option('--upload', 'The graph is a file or a folder: upload it first. Only the provider may')
     .option('--watch', WATCH);
