@@ -39,6 +39,8 @@ export const localSeeds = async (text, campaign = QUICK) =>
   (await optimize(sourceOf(text), campaign, { threads: 1 })).seeds;
 export const sampleEvent = (name) => JSON.parse(readFileSync(join(ROOT, 'events', `${name}.json`), 'utf8'));
 
+export const stored = (name) => JSON.parse(readFileSync(join(ROOT, 'test/fixtures/stored', name), 'utf8'));
+
 export function advertiserPolicy(advertiser) {
   const values = { BUCKET, REGION, ACCOUNT, API_ID: 'a1b2c3d4e5', ADVERTISER: advertiser };
   const text = readFileSync(join(ROOT, 'docs/advertiser-policy.json'), 'utf8');
@@ -54,10 +56,10 @@ export async function until(probe) {
 }
 
 /** Small objects, put without the SDK, which is slow for so many. */
-export async function putMany(endpoint, count, keyOf) {
+export async function putMany(endpoint, count, keyOf, bodyOf = (_index) => 'x') {
   await pMap(
     Array(count).keys(),
-    (index) => fetch(`${endpoint}/${BUCKET}/${keyOf(index)}`, { method: 'PUT', body: 'x' }),
+    (index) => fetch(`${endpoint}/${BUCKET}/${keyOf(index)}`, { method: 'PUT', body: bodyOf(index) }),
     { concurrency: 8 },
   );
 }
@@ -193,6 +195,18 @@ class Harness {
     };
   }
 
+  /** Answers the calls that match with an error, as a missing permission would. */
+  deny(matches) {
+    this.gateway.intercept = (call, request, response) => {
+      if (!matches(call)) return false;
+      request.resume();
+      const body = call.target
+        ? '{"__type": "AccessDeniedException"}'
+        : '<Error><Code>AccessDenied</Code></Error>';
+      return Boolean(response.writeHead(403).end(body));
+    };
+  }
+
   /** Does `work` without the events that it would raise. */
   async quietly(work) {
     const { intercept } = this.bus;
@@ -252,10 +266,10 @@ class Harness {
     return (await this.text(`results/acme/${campaign}/${run}/seeds.txt`)).split('\n').slice(0, -1);
   }
 
-  async api(method, path, body = undefined) {
+  async api(method, path, body = undefined, caller = 'local') {
     const response = await fetch(`${this.environment.SEEDWISE_API}/advertisers/${path}`, {
       method,
-      headers: { authorization: 'AWS4-HMAC-SHA256 Credential=local/' },
+      headers: { authorization: `AWS4-HMAC-SHA256 Credential=${caller}/` },
       body: typeof body === 'object' ? JSON.stringify(body) : body,
     });
     return { status: response.status, body: await response.json() };

@@ -25,9 +25,11 @@ export interface Part {
   check(probe: Probe): Promise<unknown>;
 }
 
-/** One user whom all the others follow, so that the right seeds are beyond doubt. */
+/** A ring of users who all follow one more. The best seed is beyond doubt, yet takes every step to prove. */
 const HUB = 'hub';
-const EDGES = `source,target\n${Array.from({ length: 20 }, (_, fan) => `${HUB},fan${fan}\n`).join('')}`;
+const FANS = 60;
+const arcsInto = (fan: number): string => `${HUB},fan${fan}\nfan${(fan + 1) % FANS},fan${fan}\n`;
+const EDGES = `source,target\n${Array.from({ length: FANS }, (_, fan) => arcsInto(fan)).join('')}`;
 const CAMPAIGN = { maxSeeds: 1, samples: 2000 };
 
 export const uploadKey = (graph: string): string => `${keys.uploadStem(graph)}.csv`;
