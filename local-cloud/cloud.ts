@@ -1,7 +1,7 @@
 /** The packaged deployment, running on loopback. */
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
-import { CreateBucketCommand } from '@aws-sdk/client-s3';
+import { CreateBucketCommand, type S3Client } from '@aws-sdk/client-s3';
 import { SQSClient } from '@aws-sdk/client-sqs';
 import { Bucket } from '../lib/store/s3-bucket.ts';
 import { createS3Client } from '../lib/store/s3-client.ts';
@@ -37,13 +37,18 @@ export interface LocalCloud {
   stop(): Promise<void>;
 }
 
+export function s3ClientAt(endpoint: string): S3Client {
+  return createS3Client({ endpoint, region: REGION, credentials: CREDENTIALS, forcePathStyle: true });
+}
+
 /** An S3 server with an empty bucket, and nothing else yet. */
 export async function startStorage(
   port = 0,
+  s3Endpoint?: string,
 ): Promise<{ gateway: Gateway; endpoint: string; bucket: Bucket }> {
   const gateway = new Gateway();
-  const endpoint = await gateway.listen(port);
-  const client = createS3Client({ endpoint, region: REGION, credentials: CREDENTIALS, forcePathStyle: true });
+  const endpoint = await gateway.listen(port, s3Endpoint);
+  const client = s3ClientAt(endpoint);
   await client.send(new CreateBucketCommand({ Bucket: BUCKET }));
   return { gateway, endpoint, bucket: new Bucket(client, BUCKET) };
 }

@@ -2,7 +2,12 @@
  * The one endpoint of all AWS calls. S3 and SQS go to the third-party server. The few operations of other
  * services are answered here, and S3's writes become events.
  */
-import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
+import {
+  request as httpRequest,
+  type IncomingHttpHeaders,
+  type IncomingMessage,
+  type ServerResponse,
+} from 'node:http';
 import { json } from 'node:stream/consumers';
 import { buildApp } from 'fauxqs';
 import { ServiceError } from './executions.ts';
@@ -43,7 +48,8 @@ export class Gateway {
   });
   readonly #s3: StrictS3 = new StrictS3();
 
-  async listen(port: number): Promise<string> {
+  /** With `s3Endpoint`, S3's calls go on to that server, and raise no events. */
+  async listen(port: number, s3Endpoint?: string): Promise<string> {
     const server = this.#server;
     server.removeContentTypeParser(['*', '']);
     server.addContentTypeParser(
@@ -54,6 +60,11 @@ export class Gateway {
     server.addHook('onRequest', async ({ raw }, reply) => {
       const call = callOf(raw);
       if (await this.intercept(call, raw, reply.raw)) return reply.hijack();
+      if (s3Endpoint && !call.target) {
+        this.onCall(call);
+        forward(raw, reply.raw, s3Endpoint);
+        return reply.hijack();
+      }
       const refusal = call.target ? undefined : this.#s3.refusalOf(call);
       if (refusal) {
         const [status, code, message] = refusal;
@@ -82,6 +93,15 @@ export class Gateway {
   async close(): Promise<void> {
     await this.#server.close();
   }
+}
+
+/** Unchanged, even in its Host header, so that its signature holds. */
+function forward(request: IncomingMessage, response: ServerResponse, endpoint: string): void {
+  const { method, url: path, headers } = request;
+  const onward = httpRequest(endpoint, { method, path, headers }, (answer) =>
+    answer.pipe(response.writeHead(answer.statusCode ?? 502, answer.headers)),
+  );
+  request.pipe(onward.on('error', () => response.destroy()));
 }
 
 export function callerOf({ headers, url = '' }: IncomingMessage): string | undefined {

@@ -70,6 +70,7 @@ In another terminal:
   . ${ENVIRONMENT_FILE}
   node dist/cli.js submit examples/network.csv --upload --name spring --watch
   node dist/cli.js results spring --out seedwise-out
+  node dist/cli.js doctor
 
 Each call of a step is listed here, with its time and its instance's peak memory. Type "nightly" to run that pass.
 `);

@@ -3,7 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { nameOfPathPart, pathPartOf } from '../../lib/cloud/api/path-names.ts';
 import { ApiClient } from '../../lib/cloud/client/api-client.ts';
 import { ACCOUNT } from '../../local-cloud/template.ts';
-import { sampleEvent, useCloud } from '../helpers/cloud.ts';
+import { useCloud } from '../helpers/cloud.ts';
+import { sampleEvent } from '../helpers/cloud-data.ts';
 
 const cloud = useCloud();
 const clientOf = (advertiser) => new ApiClient(cloud.environment.SEEDWISE_API, advertiser);

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { MAX_FAN_OUT } from '../../lib/cloud/fan-out.ts';
 import { reportSchema } from '../../lib/report/schema.ts';
-import { csrOf, edgeList, localSeeds, QUICK, useCloud } from '../helpers/cloud.ts';
+import { useCloud } from '../helpers/cloud.ts';
+import { csrOf, edgeList, localSeeds, QUICK } from '../helpers/cloud-data.ts';
 
 const cloud = useCloud();
 const PROVIDER = { AWS_ACCESS_KEY_ID: 'local' };

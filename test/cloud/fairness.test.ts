@@ -5,7 +5,8 @@ import { ledgersOf, monthOf } from '../../lib/cloud/limits/ledger.ts';
 import { JobQueue } from '../../lib/cloud/runs/job-queue.ts';
 import { ticketKeys } from '../../lib/cloud/runs/tickets.ts';
 import { findSettings } from '../../lib/cloud/settings-files.ts';
-import { putMany, until, useCloud } from '../helpers/cloud.ts';
+import { useCloud } from '../helpers/cloud.ts';
+import { putMany, until } from '../helpers/cloud-data.ts';
 
 /** SEEDWISE_TEST_CAMPAIGNS=2000 runs the nightly pass at full size, which takes minutes. */
 const CAMPAIGNS = Number(process.env.SEEDWISE_TEST_CAMPAIGNS ?? 60);

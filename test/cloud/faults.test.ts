@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { describe, expect, it } from 'vitest';
 import { lambdaError } from '../../local-cloud/sandbox.ts';
-import { csrOf, edgeList, localSeeds, QUICK, until, useCloud } from '../helpers/cloud.ts';
+import { useCloud } from '../helpers/cloud.ts';
+import { csrOf, edgeList, localSeeds, QUICK, until } from '../helpers/cloud-data.ts';
 
 const cloud = useCloud({ SEEDWISE_FAN_OUT: '2' });
 const isSampler = ({ name }) => name === 'sample';
@@ -204,11 +205,20 @@ describe('the queue', () => {
   });
 
   it('moves an event that it cannot handle to the dead letters, and handles those beside it', async () => {
+    const waits = [];
+    const { onCall } = cloud.gateway;
+    cloud.gateway.onCall = (call) => {
+      if (call.caller === 'coordinate' && call.body?.VisibilityTimeout)
+        waits.push(call.body.VisibilityTimeout);
+      onCall(call);
+    };
     await Promise.all([
       cloud.queues.send('Mailbox', '{"detail-type": "Unheard Of"}'),
       cloud.submit('spring', { target: 2 }),
     ]);
     expect((await cloud.finished('spring')).status).toBe('failed');
+    await cloud.rest();
+    expect(waits).toEqual([5, 10, 20, 40, 80, 160, 320, 600, 600, 600]);
     cloud.deadLetters++;
   });
 });

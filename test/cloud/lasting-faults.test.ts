@@ -1,8 +1,11 @@
 /** Faults that no retry mends. Each must become a status, and the harness checks that none is a dead letter. */
 import { describe, expect, it } from 'vitest';
+import { jobOf } from '../../lib/cloud/runs/job.ts';
+import { JobQueue } from '../../lib/cloud/runs/job-queue.ts';
 import { withWarmRun } from '../../lib/cloud/steps/warm-run.ts';
 import { lambdaError } from '../../local-cloud/sandbox.ts';
-import { csrOf, edgeList, useCloud } from '../helpers/cloud.ts';
+import { useCloud } from '../helpers/cloud.ts';
+import { csrOf, edgeList } from '../helpers/cloud-data.ts';
 
 const cloud = useCloud({ SEEDWISE_FAN_OUT: '1' });
 
@@ -57,7 +60,8 @@ describe('an object that cannot be read', () => {
 describe('the nightly pass', () => {
   it('leaves a run that exhausted its heap until the deployment changes', async () => {
     const specOf = (name) => cloud.functions.specs.find((spec) => spec.name === name);
-    specOf('plan').heapMb = 5;
+    // Enough for Node to start, and too little for the bundle.
+    specOf('plan').heapMb = 8;
     cloud.functions.deploy('plan');
     await cloud.submit('spring');
     const { reason } = await cloud.finished('spring');
@@ -88,6 +92,33 @@ describe('the nightly pass', () => {
       true,
       undefined,
     ]);
+  });
+});
+
+describe('an execution that is still described as running', () => {
+  it('is settled by its event, even one that leaves out its input', async () => {
+    cloud.bus.intercept = (event) => [{ ...event, detail: { ...event.detail, input: null } }];
+    cloud.stubSteps(() => Promise.reject(lambdaError('Error', 'ENOSPC: no space left on device')));
+    await cloud.submit('spring');
+    const { reason, execution } = await cloud.finished('spring');
+    expect(reason).toMatchObject({ code: 'resources', text: expect.stringContaining('"disk"') });
+    expect(cloud.executions.all.get(execution).described).toBeUndefined();
+  });
+
+  it('does not keep the slot that a late ticket wins it', async () => {
+    cloud.stubSteps();
+    await cloud.submit('spring');
+    const record = await cloud.finished('spring');
+    await cloud.rest();
+    await new JobQueue(cloud.bucket, 2).add({
+      job: jobOf(record),
+      createdAt: record.createdAt,
+      background: false,
+    });
+    await cloud.queues.send('Mailbox', '{"detail-type": "Slots Free"}');
+    await cloud.rest();
+    expect(cloud.executions.all.get(record.execution).described).toBe(true);
+    expect((await cloud.json('state/slots.json')).held).toEqual([]);
   });
 });
 

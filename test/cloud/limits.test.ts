@@ -3,7 +3,8 @@ import { keys } from '../../lib/cloud/keys.ts';
 import { closeRun, monthOf, openRun } from '../../lib/cloud/limits/ledger.ts';
 import { finalCostOf } from '../../lib/cloud/limits/meter.ts';
 import { takePlace } from '../../lib/cloud/limits/places.ts';
-import { stored, useCloud } from '../helpers/cloud.ts';
+import { useCloud } from '../helpers/cloud.ts';
+import { stored } from '../helpers/cloud-data.ts';
 
 const cloud = useCloud({ SEEDWISE_FAN_OUT: '1' });
 const PROVIDER = { AWS_ACCESS_KEY_ID: 'local' };

@@ -9,9 +9,10 @@ import { CachingStore } from '../../lib/store/caching-store.ts';
 import { S3Store } from '../../lib/store/s3-store.ts';
 import { SpillingStore } from '../../lib/store/spilling-store.ts';
 import { startStorage } from '../../local-cloud/cloud.ts';
-import { putMany, runCommand } from '../helpers/cloud.ts';
+import { putMany, runCommand } from '../helpers/cloud-data.ts';
 
-const { gateway, endpoint, bucket } = await startStorage();
+// scripts/check-emulators.ts names another S3 server here.
+const { gateway, endpoint, bucket } = await startStorage(0, process.env.SEEDWISE_TEST_S3);
 const store = new S3Store(bucket, 'work/run/');
 const large = randomBytes(17 * 2 ** 20 + 5);
 const text = (value) => [Buffer.from(value)];
@@ -65,6 +66,31 @@ describe('the S3 store', () => {
     expect(await bucket.list('work/run/shards/')).toHaveLength(1010);
     await store.remove('shards');
     expect((await bucket.list('work/run/shards')).map(({ key }) => key)).toEqual(['work/run/shards-kept']);
+  });
+
+  it('lists by bytes, and goes on after an answer that is cut short before its first key', async () => {
+    const names = ['B/1', 'a/1', 'a/2', 'z/1', 'é/1'];
+    for (const name of names) await bucket.put(`order/${name}`, text('x'));
+    expect(await bucket.folders('order/')).toEqual(['B', 'a', 'z', 'é']);
+    gateway.intercept = ({ query }, _request, response) => {
+      if (query.has('continuation-token')) return false;
+      // Each of the servers takes this token for a place before all of these keys.
+      const body = '<IsTruncated>true</IsTruncated><NextContinuationToken>IQ==</NextContinuationToken>';
+      return Boolean(response.end(`<ListBucketResult>${body}</ListBucketResult>`));
+    };
+    expect((await bucket.list('order/')).map(({ key }) => key.slice(6))).toEqual(names);
+    expect(await bucket.find('order/a/1')).toMatchObject({ size: 1 });
+  });
+
+  it('copies only the version that it was shown', async () => {
+    await bucket.put('to copy é+?', text('one'));
+    const version = await bucket.find('to copy é+?');
+    const copy = await bucket.copy(version, 'copied');
+    expect((await Array.fromAsync(bucket.stream(copy))).join('')).toBe('one');
+    await bucket.put(version.key, text('two'));
+    await expect(bucket.copy(version, 'copied')).rejects.toMatchObject({
+      $metadata: { httpStatusCode: 412 },
+    });
   });
 
   it('loses no change when many writers share a document', async () => {

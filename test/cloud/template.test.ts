@@ -11,7 +11,7 @@ import { matches } from '../../local-cloud/event-bus.ts';
 import { statesOf } from '../../local-cloud/executions.ts';
 import { BUCKET, ROOT, TEMPLATE_FILE, Template } from '../../local-cloud/template.ts';
 import { openApiDocument } from '../../scripts/write-openapi.ts';
-import { advertiserPolicy, sampleEvent } from '../helpers/cloud.ts';
+import { advertiserPolicy, sampleEvent } from '../helpers/cloud-data.ts';
 import { isAllowed, objectArn, policiesOf } from '../helpers/cloud-iam.ts';
 import { packagedWith, problemsOf } from '../helpers/cloud-template.ts';
 

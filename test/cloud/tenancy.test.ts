@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { csrOf, edgeList, useCloud } from '../helpers/cloud.ts';
+import { useCloud } from '../helpers/cloud.ts';
+import { csrOf, edgeList } from '../helpers/cloud-data.ts';
 
 const cloud = useCloud({
   SEEDWISE_FAN_OUT: '1',

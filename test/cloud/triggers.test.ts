@@ -1,7 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import pMap from 'p-map';
 import { describe, expect, it } from 'vitest';
-import { csrOf, edgeList, localSeeds, putMany, sampleEvent, until, useCloud } from '../helpers/cloud.ts';
+import { useCloud } from '../helpers/cloud.ts';
+import { csrOf, edgeList, localSeeds, putMany, sampleEvent, until } from '../helpers/cloud-data.ts';
 
 const cloud = useCloud({ SEEDWISE_FAN_OUT: '1' });
 const runs = async () =>

@@ -1,7 +1,8 @@
 /** runs-under-way-1.json is what version 0.1 had stored, and was passing to two steps, with three runs under way. */
 import { describe, expect, it } from 'vitest';
 import { flowSchema } from '../../lib/cloud/steps/flow.ts';
-import { edgeList, localSeeds, stored, useCloud } from '../helpers/cloud.ts';
+import { useCloud } from '../helpers/cloud.ts';
+import { edgeList, localSeeds, stored } from '../helpers/cloud-data.ts';
 
 const cloud = useCloud({ SEEDWISE_FAN_OUT: '1' });
 const expected = await localSeeds(edgeList());

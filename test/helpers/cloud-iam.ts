@@ -80,7 +80,7 @@ export class CallLog {
   add(call) {
     for (const permission of permissionsFor(call)) {
       const kind = `${call.caller} ${permission.action} ${permission.resource}`.replace(
-        /[0-9a-f]{24}|\d+/g,
+        /[0-9a-f]{12,}|\d+/g,
         '0',
       );
       this.kinds.set(kind, { caller: call.caller, ...permission });

@@ -30,7 +30,7 @@ const HUB = 'hub';
 const FANS = 60;
 const arcsInto = (fan: number): string => `${HUB},fan${fan}\nfan${(fan + 1) % FANS},fan${fan}\n`;
 const EDGES = `source,target\n${Array.from({ length: FANS }, (_, fan) => arcsInto(fan)).join('')}`;
-const CAMPAIGN = { maxSeeds: 1, samples: 2000 };
+const CAMPAIGN = { maxSeeds: 1, costRatio: 0.1, samples: 2000 };
 
 export const uploadKey = (graph: string): string => `${keys.uploadStem(graph)}.csv`;
 

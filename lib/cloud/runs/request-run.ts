@@ -56,7 +56,7 @@ export async function requestRun(deployment: Deployment, request: RunRequest): P
       // A run reads its inputs when it starts, so one that has not started serves for the new ones.
       const record = await changeRun(bucket, last, (now) =>
         now.status === 'queued' && now.fingerprint === last.fingerprint
-          ? { ...fields, trigger: urgentOf(now.trigger, request.trigger) }
+          ? { ...fields, repeats: 0, trigger: urgentOf(now.trigger, request.trigger) }
           : undefined,
       );
       if (record?.fingerprint === inputs.fingerprint) return { inputs, record, created: false };

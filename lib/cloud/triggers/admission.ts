@@ -2,7 +2,9 @@
 import { changeHold, countOrHold } from '../limits/holds.ts';
 import type { Job } from '../runs/job.ts';
 import type { Slot } from '../runs/job-queue.ts';
+import type { Execution } from '../runs/machine.ts';
 import { changeRun, runDocument } from '../runs/records.ts';
+import { isOver } from '../runs/run-schema.ts';
 import type { Coordinator } from './coordinator.ts';
 import { settle } from './settle.ts';
 
@@ -24,11 +26,18 @@ async function start(coordinator: Coordinator, slot: Slot): Promise<boolean> {
   const isLive = await machine.start(slot.job);
   await queue.started(slot);
   if (isLive) return true;
-  const execution = await machine.describe(slot.job.execution);
-  // If the description is out of date, `reconcile` comes back to it.
-  if (!execution || execution.status === 'RUNNING') return true;
-  await settle(coordinator, execution);
-  return false;
+  const execution = await endingOf(coordinator, slot.job);
+  if (execution) await settle(coordinator, execution);
+  return !execution;
+}
+
+/** Of an execution that is known to be over. If nothing says how it ended yet, its event or `reconcile` will. */
+async function endingOf({ bucket, machine }: Coordinator, job: Job): Promise<Execution | undefined> {
+  const described = await machine.describe(job.execution);
+  if (described && described.status !== 'RUNNING') return described;
+  const record = job.kind === 'run' ? await runDocument(bucket, job).read() : undefined;
+  // The status is then only a form, since the record already has its ending.
+  return record && isOver(record) ? { job, status: 'SUCCEEDED' } : undefined;
 }
 
 /** Counts a run against its advertiser's limits. One that is past them gives up its slot and its ticket. */
