@@ -19,17 +19,25 @@ Resources:
       NotificationConfiguration:
         EventBridgeConfiguration: { EventBridgeEnabled: true }
       VersioningConfiguration: { Status: Enabled }
-      # Where two rules cover an object, the sooner expiry applies.
+      # One rule a prefix, since S3 may refuse rules of one kind that overlap.
       LifecycleConfiguration:
         Rules:
-          - Id: old-versions
+          - &kept
+            Id: advertisers
             Status: Enabled
+            Prefix: advertisers/
             ExpiredObjectDeleteMarker: true
             NoncurrentVersionExpiration:
               NoncurrentDays: ${param:versionDays, 30}
+          - { <<: *kept, Id: campaigns, Prefix: campaigns/ }
+          - { <<: *kept, Id: users, Prefix: users/ }
+          - { <<: *kept, Id: uploads, Prefix: uploads/ }
+          - { <<: *kept, Id: conversions, Prefix: conversions/ }
+          - { <<: *kept, Id: graphs, Prefix: graphs/ }
+          - { <<: *kept, Id: usage, Prefix: usage/ }
           # What the functions write is rewritten often, and nobody restores it.
-          - Id: state
-            Status: Enabled
+          - <<: *kept
+            Id: state
             Prefix: state/
             NoncurrentVersionExpiration: &soon { NoncurrentDays: 1 }
           - Id: work

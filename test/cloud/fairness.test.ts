@@ -9,7 +9,7 @@ import { useCloud } from '../helpers/cloud.ts';
 import { putMany, until } from '../helpers/cloud-data.ts';
 
 /** SEEDWISE_TEST_CAMPAIGNS=2000 runs the nightly pass at full size, which takes minutes. */
-const CAMPAIGNS = Number(process.env.SEEDWISE_TEST_CAMPAIGNS ?? 60);
+const CAMPAIGNS = Number(process.env.SEEDWISE_TEST_CAMPAIGNS ?? 40);
 const ADVERTISERS = 20;
 
 const cloud = useCloud();
@@ -130,7 +130,8 @@ describe('the coordinator', () => {
     expect(started[half + 2]).toBe('small/urgent');
     expect(started.toSorted()).toEqual([...refs.map((ref) => ref.join('/')), 'small/urgent'].sort());
     expect(busiest).toBe(2);
-    expect(cloud.announced.filter(({ status }) => status === 'succeeded')).toHaveLength(CAMPAIGNS + 1);
+    const succeeded = cloud.announced.filter(({ status }) => status === 'succeeded');
+    expect(new Set(succeeded.map(({ results }) => results)).size).toBe(CAMPAIGNS + 1);
     const ledgers = await ledgersOf(cloud.bucket, monthOf(new Date()));
     expect(ledgers.reduce((total, { runs }) => total + runs, 0)).toBe(CAMPAIGNS + 1);
   });

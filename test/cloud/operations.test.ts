@@ -2,6 +2,7 @@
 import { globSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { ROUTES } from '../../lib/cloud/api/routes.ts';
+import { keys } from '../../lib/cloud/keys.ts';
 import { clientConfigFor } from '../../lib/store/s3-client.ts';
 import { Template } from '../../local-cloud/template.ts';
 import { packagedWith, problemsOf } from '../helpers/cloud-template.ts';
@@ -46,15 +47,16 @@ describe('the bucket', () => {
   it('keeps old versions for a month, but those of shards for a day', () => {
     const { VersioningConfiguration, LifecycleConfiguration } = template.ofType('S3::Bucket').Bucket;
     const daysFor = (key) =>
-      Math.min(
-        ...LifecycleConfiguration.Rules.filter(({ Prefix = '' }) => key.startsWith(Prefix)).flatMap(
-          (rule) => rule.NoncurrentVersionExpiration?.NoncurrentDays ?? [],
-        ),
+      LifecycleConfiguration.Rules.filter(({ Prefix = '' }) => key.startsWith(Prefix)).flatMap(
+        (rule) => rule.NoncurrentVersionExpiration?.NoncurrentDays ?? [],
       );
     expect(VersioningConfiguration.Status).toBe('Enabled');
-    expect(['graphs/g.csr', 'advertisers/a.yaml', 'work/x', 'state/slots.json'].map(daysFor)).toEqual([
-      30, 30, 1, 1,
-    ]);
+    const examples = ['graphs/g.csr', 'advertisers/a.yaml', 'work/x', 'state/slots.json'];
+    expect(examples.flatMap(daysFor)).toEqual([30, 30, 1, 1]);
+    for (const make of Object.values(keys)) {
+      const key = typeof make === 'string' ? make : make('a', 'b');
+      expect(daysFor(key), key).toHaveLength(1);
+    }
   });
 
   it('can be one that an earlier stack left', () => {

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { gzipSync } from 'node:zlib';
+import { ListObjectsV2Command } from '@aws-sdk/client-s3';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { Document } from '../../lib/cloud/documents.ts';
@@ -72,10 +73,12 @@ describe('the S3 store', () => {
     const names = ['B/1', 'a/1', 'a/2', 'z/1', 'é/1'];
     for (const name of names) await bucket.put(`order/${name}`, text('x'));
     expect(await bucket.folders('order/')).toEqual(['B', 'a', 'z', 'é']);
+    await bucket.put('order/0', text('x'));
+    const first = new ListObjectsV2Command({ Bucket: bucket.name, Prefix: 'order/', MaxKeys: 1 });
+    const { NextContinuationToken: token } = await bucket.client.send(first);
     gateway.intercept = ({ query }, _request, response) => {
       if (query.has('continuation-token')) return false;
-      // Each of the servers takes this token for a place before all of these keys.
-      const body = '<IsTruncated>true</IsTruncated><NextContinuationToken>IQ==</NextContinuationToken>';
+      const body = `<IsTruncated>true</IsTruncated><NextContinuationToken>${token}</NextContinuationToken>`;
       return Boolean(response.end(`<ListBucketResult>${body}</ListBucketResult>`));
     };
     expect((await bucket.list('order/')).map(({ key }) => key.slice(6))).toEqual(names);

@@ -1,5 +1,10 @@
 /** runs-under-way-1.json is what version 0.1 had stored, and was passing to two steps, with three runs under way. */
+import {
+  GetBucketLifecycleConfigurationCommand,
+  PutBucketLifecycleConfigurationCommand,
+} from '@aws-sdk/client-s3';
 import { describe, expect, it } from 'vitest';
+import { updateBucket } from '../../deploy/adopt-bucket.ts';
 import { flowSchema } from '../../lib/cloud/steps/flow.ts';
 import { useCloud } from '../helpers/cloud.ts';
 import { edgeList, localSeeds, stored } from '../helpers/cloud-data.ts';
@@ -83,5 +88,36 @@ describe('what version 0.1 left', () => {
     );
     expect(await cloud.finished('spring', 8)).toMatchObject({ status: 'succeeded', trigger: 'nightly' });
     expect(await cloud.finished('autumn')).toMatchObject({ status: 'succeeded' });
+  });
+});
+
+describe('adopting a bucket', () => {
+  it('refuses one that seedwise did not make, and gives any other the rules of the template', async () => {
+    const { client, name: Bucket } = cloud.bucket;
+    const adopt = () => updateBucket(client, Bucket, cloud.template.ofType('S3::Bucket').Bucket);
+    await expect(adopt()).rejects.toThrow('was not made by seedwise');
+
+    const Rules = ['work', 'results', 'own'].map((ID) => ({
+      ID,
+      Status: 'Enabled',
+      Expiration: { Days: 9 },
+    }));
+    await client.send(
+      new PutBucketLifecycleConfigurationCommand({ Bucket, LifecycleConfiguration: { Rules } }),
+    );
+    const settings = [];
+    cloud.gateway.intercept = ({ method, query }) =>
+      void (method === 'PUT' && settings.push(...query.keys()));
+    await adopt();
+    expect(settings).toEqual(['lifecycle', 'versioning']);
+    const after = await client.send(new GetBucketLifecycleConfigurationCommand({ Bucket }));
+    expect(Object.fromEntries(after.Rules.map((rule) => [rule.ID, rule]))).toMatchObject({
+      graphs: {
+        Expiration: { ExpiredObjectDeleteMarker: true },
+        NoncurrentVersionExpiration: { NoncurrentDays: 30 },
+      },
+      work: { Filter: { Prefix: 'work/' }, Expiration: { Days: 2 } },
+      own: { Expiration: { Days: 9 } },
+    });
   });
 });

@@ -4,7 +4,6 @@ import type { Job } from '../runs/job.ts';
 import type { Slot } from '../runs/job-queue.ts';
 import type { Execution } from '../runs/machine.ts';
 import { changeRun, runDocument } from '../runs/records.ts';
-import { isOver } from '../runs/run-schema.ts';
 import type { Coordinator } from './coordinator.ts';
 import { settle } from './settle.ts';
 
@@ -37,7 +36,7 @@ async function endingOf({ bucket, machine }: Coordinator, job: Job): Promise<Exe
   if (described && described.status !== 'RUNNING') return described;
   const record = job.kind === 'run' ? await runDocument(bucket, job).read() : undefined;
   // The status is then only a form, since the record already has its ending.
-  return record && isOver(record) ? { job, status: 'SUCCEEDED' } : undefined;
+  return record?.announced ? { job, status: 'SUCCEEDED' } : undefined;
 }
 
 /** Counts a run against its advertiser's limits. One that is past them gives up its slot and its ticket. */
