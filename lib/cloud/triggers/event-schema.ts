@@ -35,11 +35,7 @@ const ownEvents = [
 export const eventSchema = z.discriminatedUnion('detail-type', [
   z.object({
     'detail-type': z.enum(['Object Created', 'Object Deleted']),
-    detail: z.object({
-      bucket: z.object({ name: z.string() }),
-      object: z.object({ key: z.string() }),
-      reason: z.string().optional(),
-    }),
+    detail: z.object({ bucket: z.object({ name: z.string() }), object: z.object({ key: z.string() }) }),
   }),
   z.object({
     'detail-type': z.literal('Step Functions Execution Status Change'),

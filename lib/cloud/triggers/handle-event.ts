@@ -14,8 +14,6 @@ export async function handleEvent(coordinator: Coordinator, event: CoordinatorEv
     case 'Object Created':
     case 'Object Deleted':
       if (event.detail.bucket.name !== coordinator.bucket.name) return;
-      // An old version has expired, which changes nothing that a run reads.
-      if (event.detail.reason === 'Lifecycle Expiration') return;
       for (const key of readingsOf(event.detail.object.key)) {
         await objectChanged(coordinator, key, event['detail-type'] === 'Object Created');
       }
