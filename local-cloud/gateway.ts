@@ -11,7 +11,7 @@ import {
 import { json } from 'node:stream/consumers';
 import { buildApp } from 'fauxqs';
 import { ServiceError } from './executions.ts';
-import { StrictS3, storeInByteOrder } from './strict-s3.ts';
+import { StrictS3 } from './strict-s3.ts';
 import type { Json } from './template.ts';
 
 const MAX_OBJECT_BYTES = 2 ** 31 - 1;
@@ -42,11 +42,11 @@ export class Gateway {
     undefined;
   /** By the first part of a call's target. */
   readonly services: Record<string, (operation: string, input: Json) => Json> = {};
+  readonly #s3: StrictS3 = new StrictS3();
   readonly #server: ReturnType<typeof buildApp> = buildApp({
     logger: false,
-    stores: { s3Store: storeInByteOrder() } as Json,
+    stores: { s3Store: this.#s3.store } as Json,
   });
-  readonly #s3: StrictS3 = new StrictS3();
 
   /** With `s3Endpoint`, S3's calls go on to that server, and raise no events. */
   async listen(port: number, s3Endpoint?: string): Promise<string> {

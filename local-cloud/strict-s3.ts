@@ -8,7 +8,7 @@ const MAX_KEY_BYTES = 1024;
 const { S3Store } = await import(new URL('./s3/s3Store.js', import.meta.resolve('fauxqs')).href);
 
 /** S3 lists keys by their bytes. The server sorts them as a dictionary would, and so loses some between pages. */
-export function storeInByteOrder(): Json {
+function storeInByteOrder(): Json {
   const store = new S3Store();
   const list = store.listObjects.bind(store);
   store.listObjects = (bucket: string, { maxKeys = 1000, ...options }: Json = {}): Json => {
@@ -53,19 +53,30 @@ const UNREADABLE: [header: string, value: RegExp, refusal: Refusal][] = [
 ];
 
 export class StrictS3 {
+  readonly store: Json = storeInByteOrder();
   readonly #unreadable: Map<string, Refusal> = new Map();
 
   /** Sees every call to S3. Returns what S3 would refuse it with, if it would. */
   refusalOf({ method, key, query, headers }: S3Call): Refusal | undefined {
     if (Buffer.byteLength(key) > MAX_KEY_BYTES) return [400, 'KeyTooLongError', 'Your key is too long'];
     if (method === 'GET') return this.#unreadable.get(key);
-    const source = headers['x-amz-copy-source'] as string | undefined;
-    const refusal = source && this.#unreadable.get(decodeURIComponent(source).replace(/^\/?[^/]+\//, ''));
+    const refusal = headers['x-amz-copy-source'] ? this.#copyRefusal(headers) : undefined;
     if (refusal) return refusal;
     if (method === 'HEAD' || query.has('uploadId')) return undefined;
     const stored = UNREADABLE.find(([header, value]) => value.test(String(headers[header] ?? '')));
     if (stored) this.#unreadable.set(key, stored[2]);
     else this.#unreadable.delete(key);
     return undefined;
+  }
+
+  /** The server would copy whatever is there, even if it is not the version that was asked for. */
+  #copyRefusal(headers: IncomingHttpHeaders): Refusal | undefined {
+    const source = decodeURIComponent(String(headers['x-amz-copy-source']));
+    const [, bucket, key] = /^\/?([^/]+)\/(.*)$/s.exec(source) ?? [];
+    const wanted = headers['x-amz-copy-source-if-match'];
+    const [found] = this.store.listObjects(bucket, { prefix: key, maxKeys: 1 }).objects;
+    if (wanted && found?.key === key && found.etag !== wanted)
+      return [412, 'PreconditionFailed', 'At least one of the pre-conditions you specified did not hold'];
+    return this.#unreadable.get(key);
   }
 }

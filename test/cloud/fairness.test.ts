@@ -67,7 +67,8 @@ describe('the coordinator', () => {
     await flood(150, (at) => `campaigns/acme/spring.${at}`);
     await cloud.quietly(() => cloud.put('campaigns/acme/spring.Yml', 'paused: true'));
     const listings = [];
-    cloud.gateway.intercept = ({ query }) => void listings.push(Number(query.get('max-keys')));
+    cloud.gateway.intercept = ({ query }) =>
+      void (query.has('max-keys') && listings.push(Number(query.get('max-keys'))));
     expect(await findSettings(cloud.bucket, 'campaigns/acme/spring')).toMatchObject([
       { key: 'campaigns/acme/spring.Yml' },
     ]);

@@ -82,7 +82,7 @@ describe('the S3 store', () => {
       return Boolean(response.end(`<ListBucketResult>${body}</ListBucketResult>`));
     };
     expect((await bucket.list('order/')).map(({ key }) => key.slice(6))).toEqual(names);
-    expect(await bucket.find('order/a/1')).toMatchObject({ size: 1 });
+    expect((await bucket.listPage('order/', { limit: 1 })).objects).toMatchObject([{ key: 'order/B/1' }]);
   });
 
   it('copies only the version that it was shown', async () => {
