@@ -17,3 +17,8 @@ export interface ProfitEstimate {
   sets: number;
   simulated?: boolean;
 }
+
+/** Between the estimate, which luck can raise, and the lower bound, which punishes a small validation. */
+export function merit({ estimate, lower }: ProfitEstimate): number {
+  return (estimate + lower) / 2;
+}

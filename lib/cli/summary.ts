@@ -1,6 +1,8 @@
 /** The closing summary, in plain words. */
+
 import { join } from 'node:path';
 import { counted, duration, money, whole } from '../base/numbers.ts';
+import { excludedText, probabilitiesText } from '../report/provenance.ts';
 import type { Report } from '../report/schema.ts';
 import { verdictOf } from '../report/verdict.ts';
 import { printable } from './terminal.ts';
@@ -8,13 +10,17 @@ import { printable } from './terminal.ts';
 export function summaryOf(report: Report, folder: string): string {
   const { headline, profit, guarantee, why, advice } = verdictOf(report);
   const { graph, seeds, changes } = report;
+  const basis = probabilitiesText(report);
+  const excluded = excludedText(report);
   const lines = [
     `${headline} ${profit}`,
     guarantee,
+    ...(basis ? ['', basis.text] : []),
     ...(why ? ['', why] : []),
     ...(advice.length > 0 ? ['', 'What to try next:', ...advice.map((line) => `  - ${line}`)] : []),
     '',
     row('Network', `${counted(graph.nodes, 'user')}, ${counted(graph.arcs, 'arc')}`),
+    ...(excluded ? [row('Excluded', excluded)] : []),
     ...(seeds.count > 0
       ? [row('Reach', counted(report.reach, 'user')), row('Money', moneyLine(report))]
       : []),

@@ -3,7 +3,7 @@
 import type { Prepared } from '../campaign/prepare.ts';
 import type { ProfitEstimate } from '../certify/profit-estimate.ts';
 import type { Graph } from '../graph/graph.ts';
-import type { Report, SizedProfit } from '../report/schema.ts';
+import type { Report, Scenario, SizedProfit } from '../report/schema.ts';
 import { spreadOf } from '../report/spread.ts';
 import { LARGE_SET } from '../runtime/pilot.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
@@ -16,12 +16,13 @@ import { highestFirst, type RankedSeeds, rankSeeds } from './contributions.ts';
 import { measurePrefixes, type Order } from './prefixes.ts';
 import { netDistributions, ReportingSamples, signedSamples } from './reporting-samples.ts';
 import { canSimulateSeedBySeed, simulateSeedBySeed } from './seed-by-seed.ts';
-import { simulateProfits } from './simulation.ts';
+import { simulateProfits, simulateScenarios } from './simulation.ts';
 import { measureTotals, type Totals, totalsOf } from './totals.ts';
 
 export interface Measures extends Pick<Report, 'curve' | 'baselines' | 'spread'> {
   totals: Totals;
   ranked: RankedSeeds;
+  scenarios: Scenario[];
 }
 
 /** What the solver found, and how large a sample it took. */
@@ -82,7 +83,12 @@ export async function measureAll(
     measureAlternatives(instance, { ours: { nodes, profit }, rules }, measureOrders),
     nodes.length > 0 ? simulateProfits(instance, nodes, simulation).then(spreadOf) : undefined,
   ]);
-  return { totals, ranked, ...alternatives, spread };
+  const scenarios = await simulateScenarios(instance, nodes, {
+    ...simulation,
+    stream: [randomSeed, PURPOSE.scenarios],
+    maxWork: simulation.maxWork / 2,
+  });
+  return { totals, ranked, ...alternatives, spread, scenarios };
 }
 
 /** The seeds' own figures, and the way to measure other orders of users. */

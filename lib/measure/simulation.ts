@@ -1,7 +1,9 @@
 /** The outcomes of single campaigns, by forward simulation. The certificate is only about their mean. */
 
 import { sharedArray } from '../base/shared-memory.ts';
+import type { Scenario } from '../report/schema.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
+import { statesProbabilities } from '../sampling/arc-probabilities.ts';
 import type { Diffusion } from '../sampling/diffusion.ts';
 import { forwardArcsOf } from '../sampling/forward/arcs.ts';
 import { type CampaignsJob, DRAW_WORK, sumOver } from '../sampling/forward/campaigns.ts';
@@ -16,10 +18,13 @@ export interface SimulationOptions {
   /** Names the random stream. */
   stream: readonly number[];
   runs: number;
-  /** Stop short of `runs` at about this many arcs followed, though never below `FEWEST_RUNS`. */
+  /** Stop short of `runs` at about this many arcs followed, though never below `fewestRuns`. */
   maxWork?: number;
   /** About how many arcs a campaign follows. Without it, they are followed even where another way is faster. */
   walkWork?: number;
+  /** Multiplies every arc's probability. */
+  readiness?: number;
+  fewestRuns?: number;
 }
 
 const FEWEST_RUNS = 20;
@@ -31,21 +36,30 @@ const GROWTH = 8;
 export async function simulateProfits(
   instance: Instance,
   seeds: Uint32Array,
-  { pool, signal, stream, runs, maxWork = Number.POSITIVE_INFINITY, walkWork = 0 }: SimulationOptions,
+  {
+    pool,
+    signal,
+    stream,
+    runs,
+    maxWork = Number.POSITIVE_INFINITY,
+    walkWork = 0,
+    readiness,
+    fewestRuns = FEWEST_RUNS,
+  }: SimulationOptions,
 ): Promise<Float64Array> {
   const { diffusion, limits } = instance;
   const net = netWeights(instance);
   const certain = sumOver(seeds, net) - sumOver(seeds, limits.seedCost);
   // Under the usual models, a user has one live arc on average.
   const drawWork = 2 * DRAW_WORK * (net.length - seeds.length);
-  const walks = walkWork <= drawWork || diffusion.horizon !== undefined;
-  const way = walks ? byWalking(diffusion, seeds) : byDrawing(diffusion, seeds);
+  const walks = walkWork <= drawWork || diffusion.horizon !== undefined || readiness !== undefined;
+  const way = walks ? byWalking(diffusion, seeds, readiness) : byDrawing(diffusion, seeds);
 
   const profits = new Float64Array(runs);
   let done = 0;
   let work = 0;
   let workEach = walks ? net.length + diffusion.inSources.length : Math.max(1, drawWork);
-  for (let goal = Math.min(runs, FEWEST_RUNS); goal > done; ) {
+  for (let goal = Math.min(runs, fewestRuns); goal > done; ) {
     const step = Math.ceil(JOB_WORK / workEach);
     const startOf = (job: number): number => Math.min(goal, done + job * step);
     await runJobs(
@@ -73,10 +87,10 @@ export async function simulateProfits(
   return profits.slice(0, done).map((earned) => earned + certain);
 }
 
-function byWalking(diffusion: Diffusion, nodes: Uint32Array): CampaignsJob['way'] {
+function byWalking(diffusion: Diffusion, nodes: Uint32Array, readiness?: number): CampaignsJob['way'] {
   const seeds = sharedArray(Uint32Array, nodes.length);
   seeds.set(nodes);
-  return { arcs: forwardArcsOf(diffusion), seeds };
+  return { arcs: { ...forwardArcsOf(diffusion), readiness }, seeds };
 }
 
 function byDrawing({ nodeCount }: Diffusion, seeds: Uint32Array): CampaignsJob['way'] {
@@ -84,4 +98,28 @@ function byDrawing({ nodeCount }: Diffusion, seeds: Uint32Array): CampaignsJob['
   const others = sharedArray(Uint32Array, nodeCount - seeds.length);
   for (let node = 0, count = 0; node < nodeCount; node++) if (!isSeed[node]) others[count++] = node;
   return { isSeed, others };
+}
+
+const READINESS = [0.5, 1.5];
+
+/** What the seeds would earn if every arc's probability were lower, or higher. A triggering function has none to scale. */
+export async function simulateScenarios(
+  instance: Instance,
+  seeds: Uint32Array,
+  options: SimulationOptions,
+): Promise<Scenario[]> {
+  if (seeds.length === 0 || !statesProbabilities(instance.diffusion)) return [];
+  const scenarios: Scenario[] = [];
+  for (const [at, readiness] of READINESS.entries()) {
+    const profits = await simulateProfits(instance, seeds, {
+      ...options,
+      stream: [...options.stream, at],
+      readiness,
+      fewestRuns: FEWEST_RUNS / 2,
+    });
+    const profit = profits.reduce((sum, each) => sum + each, 0) / profits.length;
+    const variance = profits.reduce((sum, each) => sum + (each - profit) ** 2, 0) / (profits.length - 1);
+    scenarios.push({ readiness, profit, margin: 2 * Math.sqrt(variance / profits.length) });
+  }
+  return scenarios;
 }

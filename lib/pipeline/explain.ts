@@ -79,10 +79,10 @@ function obstacleOf({ cascade, best, settings, masses }: RunState): string {
 }
 
 function gapOf({ best, upper }: RunState, { samplingError, relaxationGap }: Shortfall): string {
-  const split = `Of the gap of ${about(samplingError + relaxationGap)} below the bound, about ${about(samplingError)} is sampling error`;
+  const split = `Of the gap of ${about(samplingError + relaxationGap)} below the bound, ${samplingError < 0.01 * relaxationGap ? 'next to nothing' : `about ${about(samplingError)}`} is sampling error`;
   const { estimate } = best.profit;
   const limit =
-    estimate > 0
+    estimate > 0.02 * relaxationGap
       ? `, so no number of samples would prove much over ${percentAtLeast(Math.min(estimate / (estimate + relaxationGap), 1), 0)}`
       : '';
   return `${split}${limit}.${estimate > 0 && upper > 0 ? ' The seeds may be much nearer to the best than that.' : ''}`;

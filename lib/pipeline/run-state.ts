@@ -94,8 +94,8 @@ export interface RunState {
   validation?: ValidationPlan & { key: string; isOfCandidate: boolean; meetsAim: boolean };
   validations: number;
   validationSets: number;
-  /** How often the best seeds have been validated again since the last search. */
-  revalidations: number;
+  /** Whether the best seeds have been validated again since the last search. */
+  revalidated: boolean;
   /** The lowest bound on the optimum so far. */
   upper: number;
   best: Validated;

@@ -52,7 +52,7 @@ const CHEAP_MEMBERS = 2 ** 25;
 const FORECAST_SETS_A_NODE = 2;
 
 /** Under a cap the first round is a pilot: this much work, or this many sets for each seat if that is more. */
-const CAPPED_PILOT = { work: 2 ** 21, setsASeat: 100 };
+const CAPPED_PILOT = { work: 2 ** 22, setsASeat: 100 };
 
 export function usualSets({ target }: SolverSettings, nodeCount: number): number {
   return (USUAL_SETS * nodeCount) / (1 - target);
@@ -73,7 +73,7 @@ export function firstRoundSets(
   const least = Math.min(2 ** 17, 32 * nodeCount);
   const wanted = Number.isFinite(seats)
     ? Math.max(
-        Math.min(least, setsInWork(CAPPED_PILOT.work, meanSize)),
+        Math.min(2 * least, setsInWork(CAPPED_PILOT.work, meanSize)),
         Math.min(forecast, CAPPED_PILOT.setsASeat * seats),
       )
     : Math.max(goesDirect ? usual : forecast, least);

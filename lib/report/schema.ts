@@ -52,6 +52,24 @@ const shortfallSchema = z.object({
     .describe('The mean of a cascade that takes in much of the network, if there is one'),
 });
 
+const scenarioSchema = z.object({
+  readiness: z.number().describe("Every arc's probability is multiplied by this, up to 1"),
+  profit: z.number().describe('What the same seeds would then earn, by simulation'),
+  margin: z.number().describe('Two standard errors of the profit'),
+});
+
+const probabilitiesSchema = z.object({
+  source: z.enum(['guessed', 'given', 'learnt']),
+  scenarios: z.array(scenarioSchema).describe('Empty with no seeds, or with a triggering function'),
+});
+
+const excludedSchema = z.object({
+  count: count.describe('Each user once, though several settings may exclude the same one'),
+  sources: z.array(
+    z.object({ setting: z.string(), count, file: z.string().optional(), column: z.string().optional() }),
+  ),
+});
+
 export const reportSchema = z
   .object({
     formatVersion: z.literal(REPORT_FORMAT_VERSION),
@@ -85,6 +103,10 @@ export const reportSchema = z
         )
         .describe('The first rows of seeds.csv'),
     }),
+    probabilities: probabilitiesSchema
+      .optional()
+      .describe("Where the arcs' probabilities came from, and how much they matter"),
+    excluded: excludedSchema.optional().describe('The users who may not be seeded, and why'),
     changes: changesSchema.optional().describe('Against the seeds of an earlier run'),
     curve: z.array(sizedProfit).describe('The profit of the first rows of seeds.csv'),
     baselines: z.array(baselineSchema).describe('Simple rules for picking seeds, under the same limits'),
@@ -118,5 +140,6 @@ export const reportSchema = z
 export type Report = z.output<typeof reportSchema>;
 export type SizedProfit = z.output<typeof sizedProfit>;
 export type Baseline = z.output<typeof baselineSchema>;
+export type Scenario = z.output<typeof scenarioSchema>;
 export type Spread = z.output<typeof spreadSchema>;
 export type Changes = z.output<typeof changesSchema>;

@@ -23,6 +23,7 @@ export const PURPOSE = {
   randomUsers: 104,
   prefixes: 105,
   spread: 106,
+  scenarios: 107,
   // Campaigns, `evaluate` and `compare`.
   trivalency: 200,
   listPilot: 202,

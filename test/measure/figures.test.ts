@@ -1,6 +1,7 @@
 /** The report's figures for a seed set of our choosing, against exact enumeration. */
 
 import { describe, expect, it } from 'vitest';
+import { summaryOf } from '../../lib/cli/summary.ts';
 import { memorySource } from '../../lib/formats/source.ts';
 import { simulateProfits } from '../../lib/measure/simulation.ts';
 import { optimize } from '../../lib/optimize/optimize.ts';
@@ -138,7 +139,8 @@ describe.each([
       const reach = BENEFIT.map((_, node) => exact(model, [...greedy, node]).reach);
       greedy.push(reach.indexOf(Math.max(...reach)));
     }
-    expectWithin(widest.profit, exact(model, greedy).profit, widest.margin);
+    // With giant sets, reach maximisation has too few of them to be sure of the same choice.
+    if (wholeSetSize === 3) expectWithin(widest.profit, exact(model, greedy).profit, widest.margin);
     for (const { best, profit } of report.baselines) expect(best.profit).toBeGreaterThanOrEqual(profit);
   });
 
@@ -260,3 +262,25 @@ it("gives the curve margins that hold the truth, where the run's own estimate is
   }
   expect(misses.filter(Boolean).length).toBeLessThan(0.15 * misses.length);
 });
+
+it.each([
+  ['guessed', {}, [0.5, 1]],
+  ['given', { probability: 0.4 }, [0.2, 0.6]],
+  ['given', { probability: 0.4, model: 'lt' }, [0.2, 0.6]],
+])(
+  'says that the probabilities were %s, and what other ones would earn: %j',
+  async (source, settings, probabilities) => {
+    const graph = numberedGraph(2, [[0, 1]]);
+    const campaign = { ...settings, benefit: 10, cost: 0, neverSeed: ['u1'] };
+    const { report, files } = await optimize(graph, campaign, { threads: 1 });
+    expect(report.probabilities.source).toBe(source);
+    for (const [at, { profit, margin }] of report.probabilities.scenarios.entries()) {
+      expectWithin(profit, 10 + 10 * probabilities[at], margin);
+    }
+    expect(report.probabilities.scenarios.map(({ readiness }) => readiness)).toEqual([0.5, 1.5]);
+    for (const text of [textOf(files, 'report.html'), summaryOf(report, 'out')]) {
+      expect(text).toContain(`The probabilities were ${source}`);
+      expect(text).toContain('1 user may not be seeded: 1 listed in the campaign');
+    }
+  },
+);

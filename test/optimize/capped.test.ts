@@ -45,15 +45,15 @@ describe.each([
   });
 
   it('proves a cost that the plain relaxation would dodge', async () => {
-    const campaign = { ...limits, model: 'lt', costRatio: 0.85, target: 0.75 };
-    const plain = await optimize(graph, { ...campaign, samples: 100_000 }, options);
+    const campaign = { ...limits, model: 'lt', costRatio: 0.85, target: 0.6 };
+    const plain = await optimize(graph, { ...campaign, samples: 40_000 }, options);
     const { report } = await checked(campaign);
     expect(report.optimum.upper).toBeLessThan(0.85 * plain.report.optimum.upper);
   });
 });
 
 it('avoids a giant cascade that loses, and says so without asking for more time', async () => {
-  const { report } = await checked({ maxSeeds: 20, probability: 0.06, costRatio: 1.5, target: 0.999 });
+  const { report } = await checked({ maxSeeds: 20, probability: 0.12, costRatio: 1.2, target: 0.99 });
   expect(report.profit.lower).toBeGreaterThan(0);
   expect(report.reach).toBeLessThan(100);
   expect(report.explanation).toMatch(

@@ -1,11 +1,12 @@
 /** report.html, for a reader who has never heard of an RR set. It shows nothing but what report.json holds. */
 
 import { counted, money, percentAtLeast, whole, withMargin } from '../../base/numbers.ts';
+import { excludedText, probabilitiesText } from '../provenance.ts';
 import type { Report } from '../schema.ts';
 import { verdictOf } from '../verdict.ts';
 import { html, type Markup } from './html.ts';
 import { assumptionsCard, inputCard, warningsCard } from './input-cards.ts';
-import { type Card, factsTable, keyFigures, page, table, userId, withFlags } from './parts.ts';
+import { type Card, clipped, factsTable, keyFigures, page, table, userId, withFlags } from './parts.ts';
 import { baselinesCard, curveCard, moneyCard, pruningCard, roundsCard, spreadCard } from './report-cards.ts';
 
 const SEEDS_SHOWN = 10;
@@ -39,6 +40,8 @@ function decision(report: Report): Markup {
     ],
     ['Users reached', whole(report.reach)],
   ]);
+  const basis = probabilitiesText(report);
+  const excluded = excludedText(report);
   const reason =
     why &&
     html`<h2>${seeds.count > 0 ? 'Why the guarantee is not higher' : 'Why'}</h2><p>${withFlags(why)}</p>`;
@@ -48,6 +51,8 @@ function decision(report: Report): Markup {
   return html`<h1>${headline}</h1>
 <p class="lead">${profit} ${guarantee}</p>
 ${seeds.count > 0 && figures}
+${basis && html`<p${basis.isDoubtful && html` class="care"`}>${withFlags(basis.text)}</p>`}
+${excluded && html`<p class="note">${clipped(excluded, 600)}.</p>`}
 ${needsCare && (reason || steps) && html`<div class="care">${reason}${steps}</div>`}
 ${warnings.length > 0 && html`<p class="note">Before you act, read <a href="#warnings">the ${warnings.length === 1 ? 'warning' : counted(warnings.length, 'warning')}</a> about the input.</p>`}`;
 }

@@ -8,6 +8,8 @@ export interface ForwardArcs {
   targets: Uint32Array;
   /** Present where probabilities differ by arc. */
   values?: Float32Array;
+  /** Multiplies every probability, for asking what if ads spread more or less readily. The default is 1. */
+  readiness?: number;
 }
 
 const built = new WeakMap<Diffusion, ForwardArcs>();
@@ -56,19 +58,19 @@ export function downstreamOf(diffusion: Diffusion, isSeed: Uint8Array): Uint8Arr
 
 export function probabilityOf(
   { probabilities, inOffsets }: Diffusion,
-  { targets, values }: ForwardArcs,
+  { targets, values, readiness = 1 }: ForwardArcs,
   arc: number,
 ): number {
-  if (probabilities.kind === 'per-arc') return (values as Float32Array)[arc];
-  if (probabilities.kind === 'uniform') return probabilities.probability;
-  return 1 / (inOffsets[targets[arc] + 1] - inOffsets[targets[arc]]);
+  if (probabilities.kind === 'per-arc') return Math.min(1, readiness * (values as Float32Array)[arc]);
+  if (probabilities.kind === 'uniform') return Math.min(1, readiness * probabilities.probability);
+  return Math.min(1, readiness / (inOffsets[targets[arc] + 1] - inOffsets[targets[arc]]));
 }
 
 export function firstHopOf(diffusion: Diffusion, arcs: ForwardArcs, seeds: Uint32Array): FirstHop {
   const into = new Float64Array(diffusion.nodeCount);
   for (const seed of seeds) {
     for (let arc = arcs.offsets[seed]; arc < arcs.offsets[seed + 1]; arc++) {
-      into[arcs.targets[arc]] += hazard(probabilityOf(diffusion, arcs, arc));
+      into[arcs.targets[arc]] += (1 - into[arcs.targets[arc]]) * probabilityOf(diffusion, arcs, arc);
     }
   }
   for (const seed of seeds) into[seed] = 0;
@@ -79,7 +81,7 @@ export function firstHopOf(diffusion: Diffusion, arcs: ForwardArcs, seeds: Uint3
   for (let node = 0, at = 0; at < count; node++) {
     if (into[node] === 0) continue;
     nodes[at] = node;
-    hazards[at++] = into[node];
+    hazards[at++] = hazard(into[node]);
   }
   return { nodes, hazards };
 }

@@ -36,7 +36,7 @@ export interface Campaigns {
 export const DRAW_WORK = 4;
 
 const worlds = new WeakMap<Diffusion, LiveWorld>();
-const simulators = new WeakMap<Diffusion, { seeds: Uint32Array; simulator: Simulator }>();
+const simulators = new WeakMap<Diffusion, { seeds: Uint32Array; readiness?: number; simulator: Simulator }>();
 
 /** Setting one up takes a pass over the users, so the jobs of one seed set share it. */
 function simulatorOf(diffusion: Diffusion, way: CampaignsJob['way']): Simulator {
@@ -52,10 +52,14 @@ function simulatorOf(diffusion: Diffusion, way: CampaignsJob['way']): Simulator 
   }
   const { seeds, arcs } = way;
   const kept = simulators.get(diffusion);
-  if (kept?.seeds.length === seeds.length && kept.seeds.every((seed, at) => seed === seeds[at]))
+  if (
+    kept?.seeds.length === seeds.length &&
+    kept.readiness === arcs.readiness &&
+    kept.seeds.every((seed, at) => seed === seeds[at])
+  )
     return kept.simulator;
   const simulator = simulatorFor(diffusion, arcs, seeds);
-  simulators.set(diffusion, { seeds, simulator });
+  simulators.set(diffusion, { seeds, readiness: arcs.readiness, simulator });
   return simulator;
 }
 

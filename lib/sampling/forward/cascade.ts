@@ -59,7 +59,7 @@ export class CascadeSimulator {
     const { probabilities } = this.#diffusion;
     const isReached = this.#isReached;
     const last = offsets[node + 1];
-    const shared = probabilities.kind === 'uniform' ? probabilities.probability : 1;
+    const shared = probabilities.kind === 'uniform' ? probabilityOf(this.#diffusion, this.#arcs, 0) : 1;
     const jumps = JUMP_WORK * (1 + shared * (last - offsets[node])) < last - offsets[node];
     const scale = jumps ? -1 / hazard(shared) : 0;
     let end = size;

@@ -83,7 +83,7 @@ class GeneralSimulator implements Simulator {
 
   /** Under LT, a user's threshold is uniform, and each arc from a reached user takes its weight off it. */
   #pushThresholds(node: number, size: number, random: RandomSource): number {
-    const { offsets, targets, values } = this.#arcs;
+    const { offsets, targets, values, readiness = 1 } = this.#arcs;
     const state = this.#state;
     let end = size;
     for (let arc = offsets[node], last = offsets[node + 1]; arc < last; arc++) {
@@ -91,7 +91,7 @@ class GeneralSimulator implements Simulator {
       let left = state[target];
       if (left === UNTOUCHED) {
         // Where all arcs into the node are alike, the threshold is counted in arcs.
-        left = random.unit() / (values ? 1 : probabilityOf(this.#diffusion, this.#arcs, arc));
+        left = random.unit() / (values ? readiness : probabilityOf(this.#diffusion, this.#arcs, arc));
         this.#touched[this.#touchedCount++] = target;
       }
       left -= values ? values[arc] : 1;

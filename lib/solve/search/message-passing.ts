@@ -2,10 +2,12 @@
  * Seeds from no samples, by treating the graph as a tree. Clustering misleads it, so it gives candidates to
  * validate, and never a figure to report.
  */
+
 import FlatQueue from 'flatqueue';
 import { arcFinder, arcProbabilities, NO_ARC } from '../../sampling/arc-probabilities.ts';
 import type { Diffusion } from '../../sampling/diffusion.ts';
-import { type Instance, netWeights } from '../instance.ts';
+import { type Instance, netWeights, ownProfit } from '../instance.ts';
+import { brokenLimits } from '../limits.ts';
 import { FIXED_IN, OPEN } from '../problem.ts';
 import { type RemainingLimits, remainingLimits } from '../remaining-limits.ts';
 
@@ -16,7 +18,7 @@ const FEW_HOPS = 3;
 const SETTLED = 1e-3;
 
 /**
- * One campaign that avoids the giant cascade, and one that sets it off if that may pay.
+ * A campaign that avoids the giant cascade, one that sets it off if that may pay, and one of everybody who earns.
  * `spark` is the user most likely to set it off, if there seems to be one.
  */
 export function proposeSeeds(
@@ -53,6 +55,11 @@ export function proposeSeeds(
     picker.ignite(ignition, Math.max(giantNet, 0.05 * giantTurnover), values);
     proposals.push(picker.fill(values));
   }
+  // Whatever the giant loses, seeding everyone who earns leaves only those losses that the ad really reaches.
+  const earners = status.map((state, node) =>
+    Number(state === FIXED_IN || (state === OPEN && ownProfit(instance, node) > 0)),
+  );
+  if (brokenLimits(earners, instance.limits).length === 0) proposals.push(earners);
   const spark = ignition.reduce((best, probability, node) => (probability > ignition[best] ? node : best), 0);
   return { proposals, spark: ignition[spark] > 0.5 ? spark : undefined };
 }

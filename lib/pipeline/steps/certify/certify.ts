@@ -1,5 +1,7 @@
 /** The certify step: turns a validation into an interval, keeps the best seeds, and decides what comes next. */
+
 import type { ProfitEstimate } from '../../../certify/profit-estimate.ts';
+import { merit } from '../../../certify/profit-estimate.ts';
 import { meetsTarget } from '../../../certify/stopping.ts';
 import type { StepContext } from '../../context.ts';
 import { gaveUpOn } from '../../fan-out.ts';
@@ -17,11 +19,6 @@ export async function certify(given: RunState, context: StepContext): Promise<Ru
   const profit = profitFrom(validation, await collectCounts(given, context));
   const validated = { ...informedBy(validation.summary, profit), key: validation.key, profit };
   return decide(record(given, validated, validation.isOfCandidate), context);
-}
-
-/** Between the estimate, which luck can raise, and the lower bound, which punishes a small validation. */
-function merit({ estimate, lower }: ProfitEstimate): number {
-  return (estimate + lower) / 2;
 }
 
 const width = ({ estimate, lower }: ProfitEstimate): number => estimate - lower;

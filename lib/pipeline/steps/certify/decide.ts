@@ -29,7 +29,7 @@ const MAX_VALIDATION_TIMES = 8;
 const WORTH_CUTTING = 2 ** 23;
 
 /** Under a cap, a target that needs more members than the time limit allows for is given up at once. */
-const PATIENCE = { least: 2 ** 26, aSecond: 2e6 };
+const PATIENCE = { least: 2 ** 25, aSecond: 1.2e6 };
 
 /** Message passing and the ceiling together take about as long as this many members for each arc. */
 const MEMBERS_AN_ARC = 16;
@@ -56,7 +56,12 @@ export async function decide(state: RunState, context: StepContext): Promise<Run
   const isClose = candidate?.profit && candidate.profit.estimate >= estimate * (1 - 0.2 * (1 - target));
   if (reached && (!isClose || candidate.hadExtraRound || !isSampled)) return finish(state, 'target-reached');
 
-  const sharper = reached ? undefined : await sharpenForTarget(state, context);
+  // Under a cap a round is cheap, so it is the better way unless the validation is small.
+  const mostWork = validationWork(
+    state,
+    state.isCapped && isSampled ? MAX_VALIDATION_TIMES / 3 : MAX_VALIDATION_TIMES,
+  );
+  const sharper = reached ? undefined : await sharpenForTarget(state, mostWork, context);
   if (sharper) return sharper;
   if (isSampled) return afterRound(state, reached, context);
   if (Date.now() >= state.deadline) return finish(state, 'time-limit');
@@ -64,19 +69,27 @@ export async function decide(state: RunState, context: StepContext): Promise<Run
   return (await reformulate(state, context)) ?? finish(state, 'bound-stalled');
 }
 
-/** Where only the interval's width is in the way, more validation is far cheaper than another round. */
-async function sharpenForTarget(state: RunState, context: StepContext): Promise<RunState | undefined> {
-  const { upper, settings, revalidations } = state;
+/** Where only the interval's width is in the way, and `mostWork` can narrow it enough. */
+async function sharpenForTarget(
+  state: RunState,
+  mostWork: number,
+  context: StepContext,
+): Promise<RunState | undefined> {
+  const { upper, settings, revalidated } = state;
   const seeds = state.contender ?? state.best;
   const spare = 0.7 * (seeds.profit.estimate - settings.target * upper);
-  if (spare <= 0 || revalidations > 0 || settings.method !== 'tight' || seeds.count === 0) return undefined;
-  const effort = { error: spare, mostWork: validationWork(state, MAX_VALIDATION_TIMES) };
-  const next = await withValidation({ ...state, revalidations: 1 }, seeds, effort, context);
+  if (spare <= 0 || revalidated || settings.method !== 'tight' || seeds.count === 0) return undefined;
+  const next = await withValidation(
+    { ...state, revalidated: true },
+    seeds,
+    { error: spare, mostWork },
+    context,
+  );
   return next.validation?.meetsAim ? next : undefined;
 }
 
 async function tryWithoutSamples(state: RunState, context: StepContext): Promise<RunState> {
-  const next = await withoutSamples({ ...state, revalidations: 0 }, context);
+  const next = await withoutSamples({ ...state, revalidated: false }, context);
   return next.validation ? next : decide(next, context);
 }
 
@@ -86,7 +99,11 @@ async function afterRound(state: RunState, reached: boolean, context: StepContex
   const figures = figuresOf(state);
   const inReach = reached || isWithinReach(figures, target);
   const growth = method === 'paper' || reached ? 2 : growthFor(figures, target, state.isCapped);
-  const isTooDear = state.isCapped && !reached && inReach && isBeyondPatience(figures, settings);
+  const isTooDear =
+    state.isCapped &&
+    !reached &&
+    inReach &&
+    neededGrowth(figures, target) * figures.work > patienceOf(settings);
   const stalled = !inReach && hasStalled(figures, state.lastFigures, target, state.isCapped);
   if (process.env.DBG)
     console.error(
@@ -126,18 +143,11 @@ async function afterRound(state: RunState, reached: boolean, context: StepContex
   const least = method === 'paper' ? 2 : MIN_USEFUL_GROWTH;
   const ending = { ...state, lastFigures: figures };
   if (sets === 0 || stalled) return wrapUp(ending, 'bound-stalled', context);
-  if (isTooDear && figures.work >= PATIENCE.least / 4) return wrapUp(ending, 'time-limit', context);
+  if (isTooDear && figures.work >= PATIENCE.least / 2) return wrapUp(ending, 'time-limit', context);
   if (bySpace < least) return wrapUp(ending, 'sample-limit', context);
   if (byTime < least) return wrapUp(ending, 'time-limit', context);
-  const byPatience = isTooDear ? Math.max(2, PATIENCE.least / 3 / figures.work) : growth;
+  const byPatience = isTooDear ? Math.max(2, (0.6 * PATIENCE.least) / figures.work) : growth;
   return withBatch(next, (Math.min(growth, byPatience, bySpace, byTime) - 1) * sets);
-}
-
-/** By work and not by the clock, so that the result repeats. */
-function isBeyondPatience(figures: RoundFigures, { target, timeLimit }: RunState['settings']): boolean {
-  return (
-    neededGrowth(figures, target) * figures.work > Math.max(PATIENCE.least, PATIENCE.aSecond * timeLimit)
-  );
 }
 
 function figuresOf(state: RunState): RoundFigures {
@@ -173,6 +183,10 @@ function roomToGrow(state: RunState, instance: Instance, inReach: boolean): numb
 
 /** Ends a run that is short of its target, after one larger validation if that may change the result. */
 async function wrapUp(state: RunState, termination: Termination, context: StepContext): Promise<RunState> {
+  const sharper =
+    state.isCapped &&
+    (await sharpenForTarget({ ...state, termination }, 2 * patienceOf(state.settings), context));
+  if (sharper) return sharper;
   const seeds = state.contender ?? state.best;
   const { estimate, lower } = seeds.profit;
   const error = state.isCapped
@@ -181,7 +195,12 @@ async function wrapUp(state: RunState, termination: Termination, context: StepCo
   if (estimate - lower <= 2 * error || state.settings.method === 'paper') return finish(state, termination);
   const effort = {
     error,
-    mostWork: state.isCapped ? PATIENCE.least : validationWork(state, MAX_VALIDATION_TIMES / 2),
+    mostWork: state.isCapped ? 2 * PATIENCE.least : validationWork(state, MAX_VALIDATION_TIMES / 2),
   };
   return withValidation({ ...state, termination }, seeds, effort, context);
+}
+
+/** In work and not by the clock, so that the result repeats. */
+function patienceOf({ timeLimit }: RunState['settings']): number {
+  return Math.max(PATIENCE.least, PATIENCE.aSecond * timeLimit);
 }

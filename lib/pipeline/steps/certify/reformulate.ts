@@ -57,14 +57,11 @@ export async function reformulate(state: RunState, context: StepContext): Promis
   const whole = await measureShape(pool, diffusion, distributions, settings.randomSeed);
   const gap = (1 - settings.target) * Math.max(0, ownBest.profit.estimate);
 
-  const cut = await chooseCut(
-    distributions[BENEFIT],
-    whole,
-    isSeed,
-    CUT_SHARE * gap,
-    settings.randomSeed,
-    context,
-  );
+  // On the true weights, a giant that loses must keep its cost, so its sets stay whole.
+  const staysWhole = !potentials && state.cascade && state.cascade.cost > state.cascade.benefit;
+  const cut = staysWhole
+    ? undefined
+    : await chooseCut(distributions[BENEFIT], whole, isSeed, CUT_SHARE * gap, settings.randomSeed, context);
   if (kind === 'plain' && !cut && state.batches.length > 0 && isUnbiased(state.formulation)) return undefined;
   const cutAt: BySide<number> = [
     cut?.size ?? 0,

@@ -1,6 +1,8 @@
 /** What passes over the arcs can give, where RR sets are slow or loose: candidate seeds, and a ceiling. */
+
 import { upstreamCeiling } from '../../../certify/ceiling.ts';
 import type { ProfitEstimate } from '../../../certify/profit-estimate.ts';
+import { merit } from '../../../certify/profit-estimate.ts';
 import { saveSeeds } from '../../../runtime/work-files.ts';
 import { forwardArcsOf } from '../../../sampling/forward/arcs.ts';
 import { simulatorFor } from '../../../sampling/forward/simulator.ts';
@@ -45,7 +47,10 @@ export async function withoutSamples(given: RunState, context: StepContext): Pro
       shape: given.shape,
       signal,
     });
-    if (!chosen || profit.estimate > chosen.profit.estimate) chosen = { isSeed, profit };
+    // Where the estimates cannot be told apart, the seeds of which more is proved are the better.
+    const lead = chosen ? profit.estimate - chosen.profit.estimate : Number.POSITIVE_INFINITY;
+    const isClear = !chosen || Math.abs(lead) > Math.hypot(profit.standardError, chosen.profit.standardError);
+    if (isClear || !chosen ? lead > 0 : merit(profit) > merit(chosen.profit)) chosen = { isSeed, profit };
   }
 
   const hoped = Math.max(best.profit.estimate, chosen?.profit.estimate ?? 0);

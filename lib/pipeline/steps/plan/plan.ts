@@ -108,7 +108,8 @@ export async function plan(
       anchors: [],
       allowance: reachAllowance(Math.max(...shape.meanSize)),
     },
-    untried: hasGiant ? [...upstream, 'plain'] : upstream,
+    // Without a cap most users are seeds, where potentials have the most slack.
+    untried: !hasGiant ? upstream : isCapped ? [...upstream, 'plain'] : ['plain', ...upstream],
     mayPassMessages: passesMessages,
     mayCut: adapts && isCapped,
     retired: { rounds: 0, sets: 0, members: 0 },
@@ -123,7 +124,7 @@ export async function plan(
     effort: 0,
     validations: profit.sets > 0 ? 1 : 0,
     validationSets: profit.sets,
-    revalidations: 0,
+    revalidated: false,
     upper: optimum ? profit.estimate : ceilingOf(instance, status),
     best,
     ownBest: best,

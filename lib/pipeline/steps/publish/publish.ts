@@ -61,7 +61,10 @@ export async function publish(input: PublishInput): Promise<OptimizeResult> {
   };
 }
 
-function reportOf(input: PublishInput, { totals, ranked, curve, baselines, spread }: Measures): Report {
+function reportOf(
+  input: PublishInput,
+  { totals, ranked, curve, baselines, spread, scenarios }: Measures,
+): Report {
   const { graph, graphName, prepared, outcome, previousSeeds, hideIds } = input;
   const { campaign } = prepared;
   const { reach, ...money } = totals;
@@ -92,6 +95,8 @@ function reportOf(input: PublishInput, { totals, ranked, curve, baselines, sprea
     optimum: { upper: outcome.optimumUpper },
     reach,
     seeds: { count: ranked.nodes.length, top },
+    probabilities: { source: sourceOf(graph, prepared), scenarios },
+    excluded: prepared.excluded,
     changes,
     curve,
     baselines,
@@ -112,4 +117,12 @@ function reportOf(input: PublishInput, { totals, ranked, curve, baselines, sprea
   };
   // A caller gets exactly what the file holds.
   return JSON.parse(JSON.stringify(report));
+}
+
+/** A rule that looks at nothing but the graph is a guess, whether or not it was asked for by name. */
+function sourceOf({ reading }: Graph, { campaign, instance }: Prepared): 'guessed' | 'given' | 'learnt' {
+  const { probability, topics } = campaign;
+  if (instance.diffusion.triggering) return 'given';
+  if (probability === 'weighted-cascade' || probability === 'trivalency') return 'guessed';
+  return reading.learnt && (topics || probability === 'column') ? 'learnt' : 'given';
 }

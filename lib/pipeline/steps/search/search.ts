@@ -159,7 +159,7 @@ async function withFound(
     expectedReach,
     checkpoint: undefined,
     sampledBound: undefined,
-    revalidations: 0,
+    revalidated: false,
   };
 
   const allowed = (1 - settings.target) * upper;

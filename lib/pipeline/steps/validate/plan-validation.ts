@@ -1,7 +1,6 @@
 /** Sizes a validation, and chooses its direction. Small pilots inform it, and no bound rests on them. */
 
 import { betOn, type Outlook, runsForError } from '../../../certify/betting.ts';
-import { reachAllowance } from '../../../certify/rounding.ts';
 import { bestTilt } from '../../../certify/tilted.ts';
 import {
   cutBatch,
@@ -12,6 +11,7 @@ import {
   splitByMass,
 } from '../../../runtime/batches.ts';
 import { LARGE_SET, measureShape } from '../../../runtime/pilot.ts';
+import { PROBABILITY_ROUNDING } from '../../../sampling/arc-probabilities.ts';
 import { downstreamOf, forwardArcsOf } from '../../../sampling/forward/arcs.ts';
 import type { Campaigns } from '../../../sampling/forward/campaigns.ts';
 import { BENEFIT, bySide, COST } from '../../../sampling/sets.ts';
@@ -90,7 +90,10 @@ export async function planValidation(
   // At a limit on work, what counts is the error that each way would leave.
   const over = Math.max(1, forwardWork / mostWork);
   if (forwardWork >= work || over > Math.max(1, Math.sqrt(work / mostWork))) return { plan, work };
-  const range: ValidationPlan['range'] = [outlook.least, outlook.most];
+  const range: ValidationPlan['range'] = [
+    Math.max(plan.range[0], outlook.least),
+    Math.min(plan.range[1], outlook.most),
+  ];
   if (outlook.least === outlook.most) return { plan: { ...plan, strata: [0, 0], range }, work: 0 };
   const runs = Math.max(2, Math.ceil(within(forwardWork) / runWork));
   const blockSize = Math.min(64, Math.ceil(4096 / runWork));
@@ -127,7 +130,7 @@ function reversePlan(
   const hits = bySide((side) => (perSet[side] > 0 ? reached[side] / perSet[side] : 0));
   const meanSetSize = Math.max(...drawn.meanSize);
   // No sample is needed to see that at worst the seeds reach all of the cost and none of the benefit.
-  const widened = 1 + reachAllowance(1);
+  const widened = 1 + 4 * PROBABILITY_ROUNDING;
   return {
     ...cutBatch(strata, drawn, shardMembers),
     summary,

@@ -30,7 +30,7 @@ export interface ValidationPlan extends Batch, Weighting {
   /** Whether RR sets try each new member's arcs from the seeds at once. */
   looksAhead?: boolean;
   bet?: Bet;
-  /** The least and the most that one campaign can earn beyond its seeds. */
+  /** What the seeds earn beyond themselves surely lies in this range. */
   range: [least: number, most: number];
 }
 
