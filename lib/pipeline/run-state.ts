@@ -91,7 +91,7 @@ export interface RunState {
     profit?: ProfitEstimate;
   };
   /** The validation under way, and how many came before it. */
-  validation?: ValidationPlan & { key: string; isOfCandidate: boolean; meetsAim: boolean };
+  validation?: ValidationPlan & { key: string; meetsAim: boolean };
   validations: number;
   validationSets: number;
   /** Whether the best seeds have been validated again since the last search. */
@@ -99,11 +99,9 @@ export interface RunState {
   /** The lowest bound on the optimum so far. */
   upper: number;
   best: Validated;
-  /** The best of those that this run found itself. */
-  ownBest: Validated;
   /** Seeds with a higher estimate than the best, but so far a wider interval. */
   contender?: Validated;
-  candidate?: SeedSet & { salt: number[]; profit?: ProfitEstimate; hadExtraRound?: boolean };
+  candidate?: SeedSet & { profit?: ProfitEstimate; hadExtraRound?: boolean };
   rounds: RoundRecord[];
   lastFigures?: RoundFigures;
   termination?: Termination;

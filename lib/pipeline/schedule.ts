@@ -122,9 +122,7 @@ export async function withValidation(
   const [benefitSets, costSets] = totalStrata(state.batches);
   const asTrained = method === 'paper' || samples !== undefined;
   const effort = asTrained ? { sets: Math.max(UNIT_SETS, benefitSets + costSets) } : aim;
-  // Seeds from an earlier run may have been chosen on this run's usual streams.
-  const isOfCandidate = seeds.key === candidate?.key && seeds.key !== state.found?.seeds.key;
-  const stream = [...state.stream, PURPOSE.validation, validations, ...(isOfCandidate ? candidate.salt : [])];
+  const stream = [...state.stream, PURPOSE.validation, validations];
   const request = {
     method,
     normalize,
@@ -138,5 +136,13 @@ export async function withValidation(
   const summary = { count, incentives, certain, known, masses, reached };
   const { plan, work } = await planValidation(summary, await loadSeeds(context.store, key), request, context);
   const meetsAim = 'sets' in effort || work <= effort.mostWork;
-  return { ...state, next: 'validate', validation: { ...plan, key, isOfCandidate, meetsAim } };
+  return { ...state, next: 'validate', validation: { ...plan, key, meetsAim } };
+}
+
+/** Under a cap, a target that needs more members than the time limit allows for is given up at once. */
+export const PATIENCE = { least: 2 ** 25, aSecond: 1.2e6 };
+
+/** In work and not by the clock, so that the result repeats. */
+export function patienceOf({ timeLimit }: SolverSettings): number {
+  return Math.max(PATIENCE.least, PATIENCE.aSecond * timeLimit);
 }

@@ -70,8 +70,13 @@ describe.each([{}, { samples: 20_000 }])('with %j', (effort) => {
 });
 
 it('a small loss between huge amounts is not taken for breaking even', async () => {
-  const options = { ...pricedBy({ a: [5e11, 0], b: [0, 5e11 + 3] }), guarantee: false };
-  const { profit } = await evaluate(graphFromArcs([['a', 'b']]), ['a', 'b'], { users: 'users.csv' }, options);
+  const options = { ...pricedBy({ a: [1e17, 0], b: [0, 3], c: [0, 1e17] }), guarantee: false };
+  const { profit } = await evaluate(
+    graphFromArcs([], { nodes: ['a', 'b', 'c'] }),
+    ['a', 'b', 'c'],
+    { users: 'users.csv' },
+    options,
+  );
   expect(profit).toMatchObject({ estimate: -3, lower: -3, upper: -3 });
 });
 
@@ -124,25 +129,50 @@ it('the estimate is not flattered by the choice among equal seeds', async () => 
 
 it('earlier seeds and lists are never judged on the streams of the run that chose them', async () => {
   const parts = Array.from({ length: 30 }, (_, seed) => randomCommunity(seed, { size: 4 }));
-  const streamsOf = async (limits, options) => {
-    const context = contextFor(exactInstance(parts, limits).instance);
-    const streams = [];
-    const around = (step, { validation }, call) => {
-      if (step === 'certify') streams.push({ key: validation.key, stream: validation.stream.join() });
-      return call();
-    };
-    const state = await drive(await plan(settingsOf({ samples: 3000 }), context, options), context, {
-      around,
-    });
-    return { streams, candidate: state.candidate };
-  };
-  const first = await streamsOf({});
-  const used = first.streams.map(({ stream }) => stream);
   const offered = Uint8Array.from({ length: 120 }, (_, node) => Number(node % 5 === 0));
-  const second = await streamsOf({}, { candidate: offered });
-  const { stream } = second.streams.find(({ key }) => key === second.candidate.key);
-  expect(stream.split(',').length).toBeGreaterThan(used[0].split(',').length);
-  const forced = await streamsOf({ mustSeed: [5] });
-  for (const { stream } of forced.streams) expect(stream.startsWith('1,3,')).toBe(false);
-  expect(used[0].startsWith('1,3,')).toBe(true);
+  const streams = [];
+  for (const [limits, options] of [
+    [{}, {}],
+    [{}, { candidate: offered }],
+    [{ maxSeeds: 50 }, { candidate: offered }],
+    [{ mustSeed: [5] }, {}],
+    [{ neverSeed: [5] }, {}],
+  ]) {
+    const context = contextFor(exactInstance(parts, limits).instance);
+    const { validation } = await drive(await plan(settingsOf({ samples: 300 }), context, options), context, {
+      until: 'validate',
+    });
+    streams.push(validation.stream.slice(0, -1).join());
+  }
+  expect(new Set(streams).size).toBe(streams.length);
+});
+
+describe.each([-7, 7])('forced seeds whose huge amounts cancel, beside many of %d', (small) => {
+  const forced = {
+    first: [1e17, 0],
+    ...Object.fromEntries(
+      Array.from({ length: 200 }, (_, at) => [`s${at}`, small > 0 ? [small, 0] : [0, -small]]),
+    ),
+    last: [0, 1e17],
+  };
+  const money = { ...forced, open: [2000, 0], barred: [7, 0] };
+  const graph = graphFromArcs([['open', 'barred', 0.5]], { nodes: Object.keys(money) });
+
+  it.each([{}, { samples: 2000 }])('keep true bounds with %j', async (effort) => {
+    const campaign = { users: 'users.csv', mustSeed: Object.keys(forced), neverSeed: ['barred'], ...effort };
+    expectToHold((await optimize(graph, campaign, pricedBy(money))).report, 200 * small + 2003.5);
+  });
+});
+
+it('a sure seed is found where a deadline keeps the ad from a loss', async () => {
+  const money = { a: [10, 0], b: [0, 0], c: [0, 100] };
+  const { seeds } = await run(
+    [
+      ['a', 'b'],
+      ['b', 'c'],
+    ],
+    money,
+    { probability: 1, hops: 1, samples: 2, timeLimit: 1e-6 },
+  );
+  expect(seeds).toEqual(['a']);
 });

@@ -15,7 +15,7 @@ export function branchAndBound(
   const tree = new Tree(problem, remaining, toBeat);
   const nodes = Array.from(problem.linear.keys());
   return tree.search(nodes, 0, remaining.seeds, remaining.spend)
-    ? { upper: tree.bestValue, isSeed: tree.best }
+    ? { upper: tree.bestValue, isSeed: tree.best, isOptimal: true }
     : undefined;
 }
 

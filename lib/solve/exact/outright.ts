@@ -1,4 +1,5 @@
 /** Solves a tiny instance from its exact RR sets. The only error left is that of rounding. */
+import { accurateSum } from '../../base/accurate-sum.ts';
 import { PROBABILITY_ROUNDING } from '../../sampling/arc-probabilities.ts';
 import { type BySide, bySide } from '../../sampling/sets.ts';
 import { type Instance, ownProfit } from '../instance.ts';
@@ -17,6 +18,8 @@ export interface Outright {
   isSeed: Uint8Array;
   /** No seed set within the limits can expect more. */
   upper: number;
+  /** If not, the seeds may be a little short of `upper`. */
+  isOptimal: boolean;
   /** The weight, on each side, that any seeds reach beyond themselves. */
   reachedBy(isSeed: Uint8Array): BySide<number>;
 }
@@ -33,9 +36,8 @@ export function solveOutright(instance: Instance, status: Uint8Array): Outright 
   const nodes = Uint32Array.from(status.keys()).filter((node) => status[node] === OPEN);
   const places = new Map(Array.from(nodes, (node, place) => [node, place]));
   const linear = Float64Array.from(nodes, (node) => ownProfit(instance, node));
-  let base = status.reduce(
-    (sum, state, node) => sum + (state === FIXED_IN ? ownProfit(instance, node) : 0),
-    0,
+  let base = accurateSum(status.length, (node) =>
+    status[node] === FIXED_IN ? ownProfit(instance, node) : 0,
   );
   const open = { offsets: [0], members: [] as number[], weights: [] as number[] };
   for (const set of sets) {
@@ -73,5 +75,10 @@ export function solveOutright(instance: Instance, status: Uint8Array): Outright 
     (sum, weight) => sum + Math.abs(weight),
     Math.abs(base) + Math.abs(solution.upper),
   );
-  return { isSeed, upper: base + solution.upper + SUM_ROUNDING * turnover, reachedBy };
+  return {
+    isSeed,
+    isOptimal: solution.isOptimal,
+    upper: base + solution.upper + SUM_ROUNDING * turnover,
+    reachedBy,
+  };
 }

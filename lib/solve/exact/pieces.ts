@@ -23,16 +23,15 @@ export function solvePieces(problem: WeightedProblem, remaining: RemainingLimits
   if (pieces.reduce((work, { nodes }) => work + 2 ** nodes.length, 0) > MOST_TABLE_WORK) return undefined;
   const options = pieces.map((piece) => optionsIn(piece, problem, remaining));
   const merged = mergeAll(options, remaining);
-  const chosen = merged ? [merged] : undefined;
-  const { upper, choices } = chosen
-    ? { upper: chosen[0].value, choices: chosen }
+  const { upper, choices } = merged
+    ? { upper: merged.value, choices: [merged] }
     : priceAll(options, remaining);
   const isSeed = new Uint8Array(problem.linear.length);
   for (const choice of choices) {
     for (let link: Option | undefined = choice; link; link = link.rest)
       for (const node of link.nodes) isSeed[node] = 1;
   }
-  return { upper, isSeed };
+  return { upper, isSeed, isOptimal: merged !== undefined };
 }
 
 interface Piece {

@@ -13,6 +13,8 @@ export interface ExactSolution {
   /** No seed set within the limits has a higher value. */
   upper: number;
   isSeed: Uint8Array;
+  /** Whether nothing is better than these seeds, or than those that were to be beaten. */
+  isOptimal: boolean;
 }
 
 /** Up to this many nodes, a number names a set exactly. */

@@ -18,21 +18,18 @@ export async function certify(given: RunState, context: StepContext): Promise<Ru
   if (gaveUp || !validation) return finish(given, given.termination ?? 'time-limit');
   const profit = profitFrom(validation, await collectCounts(given, context));
   const validated = { ...informedBy(validation.summary, profit), key: validation.key, profit };
-  return decide(record(given, validated, validation.isOfCandidate), context);
+  return decide(record(given, validated), context);
 }
 
 const width = ({ estimate, lower }: ProfitEstimate): number => estimate - lower;
 
-function record(state: RunState, validated: Validated, isOfCandidate: boolean): RunState {
+function record(state: RunState, validated: Validated): RunState {
   const { key, profit } = validated;
   const { found, candidate, upper, settings } = state;
   const meets = ({ lower }: ProfitEstimate): boolean => meetsTarget(lower, upper, settings.target);
-  const isSharper = (other: Validated): boolean => key === other.key && width(profit) < width(other.profit);
-  const better = (other: Validated): Validated => {
-    if (meets(profit) !== meets(other.profit)) return meets(profit) ? validated : other;
-    return isSharper(other) || (key !== other.key && merit(profit) > merit(other.profit)) ? validated : other;
-  };
-  const best = better(state.best);
+  const before = state.best.profit;
+  const isBetter = key === state.best.key ? width(profit) < width(before) : merit(profit) > merit(before);
+  const best = (meets(profit) === meets(before) ? isBetter : meets(profit)) ? validated : state.best;
   // Seeds that lose only because their validation was small get a larger one before the run ends.
   const rivals = [validated, state.best, state.contender?.key === key ? undefined : state.contender];
   const [contender] = rivals
@@ -49,7 +46,6 @@ function record(state: RunState, validated: Validated, isOfCandidate: boolean): 
     validations: state.validations + 1,
     validationSets: state.validationSets + profit.sets,
     best,
-    ownBest: isOfCandidate ? state.ownBest : better(state.ownBest),
     contender,
     found: found?.seeds.key === key ? { ...found, profit } : found,
     candidate: candidate?.key === key ? { ...candidate, profit } : candidate,

@@ -1,4 +1,5 @@
 /** What a run does next: validate again, sample more, try another formulation, or end. */
+
 import {
   growthFor,
   hasStalled,
@@ -15,7 +16,7 @@ import { finish, withRound } from '../../finish.ts';
 import { isUnbiased } from '../../formulation.ts';
 import type { Termination } from '../../outcome.ts';
 import { type RunState, workDone } from '../../run-state.ts';
-import { mostSets, validationWork, withBatch, withValidation } from '../../schedule.ts';
+import { mostSets, PATIENCE, patienceOf, validationWork, withBatch, withValidation } from '../../schedule.ts';
 import { reformulate } from './reformulate.ts';
 import { withoutSamples } from './without-samples.ts';
 
@@ -27,9 +28,6 @@ const MAX_VALIDATION_TIMES = 8;
 
 /** From this much work in the next round, it pays to see whether large sets can be cut short. */
 const WORTH_CUTTING = 2 ** 23;
-
-/** Under a cap, a target that needs more members than the time limit allows for is given up at once. */
-const PATIENCE = { least: 2 ** 25, aSecond: 1.2e6 };
 
 /** Message passing and the ceiling together take about as long as this many members for each arc. */
 const MEMBERS_AN_ARC = 16;
@@ -105,13 +103,6 @@ async function afterRound(state: RunState, reached: boolean, context: StepContex
     inReach &&
     neededGrowth(figures, target) * figures.work > patienceOf(settings);
   const stalled = !inReach && hasStalled(figures, state.lastFigures, target, state.isCapped);
-  if (process.env.DBG)
-    console.error(
-      JSON.stringify(
-        { t: Date.now() - state.startedAt, f: state.formulation, sets, ...figures, inReach, growth, stalled },
-        (_, v) => (typeof v === 'number' ? +v.toPrecision(5) : v),
-      ),
-    );
 
   const arcWork = MEMBERS_AN_ARC * context.instance.diffusion.inSources.length;
   const isSlow = !inReach || (state.isCapped && growth * figures.work > arcWork);
@@ -198,9 +189,4 @@ async function wrapUp(state: RunState, termination: Termination, context: StepCo
     mostWork: state.isCapped ? 2 * PATIENCE.least : validationWork(state, MAX_VALIDATION_TIMES / 2),
   };
   return withValidation({ ...state, termination }, seeds, effort, context);
-}
-
-/** In work and not by the clock, so that the result repeats. */
-function patienceOf({ timeLimit }: RunState['settings']): number {
-  return Math.max(PATIENCE.least, PATIENCE.aSecond * timeLimit);
 }

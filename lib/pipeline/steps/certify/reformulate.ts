@@ -34,10 +34,9 @@ const FIRST_ROUND = { share: 0.2, work: 2 ** 23 };
 /** Takes the first of `untried`. Undefined if that would only repeat the present formulation, or has no room. */
 export async function reformulate(state: RunState, context: StepContext): Promise<RunState | undefined> {
   const { instance, pool, store } = context;
-  const { settings, untried, ownBest } = state;
+  const { settings, untried, best } = state;
   const [kind, ...rest] = untried;
-  // Seeds that were offered to the run may come from these very streams, so they have no say here.
-  const isSeed = await loadSeeds(store, ownBest.key);
+  const isSeed = await loadSeeds(store, best.key);
   const potentials =
     kind === 'plain'
       ? undefined
@@ -55,7 +54,7 @@ export async function reformulate(state: RunState, context: StepContext): Promis
   const masses = bySide((side) => distributions[side].mass);
   const { diffusion } = instance;
   const whole = await measureShape(pool, diffusion, distributions, settings.randomSeed);
-  const gap = (1 - settings.target) * Math.max(0, ownBest.profit.estimate);
+  const gap = (1 - settings.target) * Math.max(0, best.profit.estimate);
 
   // On the true weights, a giant that loses must keep its cost, so its sets stay whole.
   const staysWhole = !potentials && state.cascade && state.cascade.cost > state.cascade.benefit;
@@ -74,7 +73,7 @@ export async function reformulate(state: RunState, context: StepContext): Promis
   const index = state.formulation.index + Number(state.batches.length > 0);
   // The ceiling's potentials leave no benefit, and only the cost that parts the ceiling from the seeds.
   const guess =
-    potentials && state.ceilingPotentials ? [0, state.upper - ownBest.profit.estimate] : ownBest.reached;
+    potentials && state.ceilingPotentials ? [0, state.upper - best.profit.estimate] : best.reached;
   const reached = bySide((side) => Math.min(masses[side], guess[side]));
   const next: RunState = {
     ...state,
@@ -83,7 +82,7 @@ export async function reformulate(state: RunState, context: StepContext): Promis
       potentials,
       cutAt,
       anchors: cut?.anchors ?? [],
-      allowance: reachAllowance(Math.max(...shape.meanSize)),
+      allowance: reachAllowance(diffusion, Math.max(...shape.meanSize)),
     },
     // With giant sets cut short, the plain formulation would count no cost, and bound no lower than the gain.
     untried: potentials && cut ? [] : rest,
@@ -100,7 +99,7 @@ export async function reformulate(state: RunState, context: StepContext): Promis
     members: 0,
     dualSolution: undefined,
     mayCut: false,
-    expectedReach: ownBest.count > 0 ? reached : undefined,
+    expectedReach: best.count > 0 ? reached : undefined,
     prices: potentials ? undefined : state.prices,
     found: undefined,
     lastFigures: undefined,
@@ -129,7 +128,7 @@ function frequenciesOf({ diffusion }: Instance, isSeed: Uint8Array, randomSeed: 
 }
 
 /** How much of the cost that is left the relaxation is taken to dodge: more, the more dodging would gain it. */
-function dodgedShare({ cascade, ownBest: { profit } }: RunState): number {
+function dodgedShare({ cascade, best: { profit } }: RunState): number {
   const ratio = cascade || profit.gain <= profit.loss ? 1 : profit.loss / profit.gain;
   return 0.12 + 0.6 * ratio ** 2;
 }

@@ -1,6 +1,6 @@
 /**
  * The proofs need samples that had no part in choosing the seeds or the limits. Lists from an earlier run with
- * the same random seed did come from this run's usual streams, so each list moves the streams that it touches.
+ * the same random seed did come from this run's usual streams, so any such list renames them all.
  */
 import { crc32 } from 'node:zlib';
 import type { Section } from '../../../base/section-file.ts';
@@ -16,12 +16,18 @@ function checksumOf(...arrays: Section[]): number {
 }
 
 /** The start of the key of every stream that a bound rests on. */
-export function streamOf({ limits: { status } }: Instance, randomSeed: number): number[] {
-  return status.every((state) => state === OPEN) ? [randomSeed] : [randomSeed, 2 ** 32 + checksumOf(status)];
+export function streamOf(instance: Instance, settings: SolverSettings, candidate?: Uint8Array): number[] {
+  const { status } = instance.limits;
+  // Above 2³², so that no such word is taken for a purpose.
+  const words = [
+    ...(status.every((state) => state === OPEN) ? [] : [checksumOf(status)]),
+    ...(candidate ? candidateWords(instance, settings, candidate) : []),
+  ];
+  return [settings.randomSeed, ...words.map((word) => 2 ** 32 + word)];
 }
 
-/** It covers the whole problem, since the run before this one may have kept the same candidate on a similar one. */
-export function candidateSalt(
+/** They cover the whole problem, since the run before this one may have kept the same candidate on a similar one. */
+function candidateWords(
   instance: Instance,
   { target, delta, samples }: SolverSettings,
   candidate: Uint8Array,

@@ -1,3 +1,4 @@
+import { meetsTarget } from '../../../certify/stopping.ts';
 import { loadSeeds, saveSeeds } from '../../../runtime/work-files.ts';
 import { BENEFIT, COST } from '../../../sampling/sets.ts';
 import { EXACT_ALLOWANCE, solveOutright } from '../../../solve/exact/outright.ts';
@@ -34,6 +35,8 @@ export async function settleOutright(
     return { ...summary, reached, profit, key: await saveSeeds(store, isSeed) };
   };
   const best = await exactly(solution.isSeed);
+  if (!solution.isOptimal && !meetsTarget(best.profit.lower, solution.upper, state.settings.target))
+    return undefined;
   const { candidate } = state;
   return finish(
     {

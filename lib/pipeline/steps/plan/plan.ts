@@ -1,4 +1,5 @@
 /** The plan step: settles what needs no samples, draws a pilot, and starts the first round. */
+
 import { type SolverSettings, solverShape } from '../../../campaign/solver-settings.ts';
 import { ceilingOf, plainOptimum } from '../../../certify/ceiling.ts';
 import { reachAllowance } from '../../../certify/rounding.ts';
@@ -10,18 +11,19 @@ import { statesProbabilities } from '../../../sampling/arc-probabilities.ts';
 import { bySide, COST } from '../../../sampling/sets.ts';
 import { PURPOSE } from '../../../sampling/streams.ts';
 import { brokenLimits, isSeedOf, nodesOf } from '../../../solve/limits.ts';
-import { FIXED_IN, latticeSize } from '../../../solve/problem.ts';
+import { FIXED_IN, latticeSize, OPEN } from '../../../solve/problem.ts';
 import { seatsIn, startingStatus } from '../../../solve/remaining-limits.ts';
 import { trainingDistributions } from '../../../solve/root-distributions.ts';
 import type { StepContext } from '../../context.ts';
+import { finish } from '../../finish.ts';
 import type { FormulationKind } from '../../formulation.ts';
 import type { RunState, SeedSet } from '../../run-state.ts';
-import { deltaShare, meanSetSize, unitOf, withBatch } from '../../schedule.ts';
+import { deltaShare, meanSetSize, patienceOf, unitOf, withBatch } from '../../schedule.ts';
 import { decide } from '../certify/decide.ts';
 import { estimateProfit } from '../validate/estimate-profit.ts';
 import { summarizeSeeds } from '../validate/seed-summary.ts';
 import { affordableFirstRound, checkFits, hasRoomForArcPasses } from './fits.ts';
-import { candidateSalt, streamOf } from './fresh-streams.ts';
+import { streamOf } from './fresh-streams.ts';
 import { settleOutright } from './outright.ts';
 
 /** The rest of the time limit is for the report. */
@@ -70,18 +72,23 @@ export async function plan(
     nodesOf(optimum ?? status.map((state) => Number(state === FIXED_IN))),
     status.length,
   );
-  const stream = streamOf(instance, randomSeed);
+  const usable = candidate && brokenLimits(candidate, instance.limits).length === 0 ? candidate : undefined;
+  const stream = streamOf(instance, settings, usable);
+  const adapts = !searchesEverything(settings) && settings.samples === undefined;
+  // With nobody left to choose, the forced seeds' own interval bounds the optimum, and no training set is needed.
+  const isForced = adapts && !optimum && !status.includes(OPEN);
+  const gap = 1 - settings.target;
   const profit = await estimateProfit(instance, fallback, {
     pool,
-    effort: { sets: Math.min(sets, SHARD_MEMBERS / meanSize) },
+    effort: isForced
+      ? ({ estimate }) => ({ error: 0.3 * gap * Math.abs(estimate), mostWork: patienceOf(settings) })
+      : { sets: Math.min(sets, SHARD_MEMBERS / meanSize) },
     delta: deltaShare(settings.delta, 1),
     randomSeed,
     purpose: [...stream.slice(1), PURPOSE.evaluation],
     signal,
   });
   const best = { ...(await seedSet(fallback)), profit };
-  const usable = candidate && brokenLimits(candidate, instance.limits).length === 0;
-  const adapts = !searchesEverything(settings) && settings.samples === undefined;
   const passesMessages =
     adapts &&
     settings.normalize &&
@@ -106,7 +113,7 @@ export async function plan(
       index: 0,
       cutAt: [0, 0],
       anchors: [],
-      allowance: reachAllowance(Math.max(...shape.meanSize)),
+      allowance: reachAllowance(instance.diffusion, Math.max(...shape.meanSize)),
     },
     // Without a cap most users are seeds, where potentials have the most slack.
     untried: !hasGiant ? upstream : isCapped ? [...upstream, 'plain'] : ['plain', ...upstream],
@@ -127,14 +134,16 @@ export async function plan(
     revalidated: false,
     upper: optimum ? profit.estimate : ceilingOf(instance, status),
     best,
-    ownBest: best,
-    candidate: usable
-      ? { ...(await seedSet(candidate)), salt: candidateSalt(instance, settings, candidate) }
-      : undefined,
+    candidate: usable && (await seedSet(usable)),
     rounds: [],
   };
   if (optimum) return { ...state, termination: 'target-reached' };
   const settled = adapts && !options.alwaysSample ? await settleOutright(state, status, context) : undefined;
+  if (!settled && isForced)
+    return finish(
+      { ...state, upper: Math.min(state.upper, profit.upper) },
+      profit.upper <= 0 ? 'target-reached' : 'time-limit',
+    );
   return settled ?? (hasGiant ? decide(state, context) : withBatch(state, sets));
 }
 

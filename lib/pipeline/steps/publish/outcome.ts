@@ -21,11 +21,13 @@ const FINAL_WIDTH = 1.4;
 const FINAL_WORK = { least: 2 ** 17, most: 2 ** 28, aSecond: 2e6 };
 
 export async function outcomeOf(ended: RunState, context: StepContext): Promise<Outcome> {
-  const { upper, settings, retired } = ended;
+  const { settings, retired } = ended;
   if (!ended.termination) throw new Error('The run has not ended.');
   const { isSeed, seeds } = await answerOf(ended, context);
+  // The two bounds can cross only if one of them has failed. Raising the upper one never makes it false.
+  const upper = Math.max(ended.upper, seeds.profit.lower);
   const best = { ...seeds, profit: await withFreshEstimate(ended, seeds, isSeed, context) };
-  const state = ended.rounds.length > 0 ? withRound({ ...ended, best }) : { ...ended, best };
+  const state = ended.rounds.length > 0 ? withRound({ ...ended, best, upper }) : { ...ended, best, upper };
   const termination = meetsTarget(best.profit.lower, upper, settings.target)
     ? 'target-reached'
     : ended.termination;
@@ -99,9 +101,9 @@ async function withFreshEstimate(
   const error = FINAL_WIDTH * Math.min(profit.estimate - profit.lower, profit.upper - profit.estimate);
   const effort =
     method === 'paper' || !normalize
-      ? { sets: profit.sets }
+      ? { sets: Math.max(profit.sets, FINAL_WORK.least / 8 / Math.max(...state.wholeShape.meanSize)) }
       : { error, leastWork: FINAL_WORK.least, mostWork };
-  const stream = [...state.stream, PURPOSE.finalEstimate, ...(state.candidate?.salt ?? [])];
+  const stream = [...state.stream, PURPOSE.finalEstimate];
   const { plan } = await planValidation(
     seeds,
     isSeed,

@@ -91,17 +91,6 @@ export async function cappedSearch(
       isLate,
     );
     const outside = outsidersGain(bids, { all: status, working }, remaining, dual.prices);
-    if (process.env.DBG)
-      console.error(
-        '  working',
-        reduced.nodes.length,
-        reduced.members.length,
-        'of',
-        state.members,
-        dual.prices.perSeed.toFixed(2),
-        outside.toFixed(1),
-        Date.now() - state.startedAt,
-      );
     if (
       outside > OUTSIDERS_SHARE * (1 - state.settings.target) * Math.abs(dual.bound) &&
       tries < MOST_TRIES &&

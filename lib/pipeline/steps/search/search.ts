@@ -1,4 +1,5 @@
 /** The search step: a bound on the optimum, and seeds to validate. */
+
 import { paperOptimumBound } from '../../../certify/paper-bounds.ts';
 import { massAllowance } from '../../../certify/rounding.ts';
 import { optimumMargin } from '../../../certify/tilted.ts';
@@ -6,8 +7,9 @@ import { searchesEverything } from '../../../runtime/memory-budget.ts';
 import { saveSeeds } from '../../../runtime/work-files.ts';
 import { BENEFIT, type BySide, bySide, COST } from '../../../sampling/sets.ts';
 import type { Instance } from '../../../solve/instance.ts';
+import { ownProfit } from '../../../solve/instance.ts';
 import { brokenLimits } from '../../../solve/limits.ts';
-import { settledValue } from '../../../solve/problem.ts';
+import { FIXED_IN, settledValue } from '../../../solve/problem.ts';
 import type { StepContext } from '../../context.ts';
 import { isUnbiased, trainingInstance } from '../../formulation.ts';
 import { type RunState, totalStrata, workDone } from '../../run-state.ts';
@@ -95,8 +97,16 @@ const marginOf = (state: RunState): number =>
   optimumMargin(plainPerSet(state), state.tilt, boundingDelta(state));
 
 /** The bound on the true optimum that follows from one on the tilted sample. */
-function trueBound(state: RunState, { constant = 0 }: Instance, sampledBound: number): number {
-  return withAllowance(state, sampledBound + constant + marginOf(state));
+function trueBound(state: RunState, instance: Instance, sampledBound: number): number {
+  const { constant = 0, limits } = instance;
+  // Forced seeds may cancel each other, and leave a rounding error far above the bound's own.
+  let forcedLosses = 0;
+  for (let node = 0; node < limits.status.length; node++) {
+    if (limits.status[node] === FIXED_IN) forcedLosses += Math.max(0, -ownProfit(instance, node));
+  }
+  return (
+    withAllowance(state, sampledBound + constant + marginOf(state)) + ROUNDING * (forcedLosses + constant)
+  );
 }
 
 function withAllowance({ masses, shape }: RunState, bound: number): number {
@@ -139,7 +149,7 @@ async function withFound(
   const expectedReach = reachedOnTraining(state, lattice, result);
   const seeds = {
     ...summarizeSeeds(context.instance, settings, isSeed),
-    reached: isUnbiased(formulation) ? expectedReach : state.ownBest.reached,
+    reached: isUnbiased(formulation) ? expectedReach : state.best.reached,
     key: await saveSeeds(context.store, isSeed),
   };
   const value =

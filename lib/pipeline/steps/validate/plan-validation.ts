@@ -1,6 +1,7 @@
 /** Sizes a validation, and chooses its direction. Small pilots inform it, and no bound rests on them. */
 
 import { betOn, type Outlook, runsForError } from '../../../certify/betting.ts';
+import { reachAllowance } from '../../../certify/rounding.ts';
 import { bestTilt } from '../../../certify/tilted.ts';
 import {
   cutBatch,
@@ -12,6 +13,7 @@ import {
 } from '../../../runtime/batches.ts';
 import { LARGE_SET, measureShape } from '../../../runtime/pilot.ts';
 import { PROBABILITY_ROUNDING } from '../../../sampling/arc-probabilities.ts';
+import type { Diffusion } from '../../../sampling/diffusion.ts';
 import { downstreamOf, forwardArcsOf } from '../../../sampling/forward/arcs.ts';
 import type { Campaigns } from '../../../sampling/forward/campaigns.ts';
 import { BENEFIT, bySide, COST } from '../../../sampling/sets.ts';
@@ -67,7 +69,7 @@ export async function planValidation(
   const { effort, shape, stream, delta } = request;
   const { instance, pool } = context;
   if ('sets' in effort || summary.masses.every((mass) => mass === 0)) {
-    const plan = reversePlan(summary, request, 'sets' in effort ? effort.sets : 0, shape);
+    const plan = reversePlan(summary, request, 'sets' in effort ? effort.sets : 0, shape, instance.diffusion);
     return { plan, work: membersOf(plan.strata, shape) };
   }
   const { error, leastWork = 0, mostWork } = effort;
@@ -79,7 +81,13 @@ export async function planValidation(
   const setWork = ROOT_WORK + membersOf(splitByMass(1000, summary.masses), stopped) / 1000;
   const work = setWork * (error > 0 ? setsForError(summary, error, delta) : Number.POSITIVE_INFINITY);
   const plan = {
-    ...reversePlan(summary, request, Math.max(FEWEST_SETS, within(work) / setWork), stopped),
+    ...reversePlan(
+      summary,
+      request,
+      Math.max(FEWEST_SETS, within(work) / setWork),
+      stopped,
+      instance.diffusion,
+    ),
     looksAhead,
   };
   const isCheap = Math.min(work, 16 * mostWork) < WORTH_SIMULATING + 2 * instance.diffusion.inSources.length;
@@ -107,6 +115,7 @@ export async function planValidation(
       perShard: [perShard, 1],
       blockSize: [blockSize, 1],
       meanSetSize: runWork,
+      allowance: reachAllowance(instance.diffusion, Math.max(runWork, plan.meanSetSize)),
       bet,
       range,
     },
@@ -119,11 +128,12 @@ function reversePlan(
   request: ValidationRequest,
   sets: number,
   drawn: SetShape,
+  diffusion: Diffusion,
 ): ValidationPlan {
   const { method, normalize, stream, delta, shardMembers } = request;
   const { masses, reached } = summary;
   const strata = splitByMass(
-    Math.ceil(sets),
+    Math.max(1, Math.ceil(sets)),
     method === 'paper' ? bySide((side) => Math.sign(masses[side])) : masses,
   );
   const perSet = perSetOf(masses, strata);
@@ -140,6 +150,7 @@ function reversePlan(
     stream,
     delta,
     meanSetSize,
+    allowance: reachAllowance(diffusion, meanSetSize),
     tilt: bestTilt(perSet, hits, -Math.log(delta)),
     range: [-widened * masses[COST], widened * masses[BENEFIT]],
   };

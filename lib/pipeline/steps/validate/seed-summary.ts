@@ -1,6 +1,6 @@
 import { accurateSum } from '../../../base/accurate-sum.ts';
 import type { ProfitEstimate } from '../../../certify/profit-estimate.ts';
-import { MONEY_ROUNDING } from '../../../certify/rounding.ts';
+import { breakEvenAllowance } from '../../../certify/rounding.ts';
 import { type BySide, bySide } from '../../../sampling/sets.ts';
 import { type Instance, ownProfit } from '../../../solve/instance.ts';
 import { nodesOf, spendOn } from '../../../solve/limits.ts';
@@ -28,7 +28,7 @@ export function summarizeSeeds(instance: Instance, weighting: Weighting, isSeed:
     accurateSum(exact.length, (at) => termOf(exact[at]));
   const net = weighting.method === 'paper' ? -spend : sum((node) => ownProfit(instance, node));
   // Seeding everybody at a cost ratio of 1 breaks even, and must not show as a tiny gain or loss.
-  const breaksEven = Math.abs(net) <= MONEY_ROUNDING * sum((node) => benefit[node] + cost[node]);
+  const breaksEven = Math.abs(net) <= breakEvenAllowance(sum((node) => benefit[node] + cost[node]));
   // With no seeds nobody is reached, and there is nothing to sample.
   const distributions = count > 0 ? validationDistributions(instance, weighting, isSeed) : undefined;
   const masses = bySide((side) => distributions?.[side].mass ?? 0);

@@ -3,7 +3,7 @@
 import { type Bet, bettingInterval, logCapital } from '../../../certify/betting.ts';
 import { paperInterval } from '../../../certify/paper-bounds.ts';
 import type { ProfitEstimate } from '../../../certify/profit-estimate.ts';
-import { massAllowance, reachAllowance } from '../../../certify/rounding.ts';
+import { massAllowance } from '../../../certify/rounding.ts';
 import { tiltedInterval } from '../../../certify/tilted.ts';
 import { type Batch, perSetOf, type ShardRange } from '../../../runtime/batches.ts';
 import type { GaveUp } from '../../../sampling/blocks.ts';
@@ -24,8 +24,10 @@ export interface ValidationPlan extends Batch, Weighting {
   /** No other sample may have this stream. */
   stream: number[];
   delta: number;
-  /** The mean work of a set or a campaign, in members, which sizes the allowances for rounding. */
+  /** The mean work of a set or a campaign, in members, which sizes an allowance for rounding. */
   meanSetSize: number;
+  /** The share by which rounded probabilities may misstate what is reached. */
+  allowance: number;
   tilt: number;
   /** Whether RR sets try each new member's arcs from the seeds at once. */
   looksAhead?: boolean;
@@ -128,7 +130,7 @@ export function profitFrom(plan: ValidationPlan, counts: Counts): ProfitEstimate
     : fromSets(plan, counts);
   const [gain, loss] = reached;
   const allowance =
-    reachAllowance(meanSetSize) * (gain + loss + upper - lower) +
+    plan.allowance * (gain + loss + upper - lower) +
     massAllowance(masses[BENEFIT] + masses[COST], meanSetSize);
   const estimate = known + (gain - loss);
   return {
