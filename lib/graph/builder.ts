@@ -13,7 +13,13 @@ export class GraphBuilder {
   readonly arcs = new ArcList();
 
   /** Starts from a finished graph, to reverse or mirror its arcs. */
-  static from({ ids, nodeCount, inOffsets, inSources, arcColumns }: Graph): GraphBuilder {
+  static from({ ids, nodeCount, inOffsets, inSources, arcColumns, reading }: Graph): GraphBuilder {
+    if (reading.learnt) {
+      throw new DataError(
+        'its probabilities were learnt for the arcs as they are, so --reverse and --undirected cannot change it. ' +
+          'Learn again from the original graph, with that option.',
+      );
+    }
     const builder = new GraphBuilder();
     builder.ids = IdIndex.of(ids);
     const columns = Object.entries(arcColumns);

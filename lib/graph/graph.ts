@@ -28,6 +28,23 @@ export interface Dropped {
   captionLines: number;
 }
 
+/** How far learnt probabilities can be trusted. Only the first two are fit for use. */
+export const TRUST = ['good', 'rough', 'too-small', 'no-influence', 'reversed'] as const;
+export type Trust = (typeof TRUST)[number];
+
+/** Where the graph's `probability` and `topic:NAME` columns came from, if they were learnt. */
+export interface Learnt {
+  /** The log's name. */
+  log: string;
+  items: number;
+  adoptions: number;
+  /** The time of the log's last row, in ISO 8601. */
+  until: string;
+  /** The fraction of adoptions credited to neighbours. */
+  influenceShare: number;
+  trust: Trust;
+}
+
 /** How the original file was understood. It is kept in the CSR file, and repeated in every report. */
 export interface Reading {
   format: string;
@@ -50,6 +67,7 @@ export interface Reading {
   rows: number;
   dropped: Dropped;
   warnings: Notice[];
+  learnt?: Learnt;
 }
 
 /**

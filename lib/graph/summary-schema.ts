@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Reading } from './graph.ts';
+import { type Reading, TRUST } from './graph.ts';
 import type { GraphSummary } from './summary.ts';
 
 const count = z.int().nonnegative();
@@ -10,6 +10,17 @@ const degreesSchema = z.object({
   mean: z.number(),
   percentile99: count,
   max: count,
+});
+
+export const trustSchema = z.enum(TRUST).describe('How far the probabilities can be trusted');
+
+const learntSchema = z.object({
+  log: z.string(),
+  items: count,
+  adoptions: count,
+  until: z.string().describe("The time of the log's last row"),
+  influenceShare: z.number().describe('The fraction of adoptions credited to neighbours'),
+  trust: trustSchema,
 });
 
 const readingSchema = z.object({
@@ -41,6 +52,7 @@ const readingSchema = z.object({
     captionLines: count.describe('Titles, repeated headers and totals'),
   }),
   warnings: z.array(z.object({ text: z.string(), detail: z.string().optional() })),
+  learnt: learntSchema.optional().describe("Present if the graph's probabilities were learnt from a log"),
 }) satisfies z.ZodType<Reading>;
 
 export const graphSummarySchema = z.object({

@@ -3,6 +3,7 @@ import { InputError, type Notice, noticeText } from '../base/errors.ts';
 import { parseCampaign } from '../campaign/parse-campaign.ts';
 import { type Prepared, prepareCampaign } from '../campaign/prepare.ts';
 import { type Campaign, type CampaignInput, graphOptionsOf } from '../campaign/schema.ts';
+import type { GraphOptions } from '../formats/options.ts';
 import { readGraph } from '../formats/read-graph.ts';
 import { openSources, type Source } from '../formats/source.ts';
 import type { Graph } from '../graph/graph.ts';
@@ -41,11 +42,13 @@ export interface Session {
   startedAt: number;
 }
 
+/** `source` makes the graph, where reading `input` is not enough. */
 export async function withSession<T>(
   input: GraphInput,
   settings: CampaignInput,
   options: SessionOptions,
   work: (session: Session) => Promise<T>,
+  source?: (campaign: Campaign) => Promise<Graph>,
 ): Promise<T> {
   const startedAt = Date.now();
   const { threads, signal, open = openSources, triggering } = options;
@@ -53,16 +56,13 @@ export async function withSession<T>(
   if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS)) {
     throw new InputError(`"threads" must be a whole number from 1 to ${MAX_THREADS}, not ${threads}.`);
   }
-  checkGraphInput(input, campaign);
   signal?.throwIfAborted();
   // The threads start up while the graph is read.
   const pool = new SamplerPool(triggering ? 1 : threads);
   try {
     options.onProgress?.({ phase: 'read', round: 1, sets: 0, seconds: 0 });
-    const opened = typeof input === 'string' ? await open(input) : input;
-    const graph = Array.isArray(opened)
-      ? await readGraph(opened, { ...graphOptionsOf(campaign), signal })
-      : opened;
+    const graph = await (source?.(campaign) ??
+      openGraph(input, { ...graphOptionsOf(campaign), signal }, open));
     const prepared = await prepareCampaign(graph, campaign, { open, signal, triggering });
     return await work({ graph, graphName: nameOf(input), prepared, pool, startedAt });
   } finally {
@@ -70,7 +70,17 @@ export async function withSession<T>(
   }
 }
 
-function checkGraphInput(input: GraphInput, campaign: Campaign): void {
+export async function openGraph(
+  input: GraphInput,
+  options: GraphOptions,
+  open: (name: string) => Promise<Source[]>,
+): Promise<Graph> {
+  checkGraphInput(input, options);
+  const opened = typeof input === 'string' ? await open(input) : input;
+  return Array.isArray(opened) ? readGraph(opened, options) : opened;
+}
+
+function checkGraphInput(input: GraphInput, { reverse, undirected }: GraphOptions): void {
   if (typeof input === 'string') return;
   if (Array.isArray(input) && input.length > 0 && input.every((source) => source?.stream)) return;
   if (!input || !('inOffsets' in input)) {
@@ -80,13 +90,12 @@ function checkGraphInput(input: GraphInput, campaign: Campaign): void {
   }
   const { reversed, direction } = input.reading;
   const unmet =
-    (campaign.reverse && !reversed && 'reverse') ||
-    (campaign.undirected && direction !== 'undirected' && 'undirected');
+    (reverse && !reversed && 'reverse') || (undirected && direction !== 'undirected' && 'undirected');
   if (unmet)
     throw new InputError(`"${unmet}" cannot change a graph that is in memory. Give it to readGraph.`);
 }
 
-function nameOf(input: GraphInput): string {
+export function nameOf(input: GraphInput): string {
   if (typeof input === 'string') return input;
   return Array.isArray(input) ? input[0].name : 'graph';
 }

@@ -1,0 +1,101 @@
+/** Collects a log's rows as numbers. */
+import type { IdMatcher } from '../../formats/id-matcher.ts';
+import { NO_VALUE } from '../../formats/tables/body.ts';
+import { IdIndex, NO_NODE } from '../../graph/ids.ts';
+import { DataError } from '../../graph/limits.ts';
+import { grown } from '../../sampling/sets.ts';
+import { ALONE, UNTOLD } from '../model/cascades.ts';
+import type { Layout } from './columns.ts';
+import type { TimeColumn } from './time-column.ts';
+
+export const MAX_TOPICS = 64;
+export const NO_TOPIC = -1;
+const MAX_ROWS = 1e9;
+const UNKNOWN_SENDER = /^(\?|unknown)$/i;
+
+const isEmpty = (cell: string): boolean => cell === '' || (cell.length <= 4 && NO_VALUE.test(cell));
+
+export class Rows {
+  count = 0;
+  users = new Uint32Array(1024);
+  items = new Uint32Array(1024);
+  /** Empty until a row has a sender's column. */
+  senders = new Int32Array(0);
+  readonly itemIds = new IdIndex();
+  readonly topics: string[] = [];
+  /** For each item, one more than its topic. */
+  itemTopics = new Int32Array(1024);
+  readonly counts = { rows: 0, incomplete: 0, knownSenders: 0, unknownSenders: 0, otherTopics: 0 };
+  readonly #matcher: IdMatcher;
+  readonly #times: TimeColumn;
+  readonly #topicNumbers = new Map<string, number>();
+
+  constructor(matcher: IdMatcher, times: TimeColumn) {
+    this.#matcher = matcher;
+    this.#times = times;
+  }
+
+  add(cells: string[], { columns, clock }: Layout): void {
+    const [id = '', item = ''] = [cells[columns.user as number], cells[columns.item as number]];
+    if (++this.counts.rows > MAX_ROWS)
+      throw new DataError('the log has over a billion rows, which is the limit.');
+    if (isEmpty(item) || (isEmpty(id) && this.#matcher.find(id) === NO_NODE)) {
+      this.counts.incomplete++;
+      return;
+    }
+    const user = this.#matcher.match(id);
+    if (user === NO_NODE) return;
+    const time = cells[columns.time as number] ?? '';
+    this.#times.add(clock === undefined ? time : `${time} ${cells[clock] ?? ''}`);
+    const at = this.count++;
+    if (at === this.users.length)
+      [this.users, this.items] = [grown(this.users, at + 1), grown(this.items, at + 1)];
+    this.users[at] = user;
+    this.items[at] = this.itemIds.add(itemKey(item));
+    if (columns.from !== undefined) this.#addSender(at, cells[columns.from] ?? '');
+    if (columns.topic !== undefined) this.#addTopic(this.items[at], cells[columns.topic] ?? '');
+  }
+
+  /** Rows from parts that have no such column stay untold. */
+  sendersOfAll(): Int32Array {
+    this.#makeRoomForSenders(this.count);
+    return this.senders.subarray(0, this.count);
+  }
+
+  #makeRoomForSenders(count: number): void {
+    const { length } = this.senders;
+    if (count > length) this.senders = grown(this.senders, count).fill(UNTOLD, length);
+  }
+
+  #addSender(at: number, id: string): void {
+    this.#makeRoomForSenders(at + 1);
+    const sender = id === '' ? NO_NODE : this.#matcher.find(id);
+    if (sender !== NO_NODE) {
+      this.counts.knownSenders++;
+      this.senders[at] = sender === this.users[at] ? ALONE : sender;
+    } else if (!UNKNOWN_SENDER.test(id)) {
+      if (!isEmpty(id)) this.counts.unknownSenders++;
+      this.senders[at] = ALONE;
+    }
+  }
+
+  #addTopic(item: number, name: string): void {
+    if (isEmpty(name) || this.topics.length > MAX_TOPICS) return;
+    // `--topics` finds a topic whatever its case.
+    const key = name.normalize('NFC').toLowerCase().replace(/\s+/g, ' ');
+    if (!this.#topicNumbers.has(key)) this.#topicNumbers.set(key, this.topics.push(key));
+    const topic = this.#topicNumbers.get(key) as number;
+    if (item >= this.itemTopics.length) this.itemTopics = grown(this.itemTopics, item + 1);
+    const earlier = this.itemTopics[item];
+    if (earlier > 0 && earlier !== topic) this.counts.otherTopics++;
+    // The first in the alphabet wins, so that the order of the rows does not matter.
+    if (earlier === 0 || key < this.topics[earlier - 1]) this.itemTopics[item] = topic;
+  }
+}
+
+/** One item may be spelt in several ways, by parts from different programs. */
+export function itemKey(item: string): string {
+  if (!/[^ -~]|^[=' ]|\.0$| $/.test(item)) return item;
+  const bare = item.trim().replace(/^="(.+)"$|^'(.+)$|^(\d+)\.0$/, '$1$2$3');
+  return bare.normalize('NFC').replace(/\s+/g, ' ') || ' ';
+}

@@ -1,0 +1,32 @@
+/** Times as whole steps of the log's own resolution, so that a log of dates has no delays of minutes. */
+
+const [HOUR, DAY] = [3600, 86_400];
+const RESOLUTIONS = [7 * DAY, DAY, HOUR, 60, 1, 0.001];
+const MOST_TICKS = 2 ** 30;
+
+export interface Clock {
+  /** The first and the last time, in seconds since 1970, and the seconds in a tick. */
+  from: number;
+  until: number;
+  tick: number;
+}
+
+export function clockOf(times: Float64Array): Clock {
+  const from = times.reduce((least, time) => Math.min(least, time));
+  const until = times.reduce((most, time) => Math.max(most, time));
+  const fits = (step: number): boolean => {
+    // Midnight moves by an hour in summer, and a spreadsheet's times are a little inexact.
+    const slack = step >= DAY ? HOUR : Math.min(0.002, step / 100);
+    return times.every((time) => Math.abs(time - from - step * Math.round((time - from) / step)) <= slack);
+  };
+  const span = until - from;
+  let tick = RESOLUTIONS.find((step) => (span === 0 || span > step / 2) && fits(step)) ?? 0.001;
+  while (span > MOST_TICKS * tick) tick *= 10;
+  return { from, until, tick };
+}
+
+export function ticksOf(times: Float64Array, { from, tick }: Clock): Uint32Array {
+  const ticks = new Uint32Array(times.length);
+  for (let at = 0; at < times.length; at++) ticks[at] = Math.round((times[at] - from) / tick);
+  return ticks;
+}

@@ -1,0 +1,48 @@
+/** A log as numbers: each item's adoptions in order of time, with a user at most once an item. */
+export interface Cascades {
+  /** The adoptions of item i are `starts[i] .. starts[i + 1]`. */
+  starts: Uint32Array;
+  users: Uint32Array;
+  /** Time since the log began, in steps of its own resolution. */
+  ticks: Uint32Array;
+  /** From whom each adoption came: a node, `ALONE` or `UNTOLD`. Empty if the log does not say. */
+  senders: Int32Array;
+  /** The item's adoptions a tick, at the time of each. */
+  pace: Float32Array;
+  /** The last tick of the whole log. */
+  end: number;
+}
+
+export const UNTOLD = -1;
+export const ALONE = -2;
+
+export function selectItems(all: Cascades, items: Uint32Array): Cascades {
+  if (items.length === all.starts.length - 1) return all;
+  const starts = new Uint32Array(items.length + 1);
+  for (let at = 0; at < items.length; at++)
+    starts[at + 1] = starts[at] + all.starts[items[at] + 1] - all.starts[items[at]];
+  const selected = <T extends Uint32Array | Int32Array | Float32Array>(values: T): T => {
+    if (values.length === 0) return values;
+    const kept = new (values.constructor as new (length: number) => T)(starts[items.length]);
+    for (let at = 0; at < items.length; at++) {
+      for (let to = starts[at], from = all.starts[items[at]]; to < starts[at + 1]; )
+        kept[to++] = values[from++];
+    }
+    return kept;
+  };
+  const { users, ticks, senders, pace, end } = all;
+  return {
+    starts,
+    users: selected(users),
+    ticks: selected(ticks),
+    senders: selected(senders),
+    pace: selected(pace),
+    end,
+  };
+}
+
+/** Enough adoptions to measure a rate by, and few enough that the rate changes little among them. */
+const RUN = 12;
+
+/** Where the run that starts at `from` ends, in an item that ends at `last`. No short run is left over. */
+export const runEnd = (from: number, last: number): number => (last - from < 1.5 * RUN ? last : from + RUN);

@@ -1,0 +1,106 @@
+/** What a log says about each arc. A try is an adoption by an arc's source that its target had yet to make. */
+import type { Topology } from '../../graph/csr-file.ts';
+import { type Cascades, UNTOLD } from './cascades.ts';
+import { binOf } from './delays.ts';
+import { Neighbours } from './neighbours.ts';
+
+/** What the log itself says of an adoption's cause. */
+export const [OPEN, FIRST_CANDIDATE, NO_NEIGHBOUR] = [0, 1, 2];
+
+export interface Evidence {
+  cascades: Cascades;
+  /** A candidate is a try after which the target adopted. Those of adoption a start at `candidateStarts[a]`. */
+  candidateStarts: Uint32Array;
+  candidateSlots: Uint32Array;
+  candidateBins: Uint8Array;
+  told: Uint8Array;
+  /** Only arcs with a candidate have counts of their own. Slot s is the arc `slotArcs[s]`; they ascend. */
+  slotArcs: Uint32Array;
+  /** For each arc, the tries that are no candidates. */
+  failures: Float32Array;
+  /** For each user. */
+  adoptions: Uint32Array;
+}
+
+/** Bounds the memory. Where an adoption has more than its share of these, the latest are kept. */
+const MOST_CANDIDATES = 2e8;
+const LEAST_SHARE = 16;
+
+export function evidenceOf(graph: Topology, cascades: Cascades): Evidence {
+  const { starts, users, ticks, senders } = cascades;
+  const adoptions = new Uint32Array(graph.nodeCount);
+  for (let at = 0; at < users.length; at++) adoptions[users[at]]++;
+  const failures = new Float32Array(graph.arcCount);
+  for (let arc = 0; arc < failures.length; arc++) failures[arc] = adoptions[graph.inSources[arc]];
+
+  const most = Math.max(LEAST_SHARE, Math.floor(MOST_CANDIDATES / users.length));
+  const neighbours = new Neighbours(graph, cascades);
+  const candidateStarts = new Uint32Array(users.length + 1);
+  const told = new Uint8Array(users.length);
+  let arcs = new Uint32Array(users.length);
+  let bins = new Uint8Array(users.length);
+  let used = 0;
+  for (let item = 0; item + 1 < starts.length; item++) {
+    neighbours.enter(item);
+    for (let at = starts[item]; at < starts[item + 1]; at++) {
+      const count = neighbours.find(at);
+      if (used + count > arcs.length) [arcs, bins] = longer(arcs, bins, used + count);
+      const sender = senders.length > 0 ? senders[at] : UNTOLD;
+      const earliest = count > most ? earliestKept(neighbours.adoptions.slice(0, count), at, most) : 0;
+      told[at] = sender === UNTOLD ? OPEN : NO_NEIGHBOUR;
+      for (let found = 0; found < count; found++) {
+        const other = neighbours.adoptions[found];
+        const sent = users[other] === sender && ticks[other] <= ticks[at];
+        if (other < earliest && !sent) continue;
+        failures[neighbours.arcs[found]]--;
+        if (!sent && !(neighbours.couldCause(other, at) && used - candidateStarts[at] < most)) continue;
+        const place = sent ? candidateStarts[at] : used;
+        arcs[used] = arcs[place];
+        bins[used++] = bins[place];
+        arcs[place] = neighbours.arcs[found];
+        bins[place] = binOf(ticks[at] - ticks[other]);
+        if (sent) told[at] = FIRST_CANDIDATE;
+      }
+      candidateStarts[at + 1] = used;
+    }
+  }
+  const candidateSlots = arcs.subarray(0, used);
+  const slotArcs = numberSlots(candidateSlots, graph.arcCount);
+  const candidateBins = bins.subarray(0, used);
+  return { cascades, candidateStarts, candidateSlots, candidateBins, told, slotArcs, failures, adoptions };
+}
+
+function longer(
+  arcs: Uint32Array,
+  bins: Uint8Array,
+  least: number,
+): [Uint32Array<ArrayBuffer>, Uint8Array<ArrayBuffer>] {
+  const length = Math.ceil(1.5 * least);
+  const [moreArcs, moreBins] = [new Uint32Array(length), new Uint8Array(length)];
+  moreArcs.set(arcs);
+  moreBins.set(bins);
+  return [moreArcs, moreBins];
+}
+
+function earliestKept(others: Uint32Array, adoption: number, most: number): number {
+  const before = others.filter((other) => other < adoption).sort();
+  return before.length > most ? before[before.length - most] : 0;
+}
+
+/** Turns arcs into slots in place, and returns the arc of each slot. */
+function numberSlots(candidates: Uint32Array, arcCount: number): Uint32Array {
+  const slotOf = new Uint32Array(arcCount);
+  let slots = 0;
+  for (let at = 0; at < candidates.length; at++) {
+    slots += 1 - slotOf[candidates[at]];
+    slotOf[candidates[at]] = 1;
+  }
+  const slotArcs = new Uint32Array(slots);
+  for (let arc = 0, slot = 0; slot < slots; arc++) {
+    if (slotOf[arc] === 0) continue;
+    slotOf[arc] = slot;
+    slotArcs[slot++] = arc;
+  }
+  for (let at = 0; at < candidates.length; at++) candidates[at] = slotOf[candidates[at]];
+  return slotArcs;
+}

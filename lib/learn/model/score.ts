@@ -1,0 +1,107 @@
+/** How well a fitted model explains items that it has not seen. It is never told who sent what. */
+import type { Topology } from '../../graph/csr-file.ts';
+import { type Cascades, runEnd } from './cascades.ts';
+import { binOf, curvesOf } from './delays.ts';
+import type { Model } from './model.ts';
+import { Neighbours } from './neighbours.ts';
+import { USER } from './user-factor.ts';
+
+/** Tries are grouped by their probability: band b starts at `BAND_STARTS[b]`. */
+export const BAND_STARTS = [0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3];
+/** For each band: its tries, the adoptions that they should have caused, and those credited to them. */
+export const BAND = 3;
+const SHARE_STEPS = 25;
+
+function bandOf(probability: number): number {
+  let band = BAND_STARTS.length - 1;
+  while (probability < BAND_STARTS[band]) band--;
+  return BAND * band;
+}
+
+/**
+ * Returns each item's log-likelihood, and adds to `bands`. Every model is given the items' pace, and the
+ * share of each run that was found alone is fitted anew for each.
+ */
+export function scoreItems(
+  graph: Topology,
+  cascades: Cascades,
+  { activity, delays }: Pick<Model, 'activity' | 'delays'>,
+  probabilities: Float32Array,
+  bands: Float64Array = new Float64Array(BAND * BAND_STARTS.length),
+): Float64Array {
+  const { starts, users, ticks, pace, end } = cascades;
+  const { density, elapsed } = curvesOf(delays);
+  const watchedOf = (adoption: number): number => elapsed[binOf(end - ticks[adoption])];
+  const count = (probability: number, tries: number): void => {
+    const band = bandOf(probability);
+    bands[band] += tries;
+    bands[band + 1] += tries * probability;
+  };
+  // Every try is first taken to fail. Those whose target adopted are put right below.
+  const [allFail, tries] = [new Float64Array(graph.nodeCount), new Float64Array(graph.nodeCount)];
+  for (let at = 0; at < users.length; at++) tries[users[at]] += watchedOf(at);
+  for (let arc = 0; arc < graph.arcCount; arc++) {
+    const source = graph.inSources[arc];
+    if (tries[source] === 0) continue;
+    allFail[source] += Math.log1p(-probabilities[arc]);
+    count(probabilities[arc], tries[source]);
+  }
+  let everybody = 0;
+  for (let node = 0; node < graph.nodeCount; node++) everybody += activity.users[USER * node];
+
+  const neighbours = new Neighbours(graph, cascades);
+  const scores = new Float64Array(starts.length - 1);
+  for (let item = 0; item < scores.length; item++) {
+    neighbours.enter(item);
+    let waiting = everybody;
+    for (let from = starts[item], to = from; from < starts[item + 1]; from = to) {
+      to = runEnd(from, starts[item + 1]);
+      const [alone, passed]: number[][] = [[], []];
+      const candidates: { at: number; probability: number; hazard: number; shown: number }[] = [];
+      for (let at = from; at < to; at++) {
+        const value = activity.users[USER * users[at]];
+        alone.push((pace[at] * value) / Math.max(waiting, value));
+        passed.push(0);
+        waiting -= value;
+        scores[item] += watchedOf(at) * allFail[users[at]];
+        for (let found = neighbours.find(at) - 1; found >= 0; found--) {
+          const other = neighbours.adoptions[found];
+          const probability = probabilities[neighbours.arcs[found]];
+          scores[item] -= watchedOf(other) * Math.log1p(-probability);
+          count(probability, -watchedOf(other));
+          if (!neighbours.couldCause(other, at)) continue;
+          const bin = binOf(ticks[at] - ticks[other]);
+          const pending = 1 - probability * elapsed[bin];
+          const hazard = (probability * density[bin]) / pending;
+          scores[item] += Math.log(pending);
+          passed[at - from] += hazard;
+          candidates.push({
+            at: at - from,
+            probability,
+            hazard,
+            shown: (elapsed[bin] * (1 - probability)) / pending,
+          });
+        }
+      }
+      const share = candidates.length > 0 ? likeliestShare(alone, passed) : 1;
+      for (let at = 0; at < alone.length; at++)
+        scores[item] += Math.log(share * alone[at] + passed[at]) - share;
+      for (const { at, probability, hazard, shown } of candidates) {
+        const credit = hazard / (share * alone[at] + passed[at]);
+        count(probability, credit + (1 - credit) * shown);
+        bands[bandOf(probability) + 2] += credit;
+      }
+    }
+  }
+  return scores;
+}
+
+function likeliestShare(alone: number[], passed: number[]): number {
+  let share = 1;
+  for (let step = 0; step < SHARE_STEPS; step++) {
+    let sum = 0;
+    for (let at = 0; at < alone.length; at++) sum += (share * alone[at]) / (share * alone[at] + passed[at]);
+    share = sum / alone.length;
+  }
+  return share;
+}

@@ -1,0 +1,98 @@
+/** `fit.html`: what was learnt, and how far to trust it. */
+import { counted, percent, whole } from '../../base/numbers.ts';
+import { html, type Markup } from '../../report/page/html.ts';
+import {
+  type Card,
+  clipped,
+  factsTable,
+  keyFigures,
+  page,
+  table,
+  userId,
+  withFlags,
+} from '../../report/page/parts.ts';
+import type { Fit } from '../schema.ts';
+import { OBSERVATIONAL, verdictOf } from '../verdict.ts';
+import { delayCard, medianDelay, spanText } from './delay-card.ts';
+import { calibrationCard, chance, likelihoodCard } from './test-cards.ts';
+
+export function renderFitPage(fit: Fit): string {
+  const { heldOut, trust } = fit;
+  const hasInfluence = trust !== 'no-influence';
+  return page('Learnt probabilities', fit, opening(fit), [
+    heldOut && likelihoodCard(heldOut),
+    heldOut && calibrationCard(heldOut),
+    hasInfluence ? delayCard(fit) : undefined,
+    probabilitiesCard(fit),
+    topicsCard(fit),
+    logCard(fit),
+  ]);
+}
+
+function opening(fit: Fit): Markup {
+  const { headline, advice } = verdictOf(fit);
+  const { influence, log, warnings, trust } = fit;
+  return html`<h1>${headline}</h1>
+<p class="lead">${advice}</p>
+${keyFigures([
+  ['Adoptions', whole(log.adoptions)],
+  ['Items', whole(log.items)],
+  ['Credited to neighbours', percent(influence.share)],
+  ['Usual delay', trust === 'no-influence' ? 'none' : medianDelay(fit)],
+])}
+${
+  warnings.length > 0 &&
+  html`<div class="care"><h2>Take care</h2><ul>${warnings.map((text) => html`<li>${withFlags(clipped(text, 600))}</li>`)}</ul></div>`
+}
+<p class="note">${withFlags(OBSERVATIONAL)}</p>`;
+}
+
+function probabilitiesCard({ influence, probabilities, graph }: Fit): Card {
+  const { share, afterNeighbour, defaultShare } = influence;
+  const body = html`<p>A neighbour had the item already in ${percent(afterNeighbour)} of the adoptions. Once coincidence is
+allowed for, ${percent(share)} are credited to neighbours. The default guess of 1/in-degree would have them cause
+${percent(defaultShare)}.</p>
+${factsTable([
+  ['Arcs', `${whole(graph.arcs)}, of which ${percent(probabilities.triedArcs / graph.arcs)} were tried`],
+  ['Mean probability', chance(probabilities.mean)],
+  ['Median', chance(probabilities.median)],
+  ['Strongest hundredth', `from ${chance(probabilities.percentile99)}`],
+  ['Strongest arc', chance(probabilities.max)],
+])}
+<p class="note">An arc with little data takes after its two users. One with much data speaks for itself.</p>`;
+  return { title: 'The probabilities', body };
+}
+
+function topicsCard({ topics }: Fit): Card | undefined {
+  if (topics.length === 0) return undefined;
+  const rows = topics.map(({ name, items, adoptions, share }) => [
+    userId(name),
+    whole(items),
+    whole(adoptions),
+    percent(share),
+  ]);
+  const body = html`<p>Each topic has probabilities of its own, for <code>--topics</code>.</p>
+${table('Topics', ['Topic', 'Items', 'Adoptions', 'Passed on'], rows)}`;
+  return { title: 'Topics', body };
+}
+
+function logCard({ log }: Fit): Card {
+  const some = (count: number, rule: string): string => (count > 0 ? `${whole(count)}, ${rule}` : '');
+  const columns = Object.entries(log.columns).map(
+    ([role, name], at) => html`${at > 0 && ', '}${role}: ${userId(name)}`,
+  );
+  const body = factsTable([
+    ['Log', html`${userId(log.name)}${log.files > 1 && `, in ${log.files} files`}`],
+    ['Columns', columns],
+    ['Times', `${log.timeFormats.join(' and ')}, in steps of ${spanText(log.resolutionSeconds)}`],
+    ['Period', `${log.from.slice(0, 10)} to ${log.until.slice(0, 10)}`],
+    ['Rows', `${whole(log.rows)}, by ${counted(log.users, 'user')} of the graph`],
+    ['Incomplete rows', some(log.incompleteRows, 'left out')],
+    ['Rows of other users', some(log.unknownUserRows, 'left out')],
+    ['Repeats', some(log.repeats, "left out, since only a user's first adoption counts")],
+    ['Ties', some(log.ties, 'in which a neighbour may still be the cause')],
+    ['Senders with no row', some(log.impliedAdoptions, 'taken to have adopted when they first passed it on')],
+    ['Senders with no arc', some(log.straySenders, 'whose adopters count as finding the item alone')],
+  ]);
+  return { title: 'How the log was read', body };
+}

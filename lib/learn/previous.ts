@@ -1,0 +1,47 @@
+/** Sets a new fit against the one in use. */
+import type { Graph, Learnt, Trust } from '../graph/graph.ts';
+import { IdIndex, idOf, NO_NODE } from '../graph/ids.ts';
+import { arcBetween, inverseInDegrees } from './model/network.ts';
+import type { Fit } from './schema.ts';
+import { CLEAR } from './verdict.ts';
+
+/** The earlier probabilities on today's arcs. A new arc gets 1/in-degree, at the scale of the others. */
+export function carriedOver(previous: Graph, graph: Graph): Float32Array {
+  const index = IdIndex.of(previous.ids);
+  const nodes = Int32Array.from({ length: graph.nodeCount }, (_, node) => index.find(idOf(graph.ids, node)));
+  const guesses = inverseInDegrees(graph);
+  const carried = new Float32Array(graph.arcCount).fill(-1);
+  let [known, guessed] = [0, 0];
+  for (let target = 0; target < graph.nodeCount; target++) {
+    if (nodes[target] === NO_NODE) continue;
+    for (let arc = graph.inOffsets[target]; arc < graph.inOffsets[target + 1]; arc++) {
+      const old = arcBetween(previous, nodes[graph.inSources[arc]], nodes[target]);
+      if (old < 0) continue;
+      carried[arc] = previous.arcColumns.probability[old];
+      known += carried[arc];
+      guessed += guesses[arc];
+    }
+  }
+  return carried.map((value, arc) => (value >= 0 ? value : guessed && (guesses[arc] * known) / guessed));
+}
+
+const isUsable = (trust: Trust): boolean => trust === 'good' || trust === 'rough';
+
+/** The new fit is tested with a fifth of its log missing, so it may trail by this share of its gain. */
+const HANDICAP = 0.1;
+const FEWEST_NEW_ITEMS = 10;
+
+/**
+ * Why the earlier fit should stay in use, or undefined if the new one may replace it. `fit` was made with
+ * the earlier graph as `previous`.
+ */
+export function whyWorse(fit: Fit, earlier: Learnt): string | undefined {
+  if (isUsable(earlier.trust) && !isUsable(fit.trust))
+    return `The new fit's verdict is "${fit.trust}", and the earlier one's was "${earlier.trust}".`;
+  const { previous, noInfluence } = fit.heldOut ?? {};
+  if (!previous || !noInfluence || previous.items < FEWEST_NEW_ITEMS) return undefined;
+  const allowed = Math.max(CLEAR * previous.standardError, HANDICAP * noInfluence.lead);
+  return previous.lead < -allowed
+    ? 'The earlier fit explains the newest items better, and neither had seen them.'
+    : undefined;
+}

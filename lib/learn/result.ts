@@ -1,0 +1,138 @@
+/** What a finished fit hands over: the graph with its probabilities, the figures, and the files. */
+import { type Notice, noticeText } from '../base/errors.ts';
+import { percent } from '../base/numbers.ts';
+import { sharedArray } from '../base/shared-memory.ts';
+import { encodeGraph } from '../graph/csr-file.ts';
+import type { Graph, Learnt } from '../graph/graph.ts';
+import { summarizeGraph } from '../graph/summary.ts';
+import { jsonFile, pageFile, type ResultFile } from '../report/files.ts';
+import type { FitState } from './fitting.ts';
+import { heldOutOf } from './held-out.ts';
+import { binOf, binStart } from './model/delays.ts';
+import { renderFitPage } from './page/fit-page.ts';
+import { probabilitiesFile } from './probabilities-file.ts';
+import { FIT_FORMAT_VERSION, type Fit } from './schema.ts';
+import { itemsWhere } from './stages.ts';
+import { trustOf, verdictOf } from './verdict.ts';
+
+export interface LearnResult {
+  fit: Fit;
+  /** The graph with the learnt probabilities, for `optimize`, `evaluate` and `compare`. */
+  graph: Graph;
+  files: ResultFile[];
+}
+
+export interface ResultContext {
+  graph: Graph;
+  graphName: string;
+  previous?: Graph;
+  csv?: boolean;
+  /** By `Date.now()`. */
+  startedAt: number;
+}
+
+/** Above this share of ties, the order of adoptions is often unknown. */
+const MANY_TIES = 0.5;
+
+export function resultOf(state: FitState, context: ResultContext): LearnResult {
+  const { graph, graphName, previous, csv, startedAt } = context;
+  const { log, findings } = state;
+  const { facts } = log;
+  const influence = {
+    share: findings.credited.probability / facts.adoptions,
+    afterNeighbour: findings.afterNeighbour / facts.adoptions,
+    defaultShare: findings.defaultCredited / facts.adoptions,
+  };
+  const figures = { influence, heldOut: heldOutOf(state, graph, previous), log: facts };
+  const judged = {
+    trust: trustOf(figures),
+    ...figures,
+    graph: { name: graphName, ...summarizeGraph(graph) },
+  };
+  const { warning } = verdictOf(judged);
+  const doubts: Notice[] = warning ? [{ text: warning }] : [];
+  const notices = [...doubts, ...ownWarnings(graph), ...log.warnings, ...tieWarnings(state)];
+  const fit: Fit = JSON.parse(
+    JSON.stringify({
+      formatVersion: FIT_FORMAT_VERSION,
+      ...judged,
+      probabilities: { ...distributionOf(findings.columns.probability), triedArcs: findings.triedArcs },
+      delays: delaysOf(state),
+      topics: topicsOf(state),
+      warnings: notices.map(noticeText),
+      createdAt: new Date().toISOString(),
+      seconds: (Date.now() - startedAt) / 1000,
+    } satisfies Fit),
+  );
+  const { name, items, adoptions, until } = facts;
+  const learnt = { log: name, items, adoptions, until, influenceShare: influence.share, trust: fit.trust };
+  const learntGraph = withColumns(graph, findings.columns, learnt, warning);
+  const files = [
+    { name: 'graph.csr', contentType: 'application/octet-stream', pieces: encodeGraph(learntGraph) },
+    jsonFile('fit.json', fit),
+    pageFile('fit.html', renderFitPage(fit)),
+    ...(csv ? [probabilitiesFile(learntGraph)] : []),
+  ];
+  return { fit, graph: learntGraph, files };
+}
+
+const DOUBT = 'The learnt probabilities are in doubt.';
+
+/** Those of the graph's warnings that are not about an earlier fit. */
+const ownWarnings = ({ reading }: Graph): Notice[] =>
+  reading.warnings.filter(({ text }) => !text.startsWith(DOUBT));
+
+/** Any probabilities that the graph came with are replaced. Its weights stay. */
+function withColumns(graph: Graph, columns: Graph['arcColumns'], learnt: Learnt, warning?: string): Graph {
+  const { reading } = graph;
+  const { weight } = graph.arcColumns;
+  const arcColumns: Graph['arcColumns'] = weight ? { weight } : {};
+  const values: Record<string, string> = weight ? { weight: reading.columns.values.weight } : {};
+  for (const [key, column] of Object.entries(columns)) {
+    arcColumns[key] = sharedArray(Float32Array, column.length);
+    arcColumns[key].set(column);
+    values[key] = `learnt ${key}`;
+  }
+  const warnings = [...ownWarnings(graph), ...(warning ? [{ text: `${DOUBT} ${warning}` }] : [])];
+  return {
+    ...graph,
+    arcColumns,
+    reading: { ...reading, columns: { ...reading.columns, values }, warnings, learnt },
+  };
+}
+
+function tieWarnings({ log: { facts } }: FitState): Notice[] {
+  if (facts.ties <= MANY_TIES * facts.adoptions || facts.columns.from) return [];
+  const text =
+    `${percent(facts.ties / facts.adoptions)} of the adoptions are tied with another, so who came first is often ` +
+    'unknown. Finer times would give better probabilities.';
+  return [{ text }];
+}
+
+function distributionOf(values: Float32Array): Omit<Fit['probabilities'], 'triedArcs'> {
+  // Sorting a million of them is enough for two quantiles.
+  const stride = Math.ceil(values.length / 1e6);
+  const sorted = values.filter((_, arc) => arc % stride === 0).sort();
+  const quantile = (share: number): number => sorted[Math.floor(share * sorted.length)];
+  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
+  const max = values.reduce((most, value) => Math.max(most, value), 0);
+  return { mean, median: quantile(0.5), percentile99: quantile(0.99), max };
+}
+
+function delaysOf({ log, findings }: FitState): Fit['delays'] {
+  const tick = log.facts.resolutionSeconds;
+  return Array.from(findings.delays.subarray(0, binOf(log.cascades.end) + 1), (share, bin) => ({
+    fromSeconds: tick * binStart(bin),
+    toSeconds: tick * binStart(bin + 1),
+    share,
+  }));
+}
+
+function topicsOf({ log, findings }: FitState): Fit['topics'] {
+  const { starts } = log.cascades;
+  return log.topics.map((name, topic) => {
+    const items = itemsWhere(log, (item) => log.itemTopics[item] === topic);
+    const adoptions = items.reduce((sum, item) => sum + starts[item + 1] - starts[item], 0);
+    return { name, items: items.length, adoptions, share: findings.credited[`topic:${name}`] / adoptions };
+  });
+}

@@ -1,0 +1,107 @@
+/** `fit.json`. It holds no user ids, except in the details of warnings. */
+import { z } from 'zod';
+import { trustSchema } from '../graph/summary-schema.ts';
+import { reportSchema } from '../report/schema.ts';
+
+export const FIT_FORMAT_VERSION = 1;
+
+const count = z.int().nonnegative();
+const { graph, warnings, createdAt, seconds } = reportSchema.shape;
+
+const logSchema = z.object({
+  name: z.string(),
+  files: count,
+  columns: z
+    .record(z.string(), z.string())
+    .describe('The column read as user, item, time, clock, from or topic'),
+  timeFormats: z.array(z.string()),
+  rows: count,
+  incompleteRows: count.describe('Rows with no user or no item, which are left out'),
+  unknownUserRows: count.describe('Rows whose user is not in the graph, which are left out'),
+  repeats: count.describe("Rows after a user's first for the same item, which are left out"),
+  ties: count.describe("Adoptions at the same time as the item's one before"),
+  impliedAdoptions: count.describe('Senders who have no row for the item, and were given one'),
+  straySenders: count.describe(
+    'Senders with no arc to the adopter, who then counts as having found it alone',
+  ),
+  adoptions: count,
+  items: count,
+  users: count,
+  from: z.string(),
+  until: z.string(),
+  resolutionSeconds: z.number(),
+});
+
+const marginSchema = z.object({
+  lead: z.number().describe("The learnt model's log-likelihood less this one's, for each adoption"),
+  standardError: z.number().describe('Of the lead, from how it varies among the items'),
+});
+
+const rivalSchema = marginSchema.extend({
+  logLikelihood: z
+    .number()
+    .describe('For each adoption, in natural units, with time in steps of the resolution'),
+});
+
+const scaledRivalSchema = rivalSchema.extend({ scale: z.number().describe('The factor that fits best') });
+
+const heldOutSchema = z.object({
+  folds: count.describe('Rounds of the test, each of which held out a fifth of the items'),
+  items: count,
+  adoptions: count,
+  logLikelihood: rivalSchema.shape.logLikelihood,
+  noInfluence: rivalSchema,
+  singleProbability: scaledRivalSchema,
+  inverseInDegree: scaledRivalSchema,
+  reversed: rivalSchema
+    .optional()
+    .describe('The same model with every arc turned round, unless all are two-way'),
+  previous: marginSchema
+    .extend({ items: count, adoptions: count })
+    .optional()
+    .describe("An earlier fit, on the held-out items that began after that fit's log ended"),
+  calibration: z
+    .array(
+      z.object({
+        from: z.number().describe('The least probability in this group of tries'),
+        tries: z.number(),
+        predicted: z.number().describe('The adoptions that they should have caused'),
+        actual: z.number().describe('The adoptions that followed, less the share due to other causes'),
+      }),
+    )
+    .describe('A try is an adoption by the source of an arc whose target had not adopted'),
+});
+
+export const fitSchema = z
+  .object({
+    formatVersion: z.literal(FIT_FORMAT_VERSION),
+    trust: trustSchema,
+    influence: z.object({
+      share: z.number().describe('The fraction of adoptions credited to neighbours'),
+      afterNeighbour: z.number().describe('The fraction that a neighbour could have caused'),
+      defaultShare: z
+        .number()
+        .describe('What 1/in-degree would have neighbours cause, over the adoptions logged'),
+    }),
+    probabilities: z.object({
+      mean: z.number(),
+      median: z.number(),
+      percentile99: z.number(),
+      max: z.number(),
+      triedArcs: count.describe('Arcs whose source adopted anything. The rest have only their priors'),
+    }),
+    heldOut: heldOutSchema.optional().describe('Absent if the log has too few items to hold any out'),
+    delays: z.array(z.object({ fromSeconds: z.number(), toSeconds: z.number(), share: z.number() })),
+    topics: z.array(z.object({ name: z.string(), items: count, adoptions: count, share: z.number() })),
+    log: logSchema,
+    graph,
+    warnings,
+    createdAt,
+    seconds,
+  })
+  .meta({ title: 'seedwise fit' });
+
+export type Fit = z.output<typeof fitSchema>;
+export type LogFacts = Fit['log'];
+export type HeldOut = z.output<typeof heldOutSchema>;
+export type Margin = z.output<typeof marginSchema>;

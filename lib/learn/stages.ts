@@ -1,0 +1,48 @@
+/** The models that one job fits, in order: the rounds of the test, the final fit, and each topic. */
+import type { Graph } from '../graph/graph.ts';
+import type { Log } from './log/read-log.ts';
+
+export type Rival = 'noInfluence' | 'singleProbability' | 'inverseInDegree' | 'reversed' | 'previous';
+
+export type Stage =
+  | { kind: 'test'; fold: number; model: Rival | 'learnt' }
+  | { kind: 'final' }
+  | { kind: 'topic'; topic: number };
+
+const FOLDS = 5;
+/** A small log is tested in several rounds, up to about this many adoptions and arcs in all. */
+const TEST_WORK = 1e6;
+const ARCS_AN_ADOPTION = 4;
+
+/** An item is in the same fold in every log. */
+const foldOf = (hash: number): number => hash % FOLDS;
+
+export function itemsWhere({ hashes }: Log, test: (item: number) => boolean): Uint32Array {
+  return hashes.map((_, item) => item).filter(test);
+}
+
+export function itemsOf(log: Log, stage: Stage): Uint32Array {
+  if (stage.kind === 'test') return itemsWhere(log, (item) => foldOf(log.hashes[item]) !== stage.fold);
+  return itemsWhere(log, (item) => stage.kind === 'final' || log.itemTopics[item] === stage.topic);
+}
+
+export function heldOutItems(log: Log, folds: readonly number[]): Uint32Array {
+  return itemsWhere(log, (item) => folds.includes(foldOf(log.hashes[item])));
+}
+
+export function foldsOf(graph: Graph, log: Log): number[] {
+  const present = [...new Set(log.hashes.map(foldOf))].sort();
+  const work = log.cascades.users.length + graph.arcCount / ARCS_AN_ADOPTION;
+  return present.length > 1 ? present.slice(0, Math.max(1, Math.floor(TEST_WORK / work))) : [];
+}
+
+export function stagesOf(graph: Graph, log: Log, hasPrevious: boolean): Stage[] {
+  const models: (Rival | 'learnt')[] = ['noInfluence', 'singleProbability', 'inverseInDegree', 'learnt'];
+  if (hasPrevious) models.push('previous');
+  if (graph.reading.returnedArcs !== 'all') models.push('reversed');
+  return [
+    ...foldsOf(graph, log).flatMap((fold) => models.map((model): Stage => ({ kind: 'test', fold, model }))),
+    { kind: 'final' },
+    ...log.topics.map((_, topic): Stage => ({ kind: 'topic', topic })),
+  ];
+}
