@@ -119,6 +119,8 @@ function checkCommand(node: string, project: string): string {
   assert(JSON.parse(stdout).guarantee >= 0.95);
   assert.match(readFileSync(join(project, 'seedwise-out/report.html'), 'utf8'), /<svg/);
   const seeds = readFileSync(join(project, 'seedwise-out/seeds.txt'), 'utf8');
+  seedwise('learn', 'examples/network.csv', 'examples/shares.csv', '--reverse', '--out', 'learnt');
+  assert.equal(JSON.parse(readFileSync(join(project, 'learnt/fit.json'), 'utf8')).trust, 'good');
   seedwise('convert', 'examples/network.csv', '--reverse', 'network.csr');
   seedwise(
     'evaluate',

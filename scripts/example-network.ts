@@ -1,7 +1,8 @@
-// Makes the example in examples/: a follower network of invented accounts, and a table of their prices.
+// Makes the example in examples/: a follower network of invented accounts, their prices, and their logs.
 // Accounts join one by one. Each follows mostly within its own region, and favours those already followed.
 import { writeFileSync } from 'node:fs';
 import { Random } from '../lib/sampling/random.ts';
+import { exampleLogs } from './example-log.ts';
 
 const ACCOUNTS = 2000;
 const REGIONS = ['north', 'south', 'east', 'west'];
@@ -31,6 +32,11 @@ export function exampleFiles(): Record<string, string> {
       follows.map((pair) => pair.map(idOf)),
     ),
     'users.csv': csv('id,benefit,cost,incentive,region,opted_in', users),
+    ...exampleLogs(
+      ACCOUNTS,
+      follows.map(([follower, followed]) => [followed, follower]),
+      idOf,
+    ),
   };
 }
 

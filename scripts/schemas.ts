@@ -5,6 +5,7 @@ import { campaignShape } from '../lib/campaign/schema.ts';
 import { deploymentShape } from '../lib/cloud/campaign-schema.ts';
 import { comparisonSchema } from '../lib/compare/schema.ts';
 import { evaluationSchema } from '../lib/evaluate/schema.ts';
+import { fitSchema } from '../lib/learn/schema.ts';
 import { reportSchema } from '../lib/report/schema.ts';
 
 const campaignFileSchema = z
@@ -22,6 +23,7 @@ export function jsonSchemas(): Record<string, unknown> {
     report: reportSchema,
     evaluation: evaluationSchema,
     comparison: comparisonSchema,
+    fit: fitSchema,
   };
   return Object.fromEntries(
     Object.entries(schemas).map(([name, schema]) => [

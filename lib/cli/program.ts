@@ -7,11 +7,13 @@ import { convertCommand } from './commands/convert/command.ts';
 import { deploymentCommands } from './commands/deployment-commands.ts';
 import { evaluateCommand } from './commands/evaluate/command.ts';
 import { inspectCommand } from './commands/inspect/command.ts';
+import { learnCommand } from './commands/learn/command.ts';
 import { optimizeCommand } from './commands/optimize/command.ts';
 import { printable } from './terminal.ts';
 
 const COMMANDS: Command[] = [
   optimizeCommand(),
+  learnCommand(),
   inspectCommand(),
   convertCommand(),
   evaluateCommand(),
@@ -26,6 +28,7 @@ Examples:
   seedwise inspect follows.csv --reverse      see how a file is read
   seedwise optimize follows.csv --reverse     pick seeds; each row means "A follows B"
   seedwise optimize friends.txt --undirected --max-seeds 50 --cost-ratio 0.2
+  seedwise learn follows.csv shares.csv --reverse
   seedwise help optimize                      all of a command's options`;
 
 export function program(): Command {

@@ -6,6 +6,7 @@ import { fileContext } from '../campaign/prepare.ts';
 import { type Campaign, type CampaignInput, spellingOf } from '../campaign/schema.ts';
 import { readUserList, type UserList } from '../campaign/user-files.ts';
 import type { ProfitEstimate } from '../certify/profit-estimate.ts';
+import { type LogInput, openLog } from '../learn/log/scan-log.ts';
 import { simulateProfits } from '../measure/simulation.ts';
 import { measureTotals } from '../measure/totals.ts';
 import { solveLocally } from '../pipeline/local-driver.ts';
@@ -19,12 +20,15 @@ import {
 import { spreadOf } from '../report/spread.ts';
 import { PURPOSE } from '../sampling/streams.ts';
 import { isSeedOf, spendOn } from '../solve/limits.ts';
+import { actualOf, readAdopters } from './actual.ts';
 import { describeBrokenLimits } from './broken-limits.ts';
 import { ProfitEstimator, ROUNDING } from './profit-estimator.ts';
 import { EVALUATION_FORMAT_VERSION, type Evaluation, type ForwardEstimate } from './schema.ts';
-import { evaluateShape } from './settings.ts';
+import { type CampaignLogSettings, campaignLogShape, evaluateShape } from './settings.ts';
 
-export interface EvaluateOptions extends SessionOptions {
+export interface EvaluateOptions extends SessionOptions, CampaignLogSettings {
+  /** The log of the campaign that these seeds ran. Its real reach and profit are set against the forecast. */
+  log?: LogInput;
   /** Also simulate this many whole campaigns, for a second and independent estimate. */
   forward?: number;
   /** `false` gives the profit alone. The guarantee takes as long as `optimize`. */
@@ -48,9 +52,10 @@ export async function evaluate(
   if (typeof seeds !== 'string' && !Array.isArray(seeds)) {
     throw new InputError(`${name('seeds')} must be a list of ids, or the name of a file.`);
   }
+  const { forward, guarantee, item, userColumn, itemColumn, logSheet } = options;
   const settings = parseSettings(
-    evaluateShape,
-    { forward: options.forward, guarantee: options.guarantee },
+    { ...evaluateShape, ...campaignLogShape },
+    { forward, guarantee, item, userColumn, itemColumn, logSheet },
     name,
   );
   return withSession(graph, campaign, options, (session) =>
@@ -64,6 +69,10 @@ async function evaluateIn(session: Session, seeds: UserList, options: EvaluateOp
   const files = fileContext(graph, campaign, options);
   const nodes = await readUserList(seeds, { setting: spellingOf(campaign)('seeds'), unknown: 'warn' }, files);
   const isSeed = isSeedOf(nodes, graph.nodeCount);
+  const { warnings } = files;
+  const log =
+    options.log === undefined ? undefined : await openLog(options.log, session.graphName, files.open);
+  const adopters = log && (await readAdopters(log, graph, { ...files.options, ...options }, warnings));
 
   options.onProgress?.({ phase: 'validate', round: 1, sets: 0, seconds: (Date.now() - startedAt) / 1000 });
   const estimator = await ProfitEstimator.of(prepared, pool, options.signal);
@@ -86,9 +95,12 @@ async function evaluateIn(session: Session, seeds: UserList, options: EvaluateOp
     brokenLimits,
     optimum,
     forward: await simulate(session, nodes, profit, options),
+    actual:
+      adopters &&
+      (await actualOf(session, nodes, adopters, { runs: options.forward, signal: options.signal, warnings })),
     samples: { validationSets: profit.sets },
     users: prepared.users,
-    ...sessionFacts(session, files.warnings),
+    ...sessionFacts(session, warnings),
   };
   // A caller gets exactly what `--json` prints.
   return JSON.parse(JSON.stringify(evaluation));

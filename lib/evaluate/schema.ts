@@ -26,6 +26,31 @@ const optimumSchema = z.object({
   explanation: z.string().optional().describe('Why the bound may be loose'),
 });
 
+const outcomeSchema = z.object({
+  value: z.number(),
+  forecast: z
+    .object({
+      runs: count,
+      mean: z.number(),
+      percentile5: z.number(),
+      median: z.number(),
+      percentile95: z.number(),
+    })
+    .describe('Over simulated campaigns'),
+  standing: z
+    .enum(['below', 'within', 'above'])
+    .describe('Against the range from percentile5 to percentile95'),
+});
+
+const actualSchema = z.object({
+  log: z.string(),
+  unknownUserRows: count.describe('Rows whose user is not in the graph, which are left out'),
+  seedsInLog: count.describe('The other seeds count as reached too'),
+  untraced: count.describe('Users reached who have no path from a seed through other users reached'),
+  reach: outcomeSchema,
+  profit: outcomeSchema,
+});
+
 export const evaluationSchema = z
   .object({
     formatVersion: z.literal(EVALUATION_FORMAT_VERSION),
@@ -42,6 +67,7 @@ export const evaluationSchema = z
     ),
     optimum: optimumSchema.optional().describe('Absent if only the profit was asked for'),
     forward: forwardSchema.optional().describe('A second estimate, by simulating whole campaigns'),
+    actual: actualSchema.optional().describe('What the campaign really did, by its own log'),
     samples: z.object({ validationSets: count }),
     graph,
     users,
@@ -54,3 +80,4 @@ export const evaluationSchema = z
 
 export type Evaluation = z.output<typeof evaluationSchema>;
 export type ForwardEstimate = z.output<typeof forwardSchema>;
+export type Actual = z.output<typeof actualSchema>;

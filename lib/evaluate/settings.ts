@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { logShape } from '../learn/settings.ts';
 
 /** What `evaluate` takes beside the campaign, as flags or as options. */
 export const evaluateShape = {
@@ -13,3 +14,15 @@ export const evaluateShape = {
 };
 
 export type EvaluateSettings = z.output<z.ZodObject<typeof evaluateShape>>;
+
+/** How to read the log of a campaign that has run. */
+export const campaignLogShape = {
+  item: z.string().min(1).optional().describe("The campaign's item, where the log has others too"),
+  userColumn: logShape.userColumn,
+  itemColumn: logShape.itemColumn.describe(
+    "Name or number of the log's column with the item, or none to count every row",
+  ),
+  logSheet: logShape.logSheet,
+};
+
+export type CampaignLogSettings = Partial<z.output<z.ZodObject<typeof campaignLogShape>>>;

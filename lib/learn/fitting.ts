@@ -2,15 +2,23 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Graph } from '../graph/graph.ts';
 import type { Log } from './log/read-log.ts';
-import { probabilitiesOf } from './model/arcs.ts';
-import { selectItems } from './model/cascades.ts';
-import { type Evidence, evidenceOf } from './model/evidence.ts';
-import { BOOST, CREDITED, type Model, newModel, PASSES, type Problem } from './model/model.ts';
-import { inverseInDegrees, type Network, networkOf, transposed } from './model/network.ts';
+import { strengthsOf } from './model/arcs.ts';
+import { evidenceOf } from './model/evidence.ts';
+import {
+  ALIKE,
+  BOOST,
+  INFLUENCE,
+  type Model,
+  newModel,
+  PASSED_ON,
+  PASSES,
+  type Problem,
+} from './model/model.ts';
+import { inverseInDegrees } from './model/network.ts';
 import { hasSettled, runPass } from './model/pass.ts';
 import { BAND, BAND_STARTS, scoreItems } from './model/score.ts';
-import { carriedOver } from './previous.ts';
-import { heldOutItems, itemsOf, type Rival, type Stage, stagesOf } from './stages.ts';
+import { cascadesFor, Problems } from './problems.ts';
+import { heldOutItems, type Rival, type Stage, stagesOf } from './stages.ts';
 
 /** What the finished stages have found. */
 export interface Findings {
@@ -23,6 +31,7 @@ export interface Findings {
   /** The graph's new columns, and the adoptions credited to neighbours under each. */
   columns: Record<string, Float32Array>;
   credited: Record<string, number>;
+  alike: number;
   afterNeighbour: number;
   defaultCredited: number;
   triedArcs: number;
@@ -49,7 +58,7 @@ export interface FitContext {
 
 export function newFitState(log: Log): FitState {
   const bands = new Float64Array(BAND * BAND_STARTS.length);
-  const counts = { afterNeighbour: 0, defaultCredited: 0, triedArcs: 0 };
+  const counts = { alike: 0, afterNeighbour: 0, defaultCredited: 0, triedArcs: 0 };
   const findings = { scores: {}, scales: {}, bands, delays: new Float64Array(), columns: {}, credited: {} };
   return { log, stage: 0, findings: { ...findings, ...counts } };
 }
@@ -58,13 +67,13 @@ export function newFitState(log: Log): FitState {
 export async function advanceFit(state: FitState, context: FitContext): Promise<boolean> {
   const { graph, previous, pauseAt = Number.POSITIVE_INFINITY, signal, onStep } = context;
   const stages = stagesOf(graph, state.log, previous !== undefined);
-  const problems = new Problems(state, context);
+  const problems = new Problems(graph, state.log, previous);
   for (let problem: Problem | undefined; state.stage < stages.length; ) {
     const stage = stages[state.stage];
     onStep?.(stage, state.stage, stages.length, (state.model?.totals[PASSES] ?? 0) + 1);
     await setImmediate();
     signal?.throwIfAborted();
-    problem ??= problems.of(stage);
+    problem ??= problems.of(stage, state.findings.columns.probability);
     state.model ??= newModel(problem);
     runPass(problem, state.model);
     if (hasSettled(state.model)) {
@@ -77,52 +86,14 @@ export async function advanceFit(state: FitState, context: FitContext): Promise<
   return state.stage === stages.length;
 }
 
-/** Poses each stage's problem. Stages that follow one another share their evidence where they can. */
-class Problems {
-  readonly #state: FitState;
-  readonly #context: FitContext;
-  readonly #network: Network;
-  #last?: { key: string; evidence: Evidence };
-
-  constructor(state: FitState, context: FitContext) {
-    this.#state = state;
-    this.#context = context;
-    this.#network = networkOf(context.graph);
-  }
-
-  of(stage: Stage): Problem {
-    const { graph, previous } = this.#context;
-    const model = stage.kind === 'test' ? stage.model : 'learnt';
-    let network = this.#network;
-    if (model === 'reversed') network = networkOf(transposed(graph));
-    if (model === 'noInfluence')
-      network = { ...network, arcCount: 0, inOffsets: network.inOffsets.map(() => 0) };
-    const key = JSON.stringify({ ...stage, model: network === this.#network ? '' : model });
-    if (this.#last?.key !== key) {
-      // The old evidence may go before the new is gathered.
-      this.#last = undefined;
-      const { log } = this.#state;
-      this.#last = { key, evidence: evidenceOf(network, selectItems(log.cascades, itemsOf(log, stage))) };
-    }
-    const posed = { network, evidence: this.#last.evidence };
-    if (stage.kind === 'topic')
-      return { ...posed, freedom: 'full', base: this.#state.findings.columns.probability };
-    if (model === 'noInfluence') return { ...posed, freedom: 'none' };
-    if (model === 'previous')
-      return { ...posed, freedom: 'none', base: carriedOver(previous as Graph, graph) };
-    if (model === 'singleProbability') return { ...posed, freedom: 'scale' };
-    if (model === 'inverseInDegree') return { ...posed, freedom: 'scale', base: inverseInDegrees(graph) };
-    return { ...posed, freedom: 'full' };
-  }
-}
-
 function record(stage: Stage, problem: Problem, model: Model, { log, findings }: FitState): void {
-  const probabilities = probabilitiesOf(problem, model);
+  const strengths = strengthsOf(problem, model);
   if (stage.kind === 'test') {
     const name = stage.model;
     const items = heldOutItems(log, [stage.fold]);
     const bands = name === 'learnt' ? findings.bands : undefined;
-    const scores = scoreItems(problem.network, selectItems(log.cascades, items), model, probabilities, bands);
+    const unseen = evidenceOf(problem.network, cascadesFor(stage, log, items));
+    const scores = scoreItems(problem.network, unseen, model, strengths, bands);
     const all = findings.scores[name] ?? new Float64Array(log.hashes.length);
     for (let at = 0; at < items.length; at++) all[items[at]] = scores[at];
     findings.scores[name] = all;
@@ -131,13 +102,14 @@ function record(stage: Stage, problem: Problem, model: Model, { log, findings }:
     return;
   }
   const column = stage.kind === 'final' ? 'probability' : `topic:${log.topics[stage.topic]}`;
-  findings.columns[column] = probabilities;
-  findings.credited[column] = model.totals[CREDITED];
+  findings.columns[column] = strengths.map((strength) => strength * model.totals[INFLUENCE]);
+  findings.credited[column] = model.totals[PASSED_ON];
   if (stage.kind === 'topic') return;
   const { network, evidence } = problem;
   const { candidateStarts, candidateSlots, slotArcs, failures, adoptions } = evidence;
   const guesses = inverseInDegrees(network);
   findings.delays = model.delays;
+  findings.alike = model.totals[ALIKE];
   findings.afterNeighbour = candidateStarts.reduce(
     (sum, end, at) => sum + Number(end > candidateStarts[at - 1]),
     0,

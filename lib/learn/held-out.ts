@@ -2,7 +2,7 @@
 import type { Graph } from '../graph/graph.ts';
 import type { FitState } from './fitting.ts';
 import { BAND, BAND_STARTS } from './model/score.ts';
-import type { HeldOut } from './schema.ts';
+import type { HeldOut, Margin } from './schema.ts';
 import { foldsOf, heldOutItems, type Rival } from './stages.ts';
 
 export function heldOutOf({ log, findings }: FitState, graph: Graph, previous?: Graph): HeldOut | undefined {
@@ -13,18 +13,27 @@ export function heldOutOf({ log, findings }: FitState, graph: Graph, previous?: 
   const folds = foldsOf(graph, log);
   const items = heldOutItems(log, folds);
   const sizeOf = (item: number): number => starts[item + 1] - starts[item];
-  const sum = (some: Uint32Array, of: (item: number) => number): number =>
-    some.reduce((total, item) => total + of(item), 0);
+  const sum = (some: Uint32Array, value: (item: number) => number): number =>
+    some.reduce((total, item) => total + value(item), 0);
 
-  const rival = (name: Rival, some = items): HeldOut['noInfluence'] => {
-    const theirs = scores[name] as Float64Array;
+  const of = (name: Rival, item: number): number => (scores[name] as Float64Array)[item];
+  const margin = (some: Uint32Array, leadOn: (item: number) => number): Margin => {
     const adoptions = sum(some, sizeOf);
-    const lead = sum(some, (item) => learnt[item] - theirs[item]) / adoptions;
+    const lead = sum(some, leadOn) / adoptions;
     // Items are independent, and the adoptions of one item are not.
-    const squares = sum(some, (item) => (learnt[item] - theirs[item] - lead * sizeOf(item)) ** 2);
-    const standardError = Math.sqrt((squares * some.length) / Math.max(1, some.length - 1)) / adoptions;
-    return { logLikelihood: sum(some, (item) => theirs[item]) / adoptions, lead, standardError };
+    const squares = sum(some, (item) => (leadOn(item) - lead * sizeOf(item)) ** 2);
+    return {
+      lead,
+      standardError: Math.sqrt((squares * some.length) / Math.max(1, some.length - 1)) / adoptions,
+    };
   };
+  const rival = (name: Rival): HeldOut['noInfluence'] => ({
+    logLikelihood: sum(items, (item) => of(name, item)) / sum(items, sizeOf),
+    ...margin(items, (item) => learnt[item] - of(name, item)),
+  });
+  // The learnt model can make much of a few odd arcs, and one probability is blind to degrees. Both are asked.
+  const forwardLead = (item: number): number =>
+    (learnt[item] - of('reversed', item) + of('singleProbability', item) - of('reversedSingle', item)) / 2;
   const scaled = (name: Rival): HeldOut['singleProbability'] => ({
     ...rival(name),
     scale: (scales[name] as number[]).reduce((total, scale) => total + scale) / folds.length,
@@ -34,10 +43,11 @@ export function heldOutOf({ log, findings }: FitState, graph: Graph, previous?: 
   const seenUntil =
     Date.parse(previous?.reading.learnt?.until ?? log.facts.from) - Date.parse(log.facts.from);
   const unseen = items.filter((item) => 1000 * log.facts.resolutionSeconds * ticks[starts[item]] > seenUntil);
-  const onUnseen = (): HeldOut['previous'] => {
-    const { lead, standardError } = rival('previous', unseen);
-    return { lead, standardError, items: unseen.length, adoptions: sum(unseen, sizeOf) };
-  };
+  const onUnseen = (): HeldOut['previous'] => ({
+    ...margin(unseen, (item) => learnt[item] - of('previous', item)),
+    items: unseen.length,
+    adoptions: sum(unseen, sizeOf),
+  });
   return {
     folds: folds.length,
     items: items.length,
@@ -46,6 +56,8 @@ export function heldOutOf({ log, findings }: FitState, graph: Graph, previous?: 
     noInfluence: rival('noInfluence'),
     singleProbability: scaled('singleProbability'),
     inverseInDegree: scaled('inverseInDegree'),
+    shuffled: scores.shuffled && rival('shuffled'),
+    direction: scores.reversed && margin(items, forwardLead),
     reversed: scores.reversed && rival('reversed'),
     previous: scores.previous && unseen.length > 0 ? onUnseen() : undefined,
     calibration: BAND_STARTS.map((from, band) => {

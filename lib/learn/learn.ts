@@ -7,7 +7,7 @@ import { type GraphInput, nameOf, openGraph, type SessionOptions } from '../pipe
 import { advanceFit, type FitContext, newFitState } from './fitting.ts';
 import { readLog } from './log/read-log.ts';
 import { type LogInput, type LogOptions, openLog } from './log/scan-log.ts';
-import { type LearnResult, resultOf } from './result.ts';
+import { type Learning, type LearnResult, resultOf } from './result.ts';
 import { type LearnSettings, learnSettingsShape } from './settings.ts';
 
 export interface LearnProgress {
@@ -38,7 +38,9 @@ export async function learn(
   const sources = await openLog(log, graph, open);
   onProgress?.({ phase: 'read', rows: 0, seconds: 0 });
   const read = await openGraph(graph, { ...parsed, signal }, open);
-  return learnOn(read, sources, { ...parsed, graphName: nameOf(graph), signal, onProgress, startedAt });
+  const job = { ...parsed, graphName: nameOf(graph), signal, onProgress, startedAt };
+  const { logWarnings: _, ...result } = await learnOn(read, sources, job);
+  return result;
 }
 
 interface Job extends LogOptions, Pick<LearnOptions, 'onProgress'> {
@@ -47,7 +49,7 @@ interface Job extends LogOptions, Pick<LearnOptions, 'onProgress'> {
   startedAt: number;
 }
 
-export async function learnOn(graph: Graph, sources: Source[], job: Job): Promise<LearnResult> {
+export async function learnOn(graph: Graph, sources: Source[], job: Job): Promise<Learning> {
   const { graphName, csv, signal, onProgress, startedAt } = job;
   if (graph.arcCount === 0) throw new InputError(`${graphName}: the graph has no arcs to learn about.`);
   const seconds = (): number => (Date.now() - startedAt) / 1000;

@@ -22,6 +22,11 @@ export interface LearnResult {
   files: ResultFile[];
 }
 
+/** With what there is to say of the log, which is not kept in the graph since it may quote ids. */
+export interface Learning extends LearnResult {
+  logWarnings: Notice[];
+}
+
 export interface ResultContext {
   graph: Graph;
   graphName: string;
@@ -34,12 +39,13 @@ export interface ResultContext {
 /** Above this share of ties, the order of adoptions is often unknown. */
 const MANY_TIES = 0.5;
 
-export function resultOf(state: FitState, context: ResultContext): LearnResult {
+export function resultOf(state: FitState, context: ResultContext): Learning {
   const { graph, graphName, previous, csv, startedAt } = context;
   const { log, findings } = state;
   const { facts } = log;
   const influence = {
     share: findings.credited.probability / facts.adoptions,
+    likenessShare: findings.alike / facts.adoptions,
     afterNeighbour: findings.afterNeighbour / facts.adoptions,
     defaultShare: findings.defaultCredited / facts.adoptions,
   };
@@ -51,7 +57,8 @@ export function resultOf(state: FitState, context: ResultContext): LearnResult {
   };
   const { warning } = verdictOf(judged);
   const doubts: Notice[] = warning ? [{ text: warning }] : [];
-  const notices = [...doubts, ...ownWarnings(graph), ...log.warnings, ...tieWarnings(state)];
+  const logWarnings = [...log.warnings, ...tieWarnings(state)];
+  const notices = [...doubts, ...ownWarnings(graph), ...logWarnings];
   const fit: Fit = JSON.parse(
     JSON.stringify({
       formatVersion: FIT_FORMAT_VERSION,
@@ -73,7 +80,7 @@ export function resultOf(state: FitState, context: ResultContext): LearnResult {
     pageFile('fit.html', renderFitPage(fit)),
     ...(csv ? [probabilitiesFile(learntGraph)] : []),
   ];
-  return { fit, graph: learntGraph, files };
+  return { fit, graph: learntGraph, files, logWarnings };
 }
 
 const DOUBT = 'The learnt probabilities are in doubt.';

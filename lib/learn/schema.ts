@@ -53,6 +53,14 @@ const heldOutSchema = z.object({
   noInfluence: rivalSchema,
   singleProbability: scaledRivalSchema,
   inverseInDegree: scaledRivalSchema,
+  shuffled: rivalSchema
+    .optional()
+    .describe("The same model on a log with each item's adopters shuffled, unless the log names senders"),
+  direction: marginSchema
+    .optional()
+    .describe(
+      'The lead of the arcs as given over their opposites: the mean for the learnt model and for one probability',
+    ),
   reversed: rivalSchema
     .optional()
     .describe('The same model with every arc turned round, unless all are two-way'),
@@ -78,6 +86,7 @@ export const fitSchema = z
     trust: trustSchema,
     influence: z.object({
       share: z.number().describe('The fraction of adoptions credited to neighbours'),
+      likenessShare: z.number().describe('The fraction put down to neighbours being alike, and not credited'),
       afterNeighbour: z.number().describe('The fraction that a neighbour could have caused'),
       defaultShare: z
         .number()

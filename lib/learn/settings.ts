@@ -28,7 +28,19 @@ export const learnShape = {
   csv: z.boolean().default(false).describe('Also write the probabilities as probabilities.csv'),
 };
 
-const { idColumn: _id, usersSheet: _sheet, ...graphShape } = readOptionsShape;
+export const graphShape = z.object(readOptionsShape).pick({
+  undirected: true,
+  reverse: true,
+  sourceColumn: true,
+  targetColumn: true,
+  weightColumn: true,
+  labels: true,
+  header: true,
+  delimiter: true,
+  decimal: true,
+  encoding: true,
+  sheet: true,
+}).shape;
 
 /** All that `learn` can be told, apart from how to run. */
 export const learnSettingsShape = { ...graphShape, ...logShape, ...learnShape };

@@ -2,7 +2,14 @@
 import type { Graph } from '../graph/graph.ts';
 import type { Log } from './log/read-log.ts';
 
-export type Rival = 'noInfluence' | 'singleProbability' | 'inverseInDegree' | 'reversed' | 'previous';
+export type Rival =
+  | 'noInfluence'
+  | 'singleProbability'
+  | 'inverseInDegree'
+  | 'shuffled'
+  | 'previous'
+  | 'reversed'
+  | 'reversedSingle';
 
 export type Stage =
   | { kind: 'test'; fold: number; model: Rival | 'learnt' }
@@ -39,7 +46,9 @@ export function foldsOf(graph: Graph, log: Log): number[] {
 export function stagesOf(graph: Graph, log: Log, hasPrevious: boolean): Stage[] {
   const models: (Rival | 'learnt')[] = ['noInfluence', 'singleProbability', 'inverseInDegree', 'learnt'];
   if (hasPrevious) models.push('previous');
-  if (graph.reading.returnedArcs !== 'all') models.push('reversed');
+  // Shuffling asks whether the order matters, which a log of senders has answered.
+  if (log.cascades.senders.length === 0) models.push('shuffled');
+  if (graph.reading.returnedArcs !== 'all') models.push('reversed', 'reversedSingle');
   return [
     ...foldsOf(graph, log).flatMap((fold) => models.map((model): Stage => ({ kind: 'test', fold, model }))),
     { kind: 'final' },

@@ -8,6 +8,8 @@ export const CLEAR = 2;
 /** With fewer, standard errors mean little. */
 const FEWEST_ITEMS = 20;
 const FEWEST_ADOPTIONS = 500;
+/** If shuffling leaves all but this share of the gain, neighbours are merely alike. */
+const LEAST_DUE_TO_ORDER = 0.1;
 /** A good fit rests on this many adoptions passed on, and predicts their number to within this share. */
 const GOOD_CREDITED = 1000;
 const GOOD_ERROR = 0.15;
@@ -30,11 +32,14 @@ export function calibrationTotals({ calibration }: HeldOut): { predicted: number
 export function trustOf(figures: Figures): Trust {
   const { heldOut, log } = figures;
   if (!heldOut || log.items < FEWEST_ITEMS || log.adoptions < FEWEST_ADOPTIONS) return 'too-small';
-  const { reversed, noInfluence } = heldOut;
-  // Where there is no influence either way, one direction may still fit the noise better.
-  const reversedGain = noInfluence.lead - (reversed?.lead ?? 0);
-  if (reversed && trails(reversed) && reversedGain > CLEAR * reversed.standardError) return 'reversed';
-  if (!leads(noInfluence)) return 'no-influence';
+  const { reversed, direction, noInfluence, shuffled = noInfluence } = heldOut;
+  if (reversed && direction && trails(direction)) {
+    // Where there is no influence either way, one direction may still fit the noise better.
+    const gain = Math.min(noInfluence.lead, shuffled.lead) - reversed.lead;
+    if (reversed.lead < 0 && gain > CLEAR * reversed.standardError) return 'reversed';
+  }
+  if (!leads(noInfluence) || !leads(shuffled)) return 'no-influence';
+  if (shuffled.lead < LEAST_DUE_TO_ORDER * noInfluence.lead) return 'no-influence';
   return doubtsOf(figures, heldOut).length > 0 ? 'rough' : 'good';
 }
 
@@ -84,11 +89,13 @@ export function verdictOf(fit: Figures & Pick<Fit, 'trust' | 'graph'>): Verdict 
     };
   }
   if (trust === 'no-influence') {
-    const warning =
-      'The log shows no influence: knowing who follows whom does not help to explain unseen items.';
+    const reason = leads((heldOut as HeldOut).noInfluence)
+      ? 'neighbours adopt the same items, but the order in which they do so says next to nothing.'
+      : 'knowing who follows whom does not help to explain unseen items.';
+    const warning = `The log shows no influence: ${reason}`;
     const advice =
-      'Either ads hardly spread along these arcs, or the log is too short to show it. Expect a campaign to ' +
-      'reach few users beyond its seeds.';
+      'Either ads hardly spread along these arcs, or the log is too short to show it. Do not count on a ' +
+      'campaign reaching many users beyond its seeds.';
     return { headline: 'The fit found no influence.', advice, warning };
   }
   const advice =

@@ -2,12 +2,14 @@
 
 import { InputError } from '../base/errors.ts';
 import type { CampaignInput } from '../campaign/schema.ts';
+import type { LearnResult } from '../learn/result.ts';
 import { solveLocally } from '../pipeline/local-driver.ts';
-import { type GraphInput, type Session, type SessionOptions, withSession } from '../pipeline/session.ts';
+import type { GraphInput, Session, SessionOptions } from '../pipeline/session.ts';
 import { candidateOf } from '../pipeline/steps/publish/changes.ts';
 import { type OptimizeResult, publish } from '../pipeline/steps/publish/publish.ts';
+import { type LearningOptions, withLearntSession } from './learn-first.ts';
 
-export interface OptimizeOptions extends SessionOptions {
+export interface OptimizeOptions extends LearningOptions {
   /** An earlier run's seeds. They are kept if they still meet the target; else the report shows the changes. */
   previous?: readonly string[];
 }
@@ -22,7 +24,14 @@ export async function optimize(
     throw new InputError('"previous" must be a list of ids.');
   }
   const previous = options.previous && { seeds: options.previous.map(String), mayKeep: true };
-  return withSession(graph, campaign, options, (session) => optimizeIn(session, options, previous));
+  return withLearntSession(graph, campaign, options, async (session, learnt) =>
+    withFit(await optimizeIn(session, options, previous), learnt),
+  );
+}
+
+/** The fit's files go beside the report's. */
+export function withFit(result: OptimizeResult, learnt?: LearnResult): OptimizeResult {
+  return learnt ? { ...result, files: [...result.files, ...learnt.files] } : result;
 }
 
 export interface PreviousSeeds {

@@ -75,9 +75,10 @@ export function layoutOf(table: Table, context: Context, earlier?: Layout): Layo
   if (!named && earlier) return { ...earlier, shape: { ...earlier.shape, header: undefined, firstLine: 0 } };
   const layout: Layout = { shape, columns: {} };
   const { columns } = layout;
+  const needed = ROLES.slice(0, context.usersSuffice ? 1 : 3);
   for (const role of ROLES) {
     const wanted = settingOf(role, context.settings);
-    if (wanted && !(wanted === 'none' && ROLES.indexOf(role) > 2))
+    if (wanted && (wanted !== 'none' || needed.includes(role)))
       columns[role] = requireColumn(shape.names, wanted, table.name, `--${role}-column`);
   }
   if (new Set(Object.values(columns)).size < Object.keys(columns).length)
@@ -86,7 +87,7 @@ export function layoutOf(table: Table, context: Context, earlier?: Layout): Layo
   for (const role of context.usersSuffice ? ROLES.slice(0, 2) : ROLES) {
     if (!settingOf(role, context.settings)) columns[role] ??= chooseColumn(table, layout, role, context);
   }
-  const missing = ROLES.slice(0, context.usersSuffice ? 1 : 3).filter((role) => columns[role] === undefined);
+  const missing = needed.filter((role) => columns[role] === undefined);
   if (missing.length === 0) return layout;
   throw new InputError(
     `${table.name}: no column is known to hold the ${missing.join(' or the ')}. ` +

@@ -1,7 +1,7 @@
 /** From rows in any order to each item's cascade. The result does not depend on the order of the rows. */
 import { crc32 } from 'node:zlib';
 import type { IdTable } from '../../graph/graph.ts';
-import { ALONE, type Cascades, UNTOLD } from '../model/cascades.ts';
+import { ALONE, type Cascades, mixed, UNTOLD } from '../model/cascades.ts';
 
 export interface Columns {
   users: Uint32Array;
@@ -15,12 +15,6 @@ export interface Counts {
   repeats: number;
   ties: number;
   impliedAdoptions: number;
-}
-
-function mixed(value: number): number {
-  const x = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
-  const y = Math.imul(x ^ (x >>> 13), 0xc2b2ae35);
-  return (y ^ (y >>> 16)) >>> 0;
 }
 
 /** A number for each item that looks random, and is the same in every log. */

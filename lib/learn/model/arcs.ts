@@ -1,4 +1,4 @@
-/** The M step for the arcs: from credited adoptions to sway, openness and each arc's own probability. */
+/** The M step for the arcs: from credited adoptions to sway, openness and each arc's own strength. */
 import * as M from './model.ts';
 import * as F from './user-factor.ts';
 
@@ -17,16 +17,22 @@ export function closeRecords({ network, evidence }: M.Problem, { slots, watched 
   }
 }
 
+export interface Extras {
+  /** For each user, the strengths of their failed tries. */
+  failed: Float32Array;
+  /** How far the arcs stray from their priors, and how far they would at a variance of 1. */
+  strays: Float64Array;
+}
+
 /**
  * Adds up each user's arcs for their sway or their openness. An arc counts by the weight of its prior, so
- * that one strong tie is not taken for a persuasive user. On the way it measures how far arcs stray from
- * their priors, as two sums in `strays`.
+ * that one strong tie is not taken for a persuasive user. On the way it can fill in `extras`.
  */
 export function sumArcs(
   { network, evidence, base }: M.Problem,
   model: M.Model,
   side: 'sway' | 'openness',
-  strays?: Float64Array,
+  extras?: Extras,
 ): Float32Array {
   const { nodeCount, inOffsets, inSources } = network;
   const { slotArcs, failures } = evidence;
@@ -44,8 +50,7 @@ export function sumArcs(
       const sway = sways[F.USER * source];
       const tries = at < 0 ? failures[arc] * watched[source] : slots[at + M.TRIES];
       const successes = at < 0 ? 0 : slots[at + M.SUCCESSES];
-      const uncapped = (base ? base[arc] : 1) * sway * openness;
-      const mean = Math.min(M.MOST_PROBABLE, uncapped);
+      const mean = Math.min(M.MOST_PROBABLE, (base ? base[arc] : 1) * sway * openness);
       const weight = M.priorWeight(mean, tries, variance);
       const node = bySource ? source : target;
       const exposure = (weight * tries * mean) / (bySource ? sway : openness);
@@ -54,7 +59,10 @@ export function sumArcs(
       sums[F.SUMS * node + F.EXPOSURE] += exposure;
       sums[F.SUMS * node + F.OWN_RESIDUAL] += residual * residual;
       sums[F.SUMS * node + F.OWN_EXPOSURE] += exposure * exposure;
-      if (!strays || tries <= 1) continue;
+      if (!extras) continue;
+      extras.failed[source] +=
+        failures[arc] * (at < 0 ? weight * mean : M.posterior(mean, successes, tries, variance));
+      if (variance === 0 || tries <= 1) continue;
 
       // The arc is compared with what its two users' other arcs suggest, which is itself uncertain.
       const ofSway = sways[F.USER * source + F.LEVERAGE];
@@ -69,8 +77,8 @@ export function sumArcs(
       const squares = at < 0 ? 0 : slots[at + M.SQUARED_CREDIT];
       const shared = (successes - expected) ** 2 - squares + other * (2 * successes - expected);
       const trust = 1 / (1 + expected * (doubt * (1 + variance) - 1)) ** 2;
-      strays[0] += trust * (shared - pairs * (doubt - 1));
-      strays[1] += trust * pairs * doubt;
+      extras.strays[0] += trust * (shared - pairs * (doubt - 1));
+      extras.strays[1] += trust * pairs * doubt;
     }
   }
   return sums;
@@ -79,7 +87,8 @@ export function sumArcs(
 export function updateArcVariance({ totals }: M.Model, [shared, possible]: Float64Array): void {
   const measured = (shared + USUAL_ARC_VARIANCE * USUAL_WEIGHT) / (possible + USUAL_WEIGHT);
   const now = totals[M.ARC_VARIANCE];
-  totals[M.ARC_VARIANCE] = F.stepTowards(now, measured, LEAST_ARC_VARIANCE, MOST_ARC_VARIANCE);
+  // It trades off against the users' variances, and a full step would swing to and fro.
+  totals[M.ARC_VARIANCE] = (now + F.stepTowards(now, measured, LEAST_ARC_VARIANCE, MOST_ARC_VARIANCE)) / 2;
 }
 
 /** Copies what the next E step needs to know of each arc's two users into its slot. */
@@ -99,11 +108,11 @@ export function fillSlots({ network, evidence, base }: M.Problem, model: M.Model
   }
 }
 
-export function probabilitiesOf({ network, evidence, base }: M.Problem, model: M.Model): Float32Array {
+export function strengthsOf({ network, evidence, base }: M.Problem, model: M.Model): Float32Array {
   const { nodeCount, arcCount, inOffsets, inSources } = network;
   const { slots, sway, openness, watched, totals } = model;
   const { slotArcs, failures } = evidence;
-  const probabilities = new Float32Array(arcCount);
+  const strengths = new Float32Array(arcCount);
   for (let target = 0, slot = 0; target < nodeCount; target++) {
     for (let arc = inOffsets[target]; arc < inOffsets[target + 1]; arc++) {
       const at = slot < slotArcs.length && slotArcs[slot] === arc ? M.SLOT * slot++ : -1;
@@ -111,8 +120,8 @@ export function probabilitiesOf({ network, evidence, base }: M.Problem, model: M
       const mean = (base ? base[arc] : 1) * sway.users[F.USER * source] * openness.users[F.USER * target];
       const tries = at < 0 ? failures[arc] * watched[source] : slots[at + M.TRIES];
       const own = M.posterior(mean, at < 0 ? 0 : slots[at + M.SUCCESSES], tries, totals[M.ARC_VARIANCE]);
-      probabilities[arc] = Math.min(M.MOST_PROBABLE, totals[M.BOOST] * own);
+      strengths[arc] = Math.min(M.MOST_PROBABLE, totals[M.BOOST] * totals[M.RESCALE] * own);
     }
   }
-  return probabilities;
+  return strengths;
 }

@@ -46,3 +46,28 @@ const RUN = 12;
 
 /** Where the run that starts at `from` ends, in an item that ends at `last`. No short run is left over. */
 export const runEnd = (from: number, last: number): number => (last - from < 1.5 * RUN ? last : from + RUN);
+
+/** Scrambles a number. It stands in for chance wherever the same log must give the same result. */
+export function mixed(value: number): number {
+  const x = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
+  const y = Math.imul(x ^ (x >>> 13), 0xc2b2ae35);
+  return (y ^ (y >>> 16)) >>> 0;
+}
+
+/**
+ * The same adopters at the same times, paired at random within each item. That keeps likeness and destroys
+ * influence (Anagnostopoulos, Kumar and Mahdian 2008).
+ */
+export function shuffled(cascades: Cascades): Cascades {
+  const { starts } = cascades;
+  const users = cascades.users.slice();
+  for (let item = 0; item + 1 < starts.length; item++) {
+    for (let first = starts[item], at = starts[item + 1] - 1; at > first; at--) {
+      const other = first + (mixed(at) % (at - first + 1));
+      const user = users[at];
+      users[at] = users[other];
+      users[other] = user;
+    }
+  }
+  return { ...cascades, users, senders: new Int32Array(0) };
+}

@@ -6,26 +6,32 @@
 import { runEnd } from './cascades.ts';
 import { BINS, curvesOf, type DelayCurves } from './delays.ts';
 import { FIRST_CANDIDATE, OPEN } from './evidence.ts';
+import { likenessRate } from './likeness.ts';
 import * as M from './model.ts';
 import { COUNT, EXPOSURE, LEVERAGE, OWN_RESIDUAL, SUMS, USER, VALUE } from './user-factor.ts';
 
 /** Keeps a run's share found alone from sticking at 0. */
-export const PRIOR_ALONE = 0.1;
-/** On the first pass, the neighbours share this much of an adoption equally. */
-const FIRST_CREDIT = 0.5;
+const PRIOR_ALONE = 0.1;
+
+/**
+ * The adoptions credited to likeness; the sum of the squares of each adoption's credit to neighbours; and what
+ * the candidates should have led to by each cause, at a weight of 1.
+ */
+export const [ALIKE, SQUARES, INFLUENCE_DUE, LIKENESS_DUE] = [0, 1, 2, 3];
 
 export class Credit {
-  /** By bin: the adoptions credited, and the weight of the tries that another cause cut short. */
-  readonly credited: Float64Array = new Float64Array(BINS);
+  /** By bin: the adoptions credited to influence, and the weight of the tries that another cause cut short. */
+  readonly passedOn: Float64Array = new Float64Array(BINS);
   readonly cutShort: Float64Array = new Float64Array(BINS);
-  /** Over adoptions, the squared share that went to neighbours. */
-  squares = 0;
+  /** Indexed by `ALIKE` and the rest. */
+  readonly sums: Float64Array = new Float64Array(4);
   readonly activitySums: Float32Array;
   readonly #problem: M.Problem;
   readonly #model: M.Model;
   readonly #curves: DelayCurves;
   /** For each candidate of one adoption. */
-  readonly #probabilities: Float64Array;
+  readonly #strengths: Float64Array;
+  readonly #likenesses: Float64Array;
   readonly #hazards: Float64Array;
 
   constructor(problem: M.Problem, model: M.Model) {
@@ -33,7 +39,8 @@ export class Credit {
     this.#problem = problem;
     this.#model = model;
     this.#curves = curvesOf(model.delays);
-    this.#probabilities = new Float64Array(nodeCount);
+    this.#strengths = new Float64Array(nodeCount);
+    this.#likenesses = new Float64Array(nodeCount);
     this.#hazards = new Float64Array(nodeCount);
     this.activitySums = new Float32Array(SUMS * nodeCount);
   }
@@ -52,7 +59,10 @@ export class Credit {
 
   /** Returns how many times a user of activity 1 would find the item alone, if they never adopted it. */
   #shareItem(first: number, last: number, everybody: number): number {
-    const { users, pace } = this.#problem.evidence.cascades;
+    const {
+      cascades: { users, pace },
+      likenessClock,
+    } = this.#problem.evidence;
     const { aloneShares, activity } = this.#model;
     const sums = this.activitySums;
     let waiting = everybody;
@@ -64,7 +74,13 @@ export class Credit {
         const user = users[at];
         const value = activity.users[USER * user + VALUE];
         const each = aloneShares[at] / Math.max(waiting, value);
-        const own = this.#share(at, each * value * pace[at], activity.users[USER * user + LEVERAGE]);
+        const leverage = activity.users[USER * user + LEVERAGE];
+        const own = this.#share(
+          at,
+          each * value * pace[at],
+          leverage,
+          likenessRate(likenessClock, at, pace[at]),
+        );
         alone += own;
         exposure += each;
         waiting -= value;
@@ -79,47 +95,66 @@ export class Credit {
   }
 
   /** Returns the chance that the adoption was made alone. */
-  #share(adoption: number, aloneRate: number, leverage: number): number {
-    const { candidateStarts, candidateSlots, candidateBins, told } = this.#problem.evidence;
+  #share(adoption: number, aloneRate: number, leverage: number, likeness: number): number {
+    const { candidateStarts, told } = this.#problem.evidence;
     const from = candidateStarts[adoption];
     const count = candidateStarts[adoption + 1] - from;
     if (count === 0) return 1;
-    const { slots, credits, totals } = this.#model;
-    const hazards = this.#hazards;
-    const creditedBefore = this.#weigh(from, count);
+    const { totals } = this.#model;
+    const [hazards, likenesses] = [this.#hazards, this.#likenesses];
+    const creditedBefore = this.#weigh(from, count, likeness);
     let alone = aloneRate * Math.max(1e-3, 1 - (1 - creditedBefore) * leverage);
+    // At first the neighbours share about half of an adoption equally.
+    if (totals[M.PASSES] === 0) {
+      hazards.fill(totals[M.INFLUENCE] / count, 0, count);
+      likenesses.fill(likeness > 0 ? totals[M.LIKENESS] / count : 0, 0, count);
+      alone = 1;
+    }
     if (told[adoption] !== OPEN) {
       hazards.fill(0, 0, count);
-      hazards[0] = Number(told[adoption] === FIRST_CANDIDATE);
-      alone = 1 - hazards[0];
-    } else if (totals[M.PASSES] === 0) {
-      hazards.fill(FIRST_CREDIT / count, 0, count);
-      alone = 1 - FIRST_CREDIT;
+      if (told[adoption] === FIRST_CANDIDATE) {
+        likenesses.fill(0, 0, count);
+        hazards[0] = 1;
+        alone = 0;
+      }
     }
     let total = alone;
-    for (let at = 0; at < count; at++) total += hazards[at];
-    for (let at = 0; at < count; at++) {
-      const slot = M.SLOT * candidateSlots[from + at];
-      const bin = candidateBins[from + at];
-      const credit = hazards[at] / total;
-      const probability = this.#probabilities[at];
-      const elapsed = this.#curves.elapsed[bin];
-      const failed = (1 - credit) / (1 - probability * elapsed);
-      credits[from + at] = credit;
-      slots[slot + M.CREDIT] += credit;
-      slots[slot + M.SQUARED_CREDIT] += credit * credit;
-      // A try that another cause cut short counts only as far as it would have shown by then.
-      slots[slot + M.CANDIDATE_TRIES] += credit + failed * elapsed * (1 - probability);
-      this.credited[bin] += credit;
-      this.cutShort[bin] += failed * probability;
-    }
-    this.squares += (1 - alone / total) ** 2;
+    for (let at = 0; at < count; at++) total += hazards[at] + likenesses[at];
+    this.#addUp(from, count, total);
+    this.sums[SQUARES] += (1 - alone / total) ** 2;
     return alone / total;
   }
 
-  /** Fills in the candidates' probabilities and hazards. Returns their credit in the last pass. */
-  #weigh(from: number, count: number): number {
-    const { candidateSlots, candidateBins } = this.#problem.evidence;
+  #addUp(from: number, count: number, total: number): void {
+    const { candidateSlots, candidateBins, candidateSpans } = this.#problem.evidence;
+    const { slots, credits, totals } = this.#model;
+    for (let at = 0; at < count; at++) {
+      const slot = M.SLOT * candidateSlots[from + at];
+      const bin = candidateBins[from + at];
+      const span = candidateSpans[from + at];
+      const passedOn = this.#hazards[at] / total;
+      const credit = passedOn + this.#likenesses[at] / total;
+      const strength = this.#strengths[at];
+      const probability = strength * totals[M.INFLUENCE];
+      const elapsed = this.#curves.elapsed[bin];
+      const failed = (1 - passedOn) / (1 - probability * elapsed);
+      // A try that another cause cut short counts only as far as it would have shown by then.
+      const tried = passedOn + failed * elapsed * (1 - probability);
+      credits[from + at] = credit;
+      slots[slot + M.CREDIT] += credit;
+      slots[slot + M.SQUARED_CREDIT] += credit * credit;
+      slots[slot + M.CANDIDATE_TRIES] += totals[M.INFLUENCE] * tried + totals[M.LIKENESS] * span;
+      this.passedOn[bin] += passedOn;
+      this.cutShort[bin] += failed * strength;
+      this.sums[ALIKE] += credit - passedOn;
+      this.sums[INFLUENCE_DUE] += strength * tried;
+      this.sums[LIKENESS_DUE] += strength * span;
+    }
+  }
+
+  /** Fills in the candidates' strengths, and their rates by each cause. Returns their credit in the last pass. */
+  #weigh(from: number, count: number, likeness: number): number {
+    const { candidateSlots, candidateBins, candidateSpans } = this.#problem.evidence;
     const { slots, credits, totals } = this.#model;
     const { density, elapsed } = this.#curves;
     let credited = 0;
@@ -132,13 +167,17 @@ export class Credit {
         Math.max(0, 1 - credit * slots[slot + M.SWAY_LEVERAGE]) *
         Math.max(0, 1 - credit * slots[slot + M.OPENNESS_LEVERAGE]);
       const successes = Math.max(0, slots[slot + M.SUCCESSES] - credit);
-      const tries = Math.max(0, slots[slot + M.TRIES] - credit - (1 - credit) * elapsed[bin]);
-      const probability = Math.min(
+      const span = candidateSpans[from + at];
+      const own = totals[M.INFLUENCE] * (credit + (1 - credit) * elapsed[bin]) + totals[M.LIKENESS] * span;
+      const tries = Math.max(0, slots[slot + M.TRIES] - own);
+      const strength = Math.min(
         M.MOST_PROBABLE,
-        totals[M.BOOST] * M.posterior(mean, successes, tries, totals[M.ARC_VARIANCE]),
+        totals[M.BOOST] * totals[M.RESCALE] * M.posterior(mean, successes, tries, totals[M.ARC_VARIANCE]),
       );
-      this.#probabilities[at] = probability;
+      const probability = strength * totals[M.INFLUENCE];
+      this.#strengths[at] = strength;
       this.#hazards[at] = (probability * density[bin]) / (1 - probability * elapsed[bin]);
+      this.#likenesses[at] = span > 0 ? strength * totals[M.LIKENESS] * likeness : 0;
       credited += credit;
     }
     return credited;

@@ -1,7 +1,9 @@
 /** What a log says about each arc. A try is an adoption by an arc's source that its target had yet to make. */
 import type { Topology } from '../../graph/csr-file.ts';
+import { grown } from '../../sampling/sets.ts';
 import { type Cascades, UNTOLD } from './cascades.ts';
 import { binOf } from './delays.ts';
+import { fillLikenessClock } from './likeness.ts';
 import { Neighbours } from './neighbours.ts';
 
 /** What the log itself says of an adoption's cause. */
@@ -13,7 +15,11 @@ export interface Evidence {
   candidateStarts: Uint32Array;
   candidateSlots: Uint32Array;
   candidateBins: Uint8Array;
+  /** How far `likenessClock` went between the two adoptions. */
+  candidateSpans: Float32Array;
+  /** For each adoption. */
   told: Uint8Array;
+  likenessClock: Float32Array;
   /** Only arcs with a candidate have counts of their own. Slot s is the arc `slotArcs[s]`; they ascend. */
   slotArcs: Uint32Array;
   /** For each arc, the tries that are no candidates. */
@@ -23,7 +29,7 @@ export interface Evidence {
 }
 
 /** Bounds the memory. Where an adoption has more than its share of these, the latest are kept. */
-const MOST_CANDIDATES = 2e8;
+const MOST_CANDIDATES = 1.6e8;
 const LEAST_SHARE = 16;
 
 export function evidenceOf(graph: Topology, cascades: Cascades): Evidence {
@@ -38,13 +44,15 @@ export function evidenceOf(graph: Topology, cascades: Cascades): Evidence {
   const candidateStarts = new Uint32Array(users.length + 1);
   const told = new Uint8Array(users.length);
   let arcs = new Uint32Array(users.length);
-  let bins = new Uint8Array(users.length);
+  let causes = new Uint32Array(users.length);
   let used = 0;
   for (let item = 0; item + 1 < starts.length; item++) {
     neighbours.enter(item);
     for (let at = starts[item]; at < starts[item + 1]; at++) {
       const count = neighbours.find(at);
-      if (used + count > arcs.length) [arcs, bins] = longer(arcs, bins, used + count);
+      if (used + count > arcs.length) {
+        [arcs, causes] = [grown(arcs, used + count), grown(causes, used + count)];
+      }
       const sender = senders.length > 0 ? senders[at] : UNTOLD;
       const earliest = count > most ? earliestKept(neighbours.adoptions.slice(0, count), at, most) : 0;
       told[at] = sender === UNTOLD ? OPEN : NO_NEIGHBOUR;
@@ -56,9 +64,10 @@ export function evidenceOf(graph: Topology, cascades: Cascades): Evidence {
         if (!sent && !(neighbours.couldCause(other, at) && used - candidateStarts[at] < most)) continue;
         const place = sent ? candidateStarts[at] : used;
         arcs[used] = arcs[place];
-        bins[used++] = bins[place];
+        causes[used++] = causes[place];
         arcs[place] = neighbours.arcs[found];
-        bins[place] = binOf(ticks[at] - ticks[other]);
+
+        causes[place] = other;
         if (sent) told[at] = FIRST_CANDIDATE;
       }
       candidateStarts[at + 1] = used;
@@ -66,20 +75,30 @@ export function evidenceOf(graph: Topology, cascades: Cascades): Evidence {
   }
   const candidateSlots = arcs.subarray(0, used);
   const slotArcs = numberSlots(candidateSlots, graph.arcCount);
-  const candidateBins = bins.subarray(0, used);
-  return { cascades, candidateStarts, candidateSlots, candidateBins, told, slotArcs, failures, adoptions };
-}
-
-function longer(
-  arcs: Uint32Array,
-  bins: Uint8Array,
-  least: number,
-): [Uint32Array<ArrayBuffer>, Uint8Array<ArrayBuffer>] {
-  const length = Math.ceil(1.5 * least);
-  const [moreArcs, moreBins] = [new Uint32Array(length), new Uint8Array(length)];
-  moreArcs.set(arcs);
-  moreBins.set(bins);
-  return [moreArcs, moreBins];
+  const likenessClock = new Float32Array(users.length);
+  for (let item = 0; item + 1 < starts.length; item++)
+    fillLikenessClock(likenessClock, candidateStarts, starts[item], starts[item + 1]);
+  const [candidateBins, candidateSpans] = [new Uint8Array(used), new Float32Array(causes.buffer, 0, used)];
+  for (let at = 0, candidate = 0; at < users.length; at++) {
+    for (; candidate < candidateStarts[at + 1]; candidate++) {
+      const other = causes[candidate];
+      candidateBins[candidate] = binOf(ticks[at] - ticks[other]);
+      // This overwrites the cause, which is no longer needed.
+      candidateSpans[candidate] = Math.max(0, likenessClock[at] - likenessClock[other]);
+    }
+  }
+  return {
+    cascades,
+    candidateStarts,
+    candidateSlots,
+    candidateBins,
+    candidateSpans,
+    told,
+    likenessClock,
+    slotArcs,
+    failures,
+    adoptions,
+  };
 }
 
 function earliestKept(others: Uint32Array, adoption: number, most: number): number {

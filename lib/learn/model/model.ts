@@ -3,7 +3,8 @@
  * to their activity and the item's pace. Each neighbour who adopts passes it on with the arc's probability,
  * after a random delay. Compare Saito, Nakano and Kimura (2008).
  *
- * An arc's probability is its source's sway × its target's openness, moved towards the arc's own record.
+ * An arc's strength is its source's sway × its target's openness, moved towards the arc's own record. Times
+ * `INFLUENCE` it is the arc's probability, and times `LIKENESS` it is how far the two users are merely alike.
  */
 import { BINS } from './delays.ts';
 import type { Evidence } from './evidence.ts';
@@ -16,6 +17,8 @@ export interface Problem {
   evidence: Evidence;
   /** What may vary: no probability, one scale for them all, or each user and arc. */
   freedom: 'none' | 'scale' | 'full';
+  /** Whether neighbours may be merely alike. */
+  withLikeness: boolean;
   /** A fixed factor for each arc. Without it, all are 1. */
   base?: Float32Array;
 }
@@ -30,7 +33,7 @@ export interface Model {
   credits: Float32Array;
   /** For each adoption, the share of its run that was found alone. */
   aloneShares: Float32Array;
-  /** For each user, the mean chance that the log went on long enough to show what their adoptions caused. */
+  /** For each user, what one of their tries counts for on average, as the log and the item come to an end. */
   watched: Float32Array;
   /** `SLOT` numbers for each arc that has a candidate. */
   slots: Float32Array;
@@ -38,24 +41,31 @@ export interface Model {
 }
 
 export const SLOT = 8;
-/** The probability that the two users alone suggest, and the share of it that rests on one adoption, for each. */
+/** The strength that the two users alone suggest, and the share of it that rests on one adoption, for each. */
 export const [MEAN, SWAY_LEVERAGE, OPENNESS_LEVERAGE] = [0, 1, 2];
 /** The arc's record as of the last pass. */
 export const [SUCCESSES, TRIES] = [3, 4];
 /** What this pass adds up, over the arc's candidates. */
 export const [CREDIT, SQUARED_CREDIT, CANDIDATE_TRIES] = [5, 6, 7];
 
-/** In `totals`. `BOOST` scales every probability, to hasten the slowest direction of the fit. */
-export const [PASSES, CREDITED, BOOST, ARC_VARIANCE, CHANGE] = [0, 1, 2, 3, 4];
+/**
+ * In `totals`. Two factors scale every strength until the next pass: `BOOST` hastens the fit, and `RESCALE`
+ * makes up for a change in the weights of the causes.
+ */
+export const [PASSES, BOOST, RESCALE, ARC_VARIANCE, CHANGE] = [0, 1, 2, 3, 4];
+/** Also in `totals`: the weights of the two causes, and the adoptions credited to each. */
+export const [INFLUENCE, LIKENESS, PASSED_ON, ALIKE] = [5, 6, 7, 8];
 
 /** No arc is certain, so that one failure cannot make a log impossible. */
 export const MOST_PROBABLE = 0.99;
 /** An arc's prior weighs at least this many tries, as a probability cannot vary without bound. */
 const LEAST_PRIOR_TRIES = 2;
 
-export function newModel({ network: { nodeCount }, evidence, freedom }: Problem): Model {
-  const totals = new Float64Array(CHANGE + 1);
-  totals[BOOST] = 1;
+export function newModel({ network: { nodeCount }, evidence, freedom, withLikeness }: Problem): Model {
+  const totals = new Float64Array(ALIKE + 1);
+  totals[INFLUENCE] = 1;
+  totals[LIKENESS] = withLikeness ? 0.1 : 0;
+  totals[BOOST] = totals[RESCALE] = 1;
   totals[ARC_VARIANCE] = freedom === 'full' ? 0.5 : 0;
   return {
     activity: newFactor(nodeCount, 1),

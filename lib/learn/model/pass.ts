@@ -1,8 +1,9 @@
 /** One pass of expectation–maximisation. */
 import { closeRecords, fillSlots, sumArcs, updateArcVariance } from './arcs.ts';
-import { Credit } from './credit.ts';
+import { ALIKE, Credit, INFLUENCE_DUE, LIKENESS_DUE, SQUARES } from './credit.ts';
 import { BINS, binOf, curvesOf, delayShares } from './delays.ts';
-import { ARC_VARIANCE, BOOST, CHANGE, CREDITED, type Model, PASSES, type Problem } from './model.ts';
+
+import * as M from './model.ts';
 import { COUNT, EXPOSURE, SUMS, USER, updateFactor, VALUE, varianceOf } from './user-factor.ts';
 
 const [FEWEST_PASSES, MOST_PASSES] = [4, 50];
@@ -10,61 +11,78 @@ const [FEWEST_PASSES, MOST_PASSES] = [4, 50];
 const TOLERANCE = 0.002;
 /** A variance matters much less than the level does. */
 const WEIGHT_OF_VARIANCES = 0.05;
-const MOST_HASTE = 12;
+/** Where causes are hard to tell apart, EM creeps. These lengthen its steps for the level, and between causes. */
+const [MOST_HASTE, HASTE_OF_CAUSES] = [12, 2];
 
-export function hasSettled({ totals }: Model): boolean {
-  return totals[PASSES] >= MOST_PASSES || (totals[PASSES] >= FEWEST_PASSES && totals[CHANGE] < TOLERANCE);
+const sumOf = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
+const within = (factor: number, most: number): number => Math.min(most, Math.max(1 / most, factor));
+
+export function hasSettled({ totals }: M.Model): boolean {
+  const passes = totals[M.PASSES];
+  return passes >= MOST_PASSES || (passes >= FEWEST_PASSES && totals[M.CHANGE] < TOLERANCE);
 }
 
-export function runPass(problem: Problem, model: Model): void {
+export function runPass(problem: M.Problem, model: M.Model): void {
   const { network, evidence, freedom } = problem;
   const { totals } = model;
   const variances = (): number[] => [
     ...[model.activity, model.sway, model.openness].map(varianceOf),
-    totals[ARC_VARIANCE],
+    totals[M.ARC_VARIANCE],
   ];
   const before = variances();
   const credit = new Credit(problem, model);
   credit.shareAll();
   updateFactor(model.activity, credit.activitySums, network);
-  const credited = credit.credited.reduce((sum, value) => sum + value, 0);
-  if (network.arcCount > 0) updateInfluence(problem, model, credit);
-
-  const expected = totals[CREDITED] * totals[BOOST];
-  if (freedom !== 'none' && totals[PASSES] > 1 && credited > 0 && expected > 0) {
-    // Where causes are hard to tell apart, EM creeps. This is most of Newton's step for the overall level.
-    const haste = Math.min(MOST_HASTE, Math.max(1, (0.7 * credited) / credit.squares));
-    totals[BOOST] = Math.min(1.5, Math.max(0.5, (credited / expected) ** (haste - 1)));
+  const [passedOn, alike] = [sumOf(credit.passedOn), credit.sums[ALIKE]];
+  const credited = passedOn + alike;
+  const expected = (totals[M.PASSED_ON] + totals[M.ALIKE]) * totals[M.BOOST];
+  totals[M.BOOST] = 1;
+  if (freedom !== 'none' && totals[M.PASSES] > 1 && credited > 0 && expected > 0) {
+    // Most of Newton's step.
+    const haste = Math.min(MOST_HASTE, Math.max(1, (0.7 * credited) / credit.sums[SQUARES]));
+    totals[M.BOOST] = within((credited / expected) ** (haste - 1), 1.5);
   }
-  const moved = Math.abs(credited * totals[BOOST] - expected) / (credited + 0.01 * evidence.told.length + 1);
-  const varied = variances().map((variance, at) => Math.abs(variance - before[at]) / (variance + 0.3));
-  // Remembering the last change keeps a turning point from passing for the end.
-  totals[CHANGE] = Math.max(
-    moved,
-    WEIGHT_OF_VARIANCES * Math.max(...varied),
-    Math.min(totals[CHANGE], 0.01) / 2,
+  if (network.arcCount > 0) updateArcs(problem, model, credit);
+
+  const moved = Math.max(
+    Math.abs(credited * totals[M.BOOST] - expected),
+    Math.abs(passedOn - totals[M.PASSED_ON]),
   );
-  totals[CREDITED] = credited;
-  totals[PASSES]++;
+  const varied = variances().map((variance, at) => Math.abs(variance - before[at]) / (variance + 0.3));
+  totals[M.CHANGE] = Math.max(
+    moved / (credited + 0.01 * evidence.told.length + 1),
+    WEIGHT_OF_VARIANCES * Math.max(...varied),
+    // Remembering the last change keeps a turning point from passing for the end.
+    Math.min(totals[M.CHANGE], 3 * TOLERANCE) / 2,
+  );
+  totals[M.PASSED_ON] = passedOn;
+  totals[M.ALIKE] = alike;
+  totals[M.PASSES]++;
 }
 
-function updateInfluence(problem: Problem, model: Model, credit: Credit): void {
+function updateArcs(problem: M.Problem, model: M.Model, credit: Credit): void {
   const { network, freedom } = problem;
-  const { sway, openness } = model;
-  if (model.totals[PASSES] === 0) updateDelays(problem, model, credit, new Float32Array(network.nodeCount));
+  const isFirst = model.totals[M.PASSES] === 0;
+  if (isFirst) {
+    model.delays.set(delayShares(credit.passedOn, credit.cutShort, 0, binOf(problem.evidence.cascades.end)));
+    updateWatched(problem, model);
+  }
   closeRecords(problem, model);
-  if (freedom === 'full') updateFactor(openness, sumArcs(problem, model, 'openness'), network);
-  const strays = freedom === 'full' ? new Float64Array(2) : undefined;
-  const sums = sumArcs(problem, model, 'sway', strays);
-  if (strays) {
-    updateFactor(sway, sums, network);
-    if (model.totals[PASSES] > 0) updateArcVariance(model, strays);
-  } else if (freedom === 'scale') fitScale(model, sums);
+  if (freedom === 'full') updateFactor(model.openness, sumArcs(problem, model, 'openness'), network);
+  const extras = { failed: new Float32Array(network.nodeCount), strays: new Float64Array(2) };
+  const sums = sumArcs(problem, model, 'sway', extras);
+  if (freedom === 'scale') fitScale(model, sums);
+  if (freedom === 'full') updateFactor(model.sway, sums, network);
+  // The first pass measures these against strengths that are only a starting point.
+  if (!isFirst) {
+    if (freedom === 'full') updateArcVariance(model, extras.strays);
+    updateCauses(problem, model, credit, extras.failed);
+    updateWatched(problem, model);
+  }
   fillSlots(problem, model);
-  updateDelays(problem, model, credit, yieldsOf(problem, model, sums));
 }
 
-function fitScale({ sway: { users } }: Model, sums: Float32Array): void {
+function fitScale({ sway: { users } }: M.Model, sums: Float32Array): void {
   let [count, exposure] = [1e-9, 1e-9];
   for (let at = 0; at < sums.length; at += SUMS) {
     count += sums[at + COUNT];
@@ -73,26 +91,56 @@ function fitScale({ sway: { users } }: Model, sums: Float32Array): void {
   for (let at = VALUE; at < users.length; at += USER) users[at] = count / exposure;
 }
 
-/** About how many adoptions each one of a user's causes, given time. */
-function yieldsOf({ evidence }: Problem, { sway, watched }: Model, sums: Float32Array): Float32Array {
-  return watched.map((share, node) =>
-    share > 0
-      ? (sway.users[USER * node] * sums[SUMS * node + EXPOSURE]) / share / evidence.adoptions[node]
-      : 0,
-  );
+/** The delays, and the weights of influence and likeness. */
+function updateCauses(
+  { evidence, withLikeness, freedom }: M.Problem,
+  model: M.Model,
+  credit: Credit,
+  failed: Float32Array,
+): void {
+  const { cascades, likenessClock } = evidence;
+  const { starts, users, ticks, end } = cascades;
+  const { delays, totals } = model;
+  const ended = new Float64Array(BINS);
+  let likenessDue = credit.sums[LIKENESS_DUE];
+  for (let item = 0; item + 1 < starts.length; item++) {
+    for (let at = starts[item]; at < starts[item + 1]; at++) {
+      const strength = failed[users[at]] / evidence.adoptions[users[at]];
+      ended[binOf(end - ticks[at])] += strength;
+      likenessDue += strength * (likenessClock[starts[item + 1] - 1] - likenessClock[at]);
+    }
+  }
+  const cutShort = ended.map((weight, bin) => weight + credit.cutShort[bin]);
+  const tries = sumOf(ended) + credit.sums[INFLUENCE_DUE] + sumOf(credit.cutShort) / 2;
+  delays.set(delayShares(credit.passedOn, cutShort, tries, binOf(end)));
+  if (!withLikeness) return;
+
+  const { elapsed } = curvesOf(delays);
+  const influenceDue = credit.sums[INFLUENCE_DUE] + sumOf(ended.map((weight, bin) => weight * elapsed[bin]));
+  if (!(influenceDue > 0 && likenessDue > 0)) return;
+  const ratio = totals[M.LIKENESS] / totals[M.INFLUENCE];
+  const measured =
+    (credit.sums[ALIKE] + 0.01) / likenessDue / ((sumOf(credit.passedOn) + 0.01) / influenceDue);
+  const next = ratio * within((measured / ratio) ** HASTE_OF_CAUSES, 4);
+  // The larger weight is 1, so that a strength stays a probability. Their joint level is the strengths' affair.
+  const due = totals[M.INFLUENCE] * influenceDue + totals[M.LIKENESS] * likenessDue;
+  totals[M.INFLUENCE] = freedom === 'none' ? 1 : Math.min(1, 1 / next);
+  totals[M.LIKENESS] = next * totals[M.INFLUENCE];
+  if (freedom !== 'none')
+    totals[M.RESCALE] = due / (totals[M.INFLUENCE] * influenceDue + totals[M.LIKENESS] * likenessDue);
 }
 
 /** Late adopters' followers have had little time, so their tries count for less. */
-function updateDelays({ evidence }: Problem, model: Model, credit: Credit, yields: Float32Array): void {
-  const { users, ticks, end } = evidence.cascades;
-  const { watched, delays } = model;
-  const ended = new Float64Array(BINS);
-  for (let at = 0; at < users.length; at++) ended[binOf(end - ticks[at])] += yields[users[at]];
-  const cutShort = ended.map((weight, bin) => weight + credit.cutShort[bin]);
-  const tries = ended.reduce((sum, weight, bin) => sum + weight + credit.cutShort[bin] / 2, 0);
-  delays.set(delayShares(credit.credited, cutShort, tries, binOf(end)));
+function updateWatched({ evidence }: M.Problem, { watched, delays, totals }: M.Model): void {
+  const { cascades, likenessClock } = evidence;
+  const { starts, users, ticks, end } = cascades;
   const { elapsed } = curvesOf(delays);
   watched.fill(0);
-  for (let at = 0; at < users.length; at++) watched[users[at]] += elapsed[binOf(end - ticks[at])];
+  for (let item = 0; item + 1 < starts.length; item++) {
+    for (let at = starts[item]; at < starts[item + 1]; at++) {
+      const span = likenessClock[starts[item + 1] - 1] - likenessClock[at];
+      watched[users[at]] += totals[M.INFLUENCE] * elapsed[binOf(end - ticks[at])] + totals[M.LIKENESS] * span;
+    }
+  }
   for (let node = 0; node < watched.length; node++) watched[node] /= Math.max(1, evidence.adoptions[node]);
 }

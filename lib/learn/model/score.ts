@@ -1,8 +1,10 @@
 /** How well a fitted model explains items that it has not seen. It is never told who sent what. */
 import type { Topology } from '../../graph/csr-file.ts';
-import { type Cascades, runEnd } from './cascades.ts';
+import { runEnd } from './cascades.ts';
 import { binOf, curvesOf } from './delays.ts';
-import type { Model } from './model.ts';
+import type { Evidence } from './evidence.ts';
+import { likenessRate } from './likeness.ts';
+import { INFLUENCE, LIKENESS, type Model } from './model.ts';
 import { Neighbours } from './neighbours.ts';
 import { USER } from './user-factor.ts';
 
@@ -24,9 +26,9 @@ function bandOf(probability: number): number {
  */
 export function scoreItems(
   graph: Topology,
-  cascades: Cascades,
-  { activity, delays }: Pick<Model, 'activity' | 'delays'>,
-  probabilities: Float32Array,
+  { cascades, likenessClock }: Evidence,
+  { activity, delays, totals }: Model,
+  strengths: Float32Array,
   bands: Float64Array = new Float64Array(BAND * BAND_STARTS.length),
 ): Float64Array {
   const { starts, users, ticks, pace, end } = cascades;
@@ -38,13 +40,15 @@ export function scoreItems(
     bands[band + 1] += tries * probability;
   };
   // Every try is first taken to fail. Those whose target adopted are put right below.
-  const [allFail, tries] = [new Float64Array(graph.nodeCount), new Float64Array(graph.nodeCount)];
+  const [allFail, allAlike, tries] = [0, 1, 2].map(() => new Float64Array(graph.nodeCount));
   for (let at = 0; at < users.length; at++) tries[users[at]] += watchedOf(at);
   for (let arc = 0; arc < graph.arcCount; arc++) {
     const source = graph.inSources[arc];
     if (tries[source] === 0) continue;
-    allFail[source] += Math.log1p(-probabilities[arc]);
-    count(probabilities[arc], tries[source]);
+    const probability = totals[INFLUENCE] * strengths[arc];
+    allFail[source] += Math.log1p(-probability);
+    allAlike[source] += totals[LIKENESS] * strengths[arc];
+    count(probability, tries[source]);
   }
   let everybody = 0;
   for (let node = 0; node < graph.nodeCount; node++) everybody += activity.users[USER * node];
@@ -53,6 +57,8 @@ export function scoreItems(
   const scores = new Float64Array(starts.length - 1);
   for (let item = 0; item < scores.length; item++) {
     neighbours.enter(item);
+    const likenessLeft = (adoption: number): number =>
+      likenessClock[starts[item + 1] - 1] - likenessClock[adoption];
     let waiting = everybody;
     for (let from = starts[item], to = from; from < starts[item + 1]; from = to) {
       to = runEnd(from, starts[item + 1]);
@@ -63,10 +69,13 @@ export function scoreItems(
         alone.push((pace[at] * value) / Math.max(waiting, value));
         passed.push(0);
         waiting -= value;
-        scores[item] += watchedOf(at) * allFail[users[at]];
+        scores[item] += watchedOf(at) * allFail[users[at]] - likenessLeft(at) * allAlike[users[at]];
         for (let found = neighbours.find(at) - 1; found >= 0; found--) {
           const other = neighbours.adoptions[found];
-          const probability = probabilities[neighbours.arcs[found]];
+          const probability = totals[INFLUENCE] * strengths[neighbours.arcs[found]];
+          const likeness = totals[LIKENESS] * strengths[neighbours.arcs[found]];
+          scores[item] += likeness * likenessLeft(Math.max(other, at));
+          if (other < at) passed[at - from] += likeness * likenessRate(likenessClock, at, pace[at]);
           scores[item] -= watchedOf(other) * Math.log1p(-probability);
           count(probability, -watchedOf(other));
           if (!neighbours.couldCause(other, at)) continue;

@@ -48,9 +48,10 @@ ${
 }
 
 function probabilitiesCard({ influence, probabilities, graph }: Fit): Card {
-  const { share, afterNeighbour, defaultShare } = influence;
+  const { share, likenessShare, afterNeighbour, defaultShare } = influence;
   const body = html`<p>A neighbour had the item already in ${percent(afterNeighbour)} of the adoptions. Once coincidence is
-allowed for, ${percent(share)} are credited to neighbours. The default guess of 1/in-degree would have them cause
+allowed for, ${percent(share)} are credited to neighbours, and ${percent(likenessShare)} are put down to their being alike.
+The default guess of 1/in-degree would have them cause
 ${percent(defaultShare)}.</p>
 ${factsTable([
   ['Arcs', `${whole(graph.arcs)}, of which ${percent(probabilities.triedArcs / graph.arcs)} were tried`],

@@ -16,13 +16,14 @@ const nats = (value: number): string =>
     .replace('-', '');
 
 export function likelihoodCard(heldOut: HeldOut): Card {
-  const { noInfluence, singleProbability, inverseInDegree, reversed, logLikelihood } = heldOut;
+  const { noInfluence, singleProbability, inverseInDegree, reversed, shuffled, logLikelihood } = heldOut;
   const rivals: [string, HeldOut['noInfluence']][] = [
     ['No influence', noInfluence],
     [`One probability, ${chance(singleProbability.scale)}`, singleProbability],
     [`${amount(Math.max(1e-6, inverseInDegree.scale))}/in-degree`, inverseInDegree],
   ];
   const beaten = rivals.filter(([, margin]) => standing(margin) === 'better').length;
+  if (shuffled) rivals.push(['Learnt, with the order shuffled', shuffled]);
   if (reversed) rivals.push(['Learnt, with the arcs reversed', reversed]);
   const bar = (label: string, gain: number, colour: Bar['colour']): Bar => ({
     label,

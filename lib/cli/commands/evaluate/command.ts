@@ -1,6 +1,7 @@
 import { Command } from 'commander';
-import { evaluateShape } from '../../../evaluate/settings.ts';
+import { campaignLogShape, evaluateShape } from '../../../evaluate/settings.ts';
 import { addCampaignOptions } from '../../flags/campaign.ts';
+import { addLogOptions } from '../../flags/log.ts';
 import { addRunOptions } from '../../flags/run.ts';
 import { addSchemaOptions } from '../../flags/schema-options.ts';
 
@@ -11,6 +12,7 @@ list within the campaign's limits could expect; one that breaks a limit gets non
 Examples:
   seedwise evaluate follows.csv --reverse --seeds influencers.txt
   seedwise evaluate graph.csr --seeds seedwise-out/seeds.csv --forward 10000
+  seedwise evaluate graph.csr --seeds seedwise-out/seeds.txt --log spring-shares.csv
   seedwise evaluate graph.csr --seeds ann,bob --campaign spring.yaml --no-guarantee --json`;
 
 export function evaluateCommand(): Command {
@@ -20,7 +22,13 @@ export function evaluateCommand(): Command {
     .argument('<graph>', 'A file or a folder in any supported format, an s3:// URL, or - for standard input')
     .requiredOption('--seeds <file|ids>', 'A file with an id a line, a table of ids, or ids with commas')
     .option('--out <folder>', 'Also write evaluation.json there');
-  return addCampaignOptions(addRunOptions(addSchemaOptions(command, evaluateShape)))
+  addRunOptions(addSchemaOptions(command, evaluateShape));
+  addLogOptions(
+    command,
+    "The campaign's own log, to set its real reach and profit against the forecast",
+    campaignLogShape,
+  );
+  return addCampaignOptions(command)
     .addHelpText('after', EXAMPLES)
     .action(async (graph, flags) => (await import('./run.ts')).runEvaluate(graph, flags));
 }

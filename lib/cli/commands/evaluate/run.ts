@@ -1,7 +1,8 @@
 import { evaluate } from '../../../evaluate/evaluate.ts';
-import { evaluateShape } from '../../../evaluate/settings.ts';
+import { campaignLogShape, evaluateShape } from '../../../evaluate/settings.ts';
 import { jsonFile, writeResult } from '../../../report/files.ts';
 import { campaignFromFlags, fileOrIds } from '../../flags/campaign.ts';
+import { logOptionsOf } from '../../flags/log.ts';
 import { checkOutFolder, runOptionsOf } from '../../flags/run.ts';
 import { parseOptions } from '../../flags/schema-options.ts';
 import { interruptible } from '../../interrupt.ts';
@@ -14,7 +15,12 @@ type Flags = Record<string, unknown> & { seeds: string; out?: string };
 
 export async function runEvaluate(graph: string, flags: Flags): Promise<void> {
   const { json, quiet, ...run } = runOptionsOf(flags);
-  const options = { ...run, ...parseOptions(evaluateShape, flags), open: openInput };
+  const options = {
+    ...run,
+    ...parseOptions(evaluateShape, flags),
+    ...logOptionsOf(campaignLogShape, flags),
+    open: openInput,
+  };
   const campaign = await campaignFromFlags(flags);
   const seeds = fileOrIds(flags.seeds, '--seeds');
   if (flags.out !== undefined) checkOutFolder(flags.out);

@@ -1,14 +1,14 @@
 /** An evaluation in plain words. */
 
 import { confidenceText, counted, duration, money, percentAtLeast, whole } from '../../../base/numbers.ts';
-import type { Evaluation, ForwardEstimate } from '../../../evaluate/schema.ts';
+import type { Actual, Evaluation, ForwardEstimate } from '../../../evaluate/schema.ts';
 import { moneyLine, row } from '../../summary.ts';
 import { printable } from '../../terminal.ts';
 
 type Cash = (value: number) => string;
 
 export function evaluationText(evaluation: Evaluation): string {
-  const { seeds, profit, optimum, forward, graph, campaign } = evaluation;
+  const { seeds, profit, optimum, forward, actual, graph, campaign } = evaluation;
   const cash: Cash = (value) => money(value, campaign.currency);
   const range =
     cash(profit.lower) === cash(profit.upper)
@@ -18,6 +18,7 @@ export function evaluationText(evaluation: Evaluation): string {
     `The list has ${counted(seeds.count, 'seed')}. Its expected profit is ${cash(profit.estimate)}${range}.`,
     ...guaranteeLines(evaluation, cash),
     ...(forward ? ['', ...forwardLines(forward, cash)] : []),
+    ...(actual ? ['', ...actualLines(actual, cash)] : []),
     '',
     row('Network', `${counted(graph.nodes, 'user')}, ${counted(graph.arcs, 'arc')}`),
     row('Reach', counted(evaluation.reach, 'user')),
@@ -57,5 +58,20 @@ function forwardLines(forward: ForwardEstimate, cash: Cash): string[] {
   return [
     `${whole(runs)} simulated campaigns earned ${cash(profit)} on average (standard error ${cash(standardError)}). ${verdict}`,
     `Nine in ten earned from ${cash(percentile5)} to ${cash(percentile95)}, and ${losses > 0 ? whole(losses) : 'none'} lost money.`,
+  ];
+}
+
+function actualLines({ reach, profit, untraced }: Actual, cash: Cash): string[] {
+  const against = ({ standing, forecast }: Actual['reach'], text: Cash): string =>
+    `${standing} the forecast of ${text(forecast.percentile5)} to ${text(forecast.percentile95)}`;
+  const lines = [
+    `The campaign really reached ${counted(reach.value, 'user')}, which is ${against(reach, whole)}.`,
+    `It really earned ${cash(profit.value)}, which is ${against(profit, cash)}.`,
+    'Nine campaigns in ten fall within those ranges, if the probabilities are right.',
+  ];
+  if (untraced === 0) return lines;
+  return [
+    ...lines,
+    `No chain of adopters leads from a seed to ${whole(untraced)} of those users. The forecast leaves such users out.`,
   ];
 }

@@ -1,5 +1,7 @@
 import { Command } from 'commander';
+import { logShape } from '../../../learn/settings.ts';
 import { addCampaignOptions } from '../../flags/campaign.ts';
+import { addLogOptions } from '../../flags/log.ts';
 import { addRunOptions } from '../../flags/run.ts';
 
 const EXAMPLES = `
@@ -8,6 +10,7 @@ earns 1, and costs in proportion to the users they pass the ad on to.
 
 Examples:
   seedwise optimize follows.csv --reverse
+  seedwise optimize follows.csv --reverse --log shares.csv --max-seeds 50 --cost-ratio 0.2
   seedwise optimize friends.txt.gz --undirected --target 0.99 --out results
   seedwise optimize graph.csr --users users.csv --seed-cost 5 --budget 10000
   seedwise optimize graph.csr --campaign spring.yaml --previous results --json
@@ -25,7 +28,12 @@ export function optimizeCommand(): Command {
       '--previous <path>',
       "An earlier run's folder, or a list of seeds. They are kept if they still meet the target",
     );
-  return addCampaignOptions(addRunOptions(command))
+  addLogOptions(
+    addRunOptions(command),
+    'A log of adoptions. Learn the probabilities from it first, as learn does',
+    logShape,
+  );
+  return addCampaignOptions(command)
     .addHelpText('after', EXAMPLES)
     .action(async (graph, flags) => (await import('./run.ts')).runOptimize(graph, flags));
 }

@@ -1,12 +1,18 @@
-import { optimizeIn } from '../../../optimize/optimize.ts';
-import { withSession } from '../../../pipeline/session.ts';
+import { logShape } from '../../../learn/settings.ts';
+import { withLearntSession } from '../../../optimize/learn-first.ts';
+import { optimizeIn, withFit } from '../../../optimize/optimize.ts';
+import type { SessionOptions } from '../../../pipeline/session.ts';
+import type { OptimizeResult } from '../../../pipeline/steps/publish/publish.ts';
 import { writeResult } from '../../../report/files.ts';
 import { campaignFromFlags } from '../../flags/campaign.ts';
+import { logOptionsOf } from '../../flags/log.ts';
 import { checkOutFolder, runOptionsOf } from '../../flags/run.ts';
 import { interruptible } from '../../interrupt.ts';
 import { openInput } from '../../open-input.ts';
 import { withProgress } from '../../progress.ts';
 import { summaryOf, warningsOf } from '../../summary.ts';
+import { learningProgress } from '../learn/progress.ts';
+import { fitRow } from '../learn/summary.ts';
 import { lastRunIn, readPrevious } from './previous.ts';
 
 type Flags = Record<string, unknown> & { out: string; previous?: string; dryRun?: boolean };
@@ -14,26 +20,35 @@ type Flags = Record<string, unknown> & { out: string; previous?: string; dryRun?
 export async function runOptimize(graph: string, flags: Flags): Promise<void> {
   const { out, previous } = flags;
   const { json, quiet, ...run } = runOptionsOf(flags);
+  const learning = {
+    ...logOptionsOf(logShape, flags),
+    onLearnProgress: quiet ? undefined : learningProgress(),
+  };
   const campaign = await campaignFromFlags(flags);
   checkOutFolder(out);
   await interruptible(async (signal) => {
+    const options = { ...run, ...learning, signal, open: openInput };
     if (flags.dryRun) {
       const { dryRun } = await import('./dry-run.ts');
-      const options = { ...run, signal, open: openInput };
-      process.stdout.write(await withSession(graph, campaign, options, (session) => dryRun(session, json)));
+      process.stdout.write(
+        await withLearntSession(graph, campaign, options, (session) => dryRun(session, json)),
+      );
       return;
     }
-    const result = await withProgress(quiet, (onProgress) => {
-      const options = { ...run, signal, onProgress, open: openInput };
-      return withSession(graph, campaign, options, async (session) => {
+    const optimized = (onProgress: SessionOptions['onProgress']): Promise<OptimizeResult> =>
+      withLearntSession(graph, campaign, { ...options, onProgress }, async (session, learnt) => {
         const earlier =
           previous === undefined ? lastRunIn(out, graph) : readPrevious(previous, session, signal);
-        return optimizeIn(session, options, await earlier);
+        return withFit(await optimizeIn(session, { ...options, onProgress }, await earlier), learnt);
       });
-    });
+    const result = await withProgress(quiet, optimized);
     await writeResult(result, out, { signal });
     const { report } = result;
     process.stderr.write(warningsOf(report.warnings));
-    process.stdout.write(json ? `${JSON.stringify(report, null, 2)}\n` : summaryOf(report, out));
+    process.stdout.write(
+      json
+        ? `${JSON.stringify(report, null, 2)}\n`
+        : summaryOf(report, out) + (learning.log ? fitRow(out) : ''),
+    );
   });
 }

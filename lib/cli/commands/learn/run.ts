@@ -1,0 +1,26 @@
+import { learn } from '../../../learn/learn.ts';
+import { learnSettingsShape } from '../../../learn/settings.ts';
+import { writeResult } from '../../../report/files.ts';
+import { checkOutFolder } from '../../flags/run.ts';
+import { parseOptions } from '../../flags/schema-options.ts';
+import { interruptible } from '../../interrupt.ts';
+import { openInput } from '../../open-input.ts';
+import { warningsOf } from '../../summary.ts';
+import { learningProgress } from './progress.ts';
+import { fitText } from './summary.ts';
+
+type Flags = Record<string, unknown> & { out: string; json?: boolean; quiet?: boolean };
+
+export async function runLearn(graph: string, log: string, flags: Flags): Promise<void> {
+  const settings = parseOptions(learnSettingsShape, flags);
+  checkOutFolder(flags.out);
+  await interruptible(async (signal) => {
+    const onProgress = flags.quiet ? undefined : learningProgress();
+    const result = await learn(graph, log, settings, { signal, onProgress, open: openInput });
+    await writeResult(result, flags.out, { signal });
+    process.stderr.write(warningsOf(result.fit.warnings));
+    process.stdout.write(
+      flags.json ? `${JSON.stringify(result.fit, null, 2)}\n` : fitText(result, flags.out),
+    );
+  });
+}

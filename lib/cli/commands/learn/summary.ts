@@ -1,0 +1,39 @@
+/** A fit in plain words. */
+import { join } from 'node:path';
+import { counted, duration, whole } from '../../../base/numbers.ts';
+import { medianDelay } from '../../../learn/page/delay-card.ts';
+import type { LearnResult } from '../../../learn/result.ts';
+import { calibrationTotals, verdictOf } from '../../../learn/verdict.ts';
+import { row } from '../../summary.ts';
+import { printable } from '../../terminal.ts';
+
+export function fitText({ fit, files }: LearnResult, folder: string): string {
+  const { headline, advice } = verdictOf(fit);
+  const { graph, log, heldOut, topics, trust } = fit;
+  const test = heldOut && calibrationTotals(heldOut);
+  const lines = [
+    headline,
+    advice,
+    '',
+    row('Network', `${counted(graph.nodes, 'user')}, ${counted(graph.arcs, 'arc')}`),
+    row(
+      'Log',
+      `${counted(log.adoptions, 'adoption')} of ${counted(log.items, 'item')}, from ${counted(log.rows, 'row')}`,
+    ),
+    test &&
+      row(
+        'Test',
+        `neighbours caused ${whole(test.actual)} unseen adoptions, of ${whole(test.predicted)} predicted`,
+      ),
+    trust !== 'no-influence' && row('Delay', `usually ${medianDelay(fit)}`),
+    topics.length > 0 && row('Topics', topics.map(({ name }) => name).join(', ')),
+    row('Time', duration(fit.seconds)),
+    row('Graph', join(folder, 'graph.csr')),
+    files.some(({ name }) => name === 'probabilities.csv') && row('Table', join(folder, 'probabilities.csv')),
+    row('Report', join(folder, 'fit.html')),
+  ].filter((line) => typeof line === 'string');
+  return `${lines.map(printable).join('\n')}\n`;
+}
+
+/** Ends the summary of a run that learnt first. */
+export const fitRow = (folder: string): string => `${printable(row('Fit', join(folder, 'fit.html')))}\n`;

@@ -1,0 +1,68 @@
+import type { Graph } from '../graph/graph.ts';
+import type { Log } from './log/read-log.ts';
+import { type Cascades, selectItems, shuffled } from './model/cascades.ts';
+import { evidenceOf } from './model/evidence.ts';
+import type { Problem } from './model/model.ts';
+import { inverseInDegrees, type Network, networkOf, transposed } from './model/network.ts';
+import { carriedOver } from './previous.ts';
+import { itemsOf, type Rival, type Stage } from './stages.ts';
+
+type Arcs = 'given' | 'reversed' | 'none';
+
+const MODELS: Record<Rival | 'learnt', Pick<Problem, 'freedom' | 'withLikeness'> & { arcs: Arcs }> = {
+  noInfluence: { arcs: 'none', freedom: 'none', withLikeness: false },
+  singleProbability: { arcs: 'given', freedom: 'scale', withLikeness: false },
+  inverseInDegree: { arcs: 'given', freedom: 'scale', withLikeness: false },
+  shuffled: { arcs: 'given', freedom: 'full', withLikeness: true },
+  learnt: { arcs: 'given', freedom: 'full', withLikeness: true },
+  previous: { arcs: 'given', freedom: 'none', withLikeness: true },
+  reversed: { arcs: 'reversed', freedom: 'full', withLikeness: true },
+  reversedSingle: { arcs: 'reversed', freedom: 'scale', withLikeness: false },
+};
+
+export function cascadesFor(stage: Stage, log: Log, items: Uint32Array): Cascades {
+  const cascades = selectItems(log.cascades, items);
+  return stage.kind === 'test' && stage.model === 'shuffled' ? shuffled(cascades) : cascades;
+}
+
+/** Poses each stage's problem. Stages that follow one another share their evidence where they can. */
+export class Problems {
+  readonly #graph: Graph;
+  readonly #log: Log;
+  readonly #previous?: Graph;
+  #key = '';
+  #data?: Pick<Problem, 'network' | 'evidence'>;
+
+  constructor(graph: Graph, log: Log, previous?: Graph) {
+    this.#graph = graph;
+    this.#log = log;
+    this.#previous = previous;
+  }
+
+  /** A topic's probabilities start from the `overall` ones. */
+  of(stage: Stage, overall?: Float32Array): Problem {
+    const model = stage.kind === 'test' ? stage.model : 'learnt';
+    const { arcs, ...form } = MODELS[model];
+    const key = JSON.stringify({ ...stage, model: model === 'shuffled' ? model : arcs });
+    if (!this.#data || key !== this.#key) {
+      // The old evidence may go before the new is gathered.
+      this.#data = undefined;
+      const network = this.#networkWith(arcs);
+      const cascades = cascadesFor(stage, this.#log, itemsOf(this.#log, stage));
+      this.#data = { network, evidence: evidenceOf(network, cascades) };
+      this.#key = key;
+    }
+    let base = stage.kind === 'topic' ? overall : undefined;
+    if (model === 'previous') base = carriedOver(this.#previous as Graph, this.#graph);
+    if (model === 'inverseInDegree') base = inverseInDegrees(this.#graph);
+    return { ...this.#data, ...form, base };
+  }
+
+  #networkWith(arcs: Arcs): Network {
+    const network = networkOf(arcs === 'reversed' ? transposed(this.#graph) : this.#graph);
+    // With no arcs, the users' degrees still say something of their activity.
+    return arcs === 'none'
+      ? { ...network, arcCount: 0, inOffsets: new Uint32Array(network.nodeCount + 1) }
+      : network;
+  }
+}

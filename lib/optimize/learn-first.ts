@@ -1,0 +1,69 @@
+/** A session whose probabilities are first learnt from a log. */
+import { InputError } from '../base/errors.ts';
+import { parseSettings } from '../campaign/parse-settings.ts';
+import {
+  type Campaign,
+  type CampaignInput,
+  readOptionsOf,
+  spellingOf,
+  statedProbability,
+} from '../campaign/schema.ts';
+import { openSources } from '../formats/source.ts';
+import type { Graph } from '../graph/graph.ts';
+import { type LearnProgress, learnOn } from '../learn/learn.ts';
+import { type LogInput, openLog } from '../learn/log/scan-log.ts';
+import type { Learning, LearnResult } from '../learn/result.ts';
+import { type LogSettings, logShape } from '../learn/settings.ts';
+import {
+  type GraphInput,
+  nameOf,
+  openGraph,
+  type Session,
+  type SessionOptions,
+  withSession,
+} from '../pipeline/session.ts';
+
+export interface LearningOptions extends SessionOptions, LogSettings {
+  /** A log of adoptions, from which the arcs' probabilities are learnt first. */
+  log?: LogInput;
+  onLearnProgress?: (progress: LearnProgress) => void;
+}
+
+/** With no log, it is `withSession`. The time limit starts once the learning is done. */
+export async function withLearntSession<T>(
+  input: GraphInput,
+  settings: CampaignInput,
+  options: LearningOptions,
+  work: (session: Session, learnt?: LearnResult) => Promise<T>,
+): Promise<T> {
+  const { log, signal, open = openSources, onLearnProgress: onProgress } = options;
+  if (log === undefined) return withSession(input, settings, options, work);
+  const given = Object.fromEntries(Object.entries(options).filter(([key]) => key in logShape));
+  const logSettings = parseSettings(logShape, given);
+  let learnt: Learning;
+  const learnFirst = async (campaign: Campaign): Promise<Graph> => {
+    const name = spellingOf(campaign);
+    if ((statedProbability(campaign) ?? 'column') !== 'column' || options.triggering)
+      throw new InputError(
+        `${name('log')} has no effect where ${name('probability')} sets other probabilities.`,
+      );
+    const startedAt = Date.now();
+    const reading = { ...readOptionsOf(campaign), signal };
+    const sources = await openLog(log, input, open);
+    const graph = await openGraph(input, reading, open);
+    learnt = await learnOn(graph, sources, {
+      ...reading,
+      ...logSettings,
+      graphName: nameOf(input),
+      onProgress,
+      startedAt,
+    });
+    return learnt.graph;
+  };
+  const afterLearning = (session: Session): Promise<T> => {
+    session.prepared.warnings.push(...learnt.logWarnings);
+    return work({ ...session, startedAt: Date.now() }, learnt);
+  };
+  // Until the learning is done, the only progress is its own.
+  return withSession(input, settings, { ...options, onProgress: undefined }, afterLearning, learnFirst);
+}
