@@ -18,7 +18,7 @@ import { inverseInDegrees } from './model/network.ts';
 import { hasSettled, runPass } from './model/pass.ts';
 import { BAND, BAND_STARTS, scoreItems } from './model/score.ts';
 import { cascadesFor, Problems } from './problems.ts';
-import { heldOutItems, type Rival, type Stage, stagesOf } from './stages.ts';
+import { heldOutItems, type Rival, type Stage, sampleSize, stagesOf, type TestedLog } from './stages.ts';
 
 /** What the finished stages have found. */
 export interface Findings {
@@ -38,7 +38,7 @@ export interface Findings {
 }
 
 export interface FitState {
-  log: Log;
+  log: TestedLog;
   /** How many stages are done. */
   stage: number;
   /** That of the stage under way, if it has begun. */
@@ -56,11 +56,13 @@ export interface FitContext {
   onStep?: (stage: Stage, done: number, stages: number, pass: number) => void;
 }
 
-export function newFitState(log: Log): FitState {
+/** `previous` is the context's. That fit had its whole log, so the new one is then tested on all of its own. */
+export function newFitState(log: Log, previous?: Graph): FitState {
   const bands = new Float64Array(BAND * BAND_STARTS.length);
   const counts = { alike: 0, afterNeighbour: 0, defaultCredited: 0, triedArcs: 0 };
   const findings = { scores: {}, scales: {}, bands, delays: new Float64Array(), columns: {}, credited: {} };
-  return { log, stage: 0, findings: { ...findings, ...counts } };
+  const tested = previous ? log.hashes.length : sampleSize(log);
+  return { log: { ...log, tested }, stage: 0, findings: { ...findings, ...counts } };
 }
 
 /** Returns whether the fit is finished. */

@@ -28,7 +28,7 @@ export function carriedOver(previous: Graph, graph: Graph): Float32Array {
 const isUsable = (trust: Trust): boolean => trust === 'good' || trust === 'rough';
 
 /** The new fit is tested with a fifth of its log missing, so it may trail by this share of its gain. */
-const HANDICAP = 0.1;
+const HANDICAP = 0.03;
 const FEWEST_NEW_ITEMS = 10;
 
 /**

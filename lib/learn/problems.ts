@@ -1,11 +1,10 @@
 import type { Graph } from '../graph/graph.ts';
-import type { Log } from './log/read-log.ts';
 import { type Cascades, selectItems, shuffled } from './model/cascades.ts';
 import { evidenceOf } from './model/evidence.ts';
 import type { Problem } from './model/model.ts';
 import { inverseInDegrees, type Network, networkOf, transposed } from './model/network.ts';
 import { carriedOver } from './previous.ts';
-import { itemsOf, type Rival, type Stage } from './stages.ts';
+import { itemsOf, type Rival, type Stage, type TestedLog } from './stages.ts';
 
 type Arcs = 'given' | 'reversed' | 'none';
 
@@ -20,7 +19,7 @@ const MODELS: Record<Rival | 'learnt', Pick<Problem, 'freedom' | 'withLikeness'>
   reversedSingle: { arcs: 'reversed', freedom: 'scale', withLikeness: false },
 };
 
-export function cascadesFor(stage: Stage, log: Log, items: Uint32Array): Cascades {
+export function cascadesFor(stage: Stage, log: TestedLog, items: Uint32Array): Cascades {
   const cascades = selectItems(log.cascades, items);
   return stage.kind === 'test' && stage.model === 'shuffled' ? shuffled(cascades) : cascades;
 }
@@ -28,12 +27,12 @@ export function cascadesFor(stage: Stage, log: Log, items: Uint32Array): Cascade
 /** Poses each stage's problem. Stages that follow one another share their evidence where they can. */
 export class Problems {
   readonly #graph: Graph;
-  readonly #log: Log;
+  readonly #log: TestedLog;
   readonly #previous?: Graph;
   #key = '';
   #data?: Pick<Problem, 'network' | 'evidence'>;
 
-  constructor(graph: Graph, log: Log, previous?: Graph) {
+  constructor(graph: Graph, log: TestedLog, previous?: Graph) {
     this.#graph = graph;
     this.#log = log;
     this.#previous = previous;

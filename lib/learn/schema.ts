@@ -46,7 +46,9 @@ const rivalSchema = marginSchema.extend({
 const scaledRivalSchema = rivalSchema.extend({ scale: z.number().describe('The factor that fits best') });
 
 const heldOutSchema = z.object({
-  folds: count.describe('Rounds of the test, each of which held out a fifth of the items'),
+  folds: count.describe(
+    'Rounds of the test, each of which held out a fifth of the items, or of a sample of them',
+  ),
   items: count,
   adoptions: count,
   logLikelihood: rivalSchema.shape.logLikelihood,

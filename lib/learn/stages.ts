@@ -18,8 +18,19 @@ export type Stage =
 
 const FOLDS = 5;
 /** A small log is tested in several rounds, up to about this many adoptions and arcs in all. */
-const TEST_WORK = 1e6;
+const TEST_WORK = 5e5;
 const ARCS_AN_ADOPTION = 4;
+
+/** A large log is tested on a sample of its items, with this many adoptions, and no fewer items than this. */
+const [SAMPLE_ADOPTIONS, SAMPLE_ITEMS] = [1e6, 1000];
+
+/** A log, of which the first `tested` items take part in the test. Their order is as good as random. */
+export type TestedLog = Log & { tested: number };
+
+export function sampleSize({ cascades: { starts }, hashes }: Log): number {
+  const enough = starts.findIndex((start, item) => start >= SAMPLE_ADOPTIONS && item >= SAMPLE_ITEMS);
+  return enough < 0 ? hashes.length : enough;
+}
 
 /** An item is in the same fold in every log. */
 const foldOf = (hash: number): number => hash % FOLDS;
@@ -28,22 +39,23 @@ export function itemsWhere({ hashes }: Log, test: (item: number) => boolean): Ui
   return hashes.map((_, item) => item).filter(test);
 }
 
-export function itemsOf(log: Log, stage: Stage): Uint32Array {
-  if (stage.kind === 'test') return itemsWhere(log, (item) => foldOf(log.hashes[item]) !== stage.fold);
+export function itemsOf(log: TestedLog, stage: Stage): Uint32Array {
+  if (stage.kind === 'test')
+    return itemsWhere(log, (item) => item < log.tested && foldOf(log.hashes[item]) !== stage.fold);
   return itemsWhere(log, (item) => stage.kind === 'final' || log.itemTopics[item] === stage.topic);
 }
 
-export function heldOutItems(log: Log, folds: readonly number[]): Uint32Array {
-  return itemsWhere(log, (item) => folds.includes(foldOf(log.hashes[item])));
+export function heldOutItems(log: TestedLog, folds: readonly number[]): Uint32Array {
+  return itemsWhere(log, (item) => item < log.tested && folds.includes(foldOf(log.hashes[item])));
 }
 
-export function foldsOf(graph: Graph, log: Log): number[] {
-  const present = [...new Set(log.hashes.map(foldOf))].sort();
+export function foldsOf(graph: Graph, log: TestedLog): number[] {
+  const present = [...new Set(log.hashes.subarray(0, log.tested).map(foldOf))].sort();
   const work = log.cascades.users.length + graph.arcCount / ARCS_AN_ADOPTION;
   return present.length > 1 ? present.slice(0, Math.max(1, Math.floor(TEST_WORK / work))) : [];
 }
 
-export function stagesOf(graph: Graph, log: Log, hasPrevious: boolean): Stage[] {
+export function stagesOf(graph: Graph, log: TestedLog, hasPrevious: boolean): Stage[] {
   const models: (Rival | 'learnt')[] = ['noInfluence', 'singleProbability', 'inverseInDegree', 'learnt'];
   if (hasPrevious) models.push('previous');
   // Shuffling asks whether the order matters, which a log of senders has answered.

@@ -19,7 +19,7 @@ it.each(['walkthrough.md', 'report.md'])('runs the commands of %s as written', a
 
 it('quotes the example files as they are', () => {
   const quoted = [...blocks('walkthrough.md', 'csv'), ...blocks('walkthrough.md', 'yaml')];
-  for (const [at, name] of ['network.csv', 'users.csv', 'campaign.yaml'].entries()) {
+  for (const [at, name] of ['network.csv', 'shares.csv', 'users.csv', 'campaign.yaml'].entries()) {
     expect(readFileSync(`examples/${name}`, 'utf8')).toContain(quoted[at]);
   }
 });

@@ -9,6 +9,8 @@ import { comparisonSchema } from '../../lib/compare/schema.ts';
 import { evaluationSchema } from '../../lib/evaluate/schema.ts';
 import { idOf } from '../../lib/graph/ids.ts';
 import { optimize, readGraph } from '../../lib/index.ts';
+import { renderFitPage } from '../../lib/learn/page/fit-page.ts';
+import { fitSchema } from '../../lib/learn/schema.ts';
 import { renderReportPage } from '../../lib/report/page/report-page.ts';
 import { reportSchema } from '../../lib/report/schema.ts';
 import { exampleFiles } from '../../scripts/example-network.ts';
@@ -57,10 +59,18 @@ describe('the stored formats', () => {
     ['report', reportSchema],
     ['comparison', comparisonSchema],
     ['evaluation', evaluationSchema],
+    ['fit', fitSchema],
   ])('open a %s of version 1, and lose none of it', (name, schema) => {
     const stored = json(`${STORED}/${name}-1.json`);
     expect(schema.parse(stored)).toEqual(stored);
     expect(accepts(name, stored)).toBe(true);
+  });
+
+  it('open a learnt graph of version 1, and draw the page of a fit', async () => {
+    const { reading, arcColumns } = await readGraph(`${STORED}/learnt-graph-1.csr`);
+    expect(reading.learnt).toMatchObject({ log: 'log.csv', items: 1, adoptions: 3, trust: 'too-small' });
+    expect(arcColumns.probability[0]).toBeGreaterThan(arcColumns.probability[1]);
+    expect(renderFitPage(json(`${STORED}/fit-1.json`))).toContain('<h1>Neighbours caused');
   });
 
   it('draw the page of a report of version 1', () => {

@@ -20,7 +20,7 @@ const CLOCK =
   /(?:(?<=\d)t|(?<![\d:.+]))(\d{1,2})(?:[:h]|(?<=\s\d+)\.(?=\d\d(?:\.\d\d)?$))(\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?(?:\s*([ap])\.?\s?m\b\.?)?/;
 const HOUR_ALONE = /(?<![\d:./-])(\d{1,2})()()\s*([ap])\.?m\b\.?/;
 const ZONE =
-  /^\s*(?:([a-z]{1,4})(?![a-z]))?\s*(?:([-+])(\d{1,2})(?::?(\d\d))?(?!\d))?(?:\s*(?:\(.*\)|\[.*\]|utc))?/;
+  /^\s*(?:([a-z]{1,4})(?![a-z]))?\s*(?:([-+])(\d{1,2})(?::?(\d\d))?(?!\d))?(?:\s*(?:\(.*\)|\[.*\]|(?<=\d )[a-z]{3,4}$))?/;
 /** Hours east of Greenwich. Names that mean two zones, such as CST and IST, are left out. */
 const ZONES = new Map(
   Object.entries({

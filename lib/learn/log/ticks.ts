@@ -15,9 +15,15 @@ export function clockOf(times: Float64Array): Clock {
   const from = times.reduce((least, time) => Math.min(least, time));
   const until = times.reduce((most, time) => Math.max(most, time));
   const fits = (step: number): boolean => {
-    // Midnight moves by an hour in summer, and a spreadsheet's times are a little inexact.
-    const slack = step >= DAY ? HOUR : Math.min(0.002, step / 100);
-    return times.every((time) => Math.abs(time - from - step * Math.round((time - from) / step)) <= slack);
+    // Midnight moves by an hour in summer, so a day may be off by that, as long as it has only one time.
+    const timeOfDay = new Map<number, number>();
+    return times.every((time) => {
+      const tick = Math.round((time - from) / step);
+      const off = Math.abs(time - from - step * tick);
+      if (step < DAY) return off <= Math.min(0.002, step / 100);
+      if (!timeOfDay.has(tick)) timeOfDay.set(tick, time);
+      return (off === 0 || off === HOUR) && timeOfDay.get(tick) === time;
+    });
   };
   const span = until - from;
   let tick = RESOLUTIONS.find((step) => (span === 0 || span > step / 2) && fits(step)) ?? 0.001;

@@ -12,6 +12,8 @@ const DAY = 86_400;
 const [SHEET_EPOCH, SHEET_EARLIEST, SHEET_LATEST] = [25_569, 20_000, 80_000];
 /** In seconds this is the year 5138, and in milliseconds 1973. */
 const LATEST_SECONDS = 1e11;
+/** The year 2014. Beside such times, one from before 1973 stands for a missing one. */
+const RECENT_SECONDS = 1.4e9;
 const PLAIN_NUMBER = /^-?\d+(?:\.\d{1,2}|\.\d{4,})?$|^\d{4,}\.\d{3}$/;
 /** In `#fields`, marks a cell that is a bare number. */
 const NUMBER = 0xffffffff;
@@ -135,7 +137,7 @@ export class TimeColumn {
     if (numbers.every((value) => value >= SHEET_EARLIEST && value < SHEET_LATEST)) return UNITS.spreadsheet;
     if (numbers.every((value) => !Number.isNaN(digitsAsDate(value)))) return UNITS.digits;
     // Small numbers may count from any start, but then they cannot be set beside dates.
-    const dated = this.#seen.numbers < this.#count || numbers.some((value) => value >= LATEST_SECONDS);
+    const dated = this.#seen.numbers < this.#count || numbers.some((value) => value >= RECENT_SECONDS);
     const small = dated ? numbers.find((value) => value < 1e8) : undefined;
     if (small === undefined) return UNITS.unix;
     throw new InputError(

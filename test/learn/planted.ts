@@ -1,0 +1,55 @@
+/** Logs from known probabilities. */
+import { idOf } from '../../lib/graph/ids.ts';
+import { graphFromArcs, learn, memorySource } from '../../lib/index.ts';
+import { Random } from '../../lib/sampling/random.ts';
+import { cascade, plant } from '../../scripts/example-log.ts';
+
+export const DAY = 86_400;
+export const START = Date.UTC(2026, 0, 1) / 1000;
+export const USERS = 600;
+
+/** Users follow some of their neighbours on a ring. */
+export function world(strength, seed = 1) {
+  const random = new Random([seed]);
+  const pairs = new Map();
+  for (let user = 0; user < USERS; user++) {
+    for (let follows = 1 + random.below(10); follows > 0; follows--) {
+      const source = (user + 1 + random.below(30)) % USERS;
+      pairs.set(`${source} ${user}`, [source, user]);
+    }
+  }
+  const arcs = [...pairs.values()];
+  const followers = plant(USERS, arcs, strength, random);
+  const graphOf = (list) => graphFromArcs(list.map((arc) => arc.map((user) => `u${user}`)));
+  const anybody = (count) => Array.from({ length: count }, () => random.below(USERS));
+  /** Rows of user, item, time and sender. */
+  const rows = (items, { finders = () => anybody(15), prefix = 'i', start = START, by = followers } = {}) =>
+    Array.from({ length: items }, (_, item) =>
+      cascade((user) => by[user], finders(), start + random.below(30 * DAY), random).map(
+        ([user, seconds, sender]) => [`u${user}`, prefix + item, seconds, sender < 0 ? '' : `u${sender}`],
+      ),
+    ).flat();
+  return { arcs, followers, graph: graphOf(arcs), graphOf, anybody, random, rows };
+}
+
+export const source = (text, name = 'log.csv') => memorySource(name, Buffer.from(text));
+
+/** As many of each row's cells as the header names. */
+export const csv = (rows, header = 'user,item,time') =>
+  `${[header, ...rows.map((row) => row.slice(0, header.split(',').length))].join('\n')}\n`;
+
+export const learnt = (graph, rows, header, settings) => learn(graph, [source(csv(rows, header))], settings);
+
+export const passedOn = (rows) => rows.filter((row) => row[3] !== '').length / rows.length;
+
+/** By "source target". */
+export function probabilities({ nodeCount, inOffsets, inSources, ids, arcColumns }, column = 'probability') {
+  const values = new Map();
+  for (let node = 0; node < nodeCount; node++) {
+    for (let arc = inOffsets[node]; arc < inOffsets[node + 1]; arc++)
+      values.set(`${idOf(ids, inSources[arc])} ${idOf(ids, node)}`, arcColumns[column][arc]);
+  }
+  return values;
+}
+
+export const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
