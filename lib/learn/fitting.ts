@@ -78,7 +78,7 @@ export async function advanceFit(state: FitState, context: FitContext): Promise<
     problem ??= problems.of(stage, state.findings.columns.probability);
     state.model ??= newModel(problem);
     runPass(problem, state.model);
-    if (hasSettled(state.model)) {
+    if (hasSettled(state.model, problem)) {
       record(stage, problem, state.model, state);
       problem = state.model = undefined;
       state.stage++;
@@ -108,7 +108,7 @@ function record(stage: Stage, problem: Problem, model: Model, { log, findings }:
   findings.credited[column] = model.totals[PASSED_ON];
   if (stage.kind === 'topic') return;
   const { network, evidence } = problem;
-  const { candidateStarts, candidateSlots, slotArcs, failures, adoptions } = evidence;
+  const { candidateStarts, candidateSlots, slotArcs, failures } = evidence;
   const guesses = inverseInDegrees(network);
   findings.delays = model.delays;
   findings.alike = model.totals[ALIKE];
@@ -119,8 +119,5 @@ function record(stage: Stage, problem: Problem, model: Model, { log, findings }:
   findings.defaultCredited =
     failures.reduce((sum, tries, arc) => sum + tries * guesses[arc], 0) +
     candidateSlots.reduce((sum, slot) => sum + guesses[slotArcs[slot]], 0);
-  findings.triedArcs = network.outDegrees.reduce(
-    (sum, arcs, node) => sum + (adoptions[node] > 0 ? arcs : 0),
-    0,
-  );
+  findings.triedArcs = evidence.triedArcs.length;
 }

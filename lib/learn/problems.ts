@@ -61,7 +61,12 @@ export class Problems {
     const network = networkOf(arcs === 'reversed' ? transposed(this.#graph) : this.#graph);
     // With no arcs, the users' degrees still say something of their activity.
     return arcs === 'none'
-      ? { ...network, arcCount: 0, inOffsets: new Uint32Array(network.nodeCount + 1) }
+      ? {
+          ...network,
+          arcCount: 0,
+          inOffsets: new Uint32Array(network.nodeCount + 1),
+          outDegrees: new Uint32Array(network.nodeCount),
+        }
       : network;
   }
 }

@@ -1,6 +1,6 @@
 /** What a finished fit hands over: the graph with its probabilities, the figures, and the files. */
 import { type Notice, noticeText } from '../base/errors.ts';
-import { percent } from '../base/numbers.ts';
+import { counted, percent } from '../base/numbers.ts';
 import { sharedArray } from '../base/shared-memory.ts';
 import { encodeGraph } from '../graph/csr-file.ts';
 import type { Graph, Learnt } from '../graph/graph.ts';
@@ -38,6 +38,8 @@ export interface ResultContext {
 
 /** Above this share of ties, the order of adoptions is often unknown. */
 const MANY_TIES = 0.5;
+/** As a share of the senders who do have an arc. */
+const MANY_STRAYS = 0.1;
 
 export function resultOf(state: FitState, context: ResultContext): Learning {
   const { graph, graphName, previous, csv, startedAt } = context;
@@ -57,7 +59,7 @@ export function resultOf(state: FitState, context: ResultContext): Learning {
   };
   const { warning } = verdictOf(judged);
   const doubts: Notice[] = warning ? [{ text: warning }] : [];
-  const logWarnings = [...log.warnings, ...tieWarnings(state)];
+  const logWarnings = [...log.warnings, ...tieWarnings(state), ...senderWarnings(state)];
   const notices = [...doubts, ...ownWarnings(graph), ...logWarnings];
   const fit: Fit = JSON.parse(
     JSON.stringify({
@@ -113,6 +115,12 @@ function tieWarnings({ log: { facts } }: FitState): Notice[] {
   const text =
     `${percent(facts.ties / facts.adoptions)} of the adoptions are tied with another, so who came first is often ` +
     'unknown. Finer times would give better probabilities.';
+  return [{ text }];
+}
+
+function senderWarnings({ log: { facts }, findings }: FitState): Notice[] {
+  if (facts.straySenders <= MANY_STRAYS * findings.credited.probability) return [];
+  const text = `${counted(facts.straySenders, 'row')} of the log name a sender with no arc to the adopter, and count as found alone.`;
   return [{ text }];
 }
 

@@ -22,7 +22,7 @@ const TEST_WORK = 5e5;
 const ARCS_AN_ADOPTION = 4;
 
 /** A large log is tested on a sample of its items, with this many adoptions, and no fewer items than this. */
-const [SAMPLE_ADOPTIONS, SAMPLE_ITEMS] = [1e6, 1000];
+const [SAMPLE_ADOPTIONS, SAMPLE_ITEMS] = [5e5, 1000];
 
 /** A log, of which the first `tested` items take part in the test. Their order is as good as random. */
 export type TestedLog = Log & { tested: number };

@@ -36,7 +36,8 @@ export class Rows {
   }
 
   add(cells: string[], { columns, clock }: Layout): void {
-    const [id = '', item = ''] = [cells[columns.user as number], cells[columns.item as number]];
+    const id = cells[columns.user as number] ?? '';
+    const item = cells[columns.item as number] ?? '';
     if (++this.counts.rows > MAX_ROWS)
       throw new DataError('the log has over a billion rows, which is the limit.');
     if (isEmpty(item) || (isEmpty(id) && this.#matcher.find(id) === NO_NODE)) {

@@ -8,6 +8,7 @@ import { BINS, curvesOf, type DelayCurves } from './delays.ts';
 import { FIRST_CANDIDATE, OPEN } from './evidence.ts';
 import { likenessRate } from './likeness.ts';
 import * as M from './model.ts';
+import { AHEAD, prefetch } from './prefetch.ts';
 import { COUNT, EXPOSURE, LEVERAGE, OWN_RESIDUAL, SUMS, USER, VALUE } from './user-factor.ts';
 
 /** Keeps a run's share found alone from sticking at 0. */
@@ -71,6 +72,7 @@ export class Credit {
       to = runEnd(from, last);
       let alone = 0;
       for (let at = from; at < to; at++) {
+        if (at % AHEAD === 0) this.#prefetch(at);
         const user = users[at];
         const value = activity.users[USER * user + VALUE];
         const each = aloneShares[at] / Math.max(waiting, value);
@@ -94,6 +96,14 @@ export class Credit {
     return exposure;
   }
 
+  #prefetch(from: number): void {
+    const { cascades, candidateStarts, candidateSlots } = this.#problem.evidence;
+    const to = Math.min(from + AHEAD, cascades.users.length);
+    prefetch(this.#model.activity.users, USER, cascades.users, from, to);
+    prefetch(this.activitySums, SUMS, cascades.users, from, to);
+    prefetch(this.#model.slots, M.SLOT, candidateSlots, candidateStarts[from], candidateStarts[to]);
+  }
+
   /** Returns the chance that the adoption was made alone. */
   #share(adoption: number, aloneRate: number, leverage: number, likeness: number): number {
     const { candidateStarts, told } = this.#problem.evidence;
@@ -101,7 +111,8 @@ export class Credit {
     const count = candidateStarts[adoption + 1] - from;
     if (count === 0) return 1;
     const { totals } = this.#model;
-    const [hazards, likenesses] = [this.#hazards, this.#likenesses];
+    const hazards = this.#hazards;
+    const likenesses = this.#likenesses;
     const creditedBefore = this.#weigh(from, count, likeness);
     let alone = aloneRate * Math.max(1e-3, 1 - (1 - creditedBefore) * leverage);
     // At first the neighbours share about half of an adoption equally.
@@ -121,7 +132,7 @@ export class Credit {
     let total = alone;
     for (let at = 0; at < count; at++) total += hazards[at] + likenesses[at];
     this.#addUp(from, count, total);
-    this.sums[SQUARES] += (1 - alone / total) ** 2;
+    this.sums[SQUARES] += (1 - alone / total) * (1 - alone / total);
     return alone / total;
   }
 

@@ -38,8 +38,9 @@ export function fitDegreeCurve(
     for (const [at, row] of features.entries()) {
       const mean = expected[at] * level;
       for (let i = 0; i < COEFFICIENTS; i++) {
-        for (let j = 0; j < COEFFICIENTS; j++) system[i][j] += mean * row[i] * row[j];
-        system[i][COEFFICIENTS] += (counts[at] - mean) * row[i];
+        const equation = system[i];
+        for (let j = 0; j < COEFFICIENTS; j++) equation[j] += mean * row[i] * row[j];
+        equation[COEFFICIENTS] += (counts[at] - mean) * row[i];
       }
     }
     const change = solved(system);

@@ -24,6 +24,10 @@ export interface Evidence {
   slotArcs: Uint32Array;
   /** For each arc, the tries that are no candidates. */
   failures: Float32Array;
+  /** The arcs whose source adopted anything, and their sources. Those into v start at `triedStarts[v]`. */
+  triedStarts: Uint32Array;
+  triedArcs: Uint32Array;
+  triedSources: Uint32Array;
   /** For each user. */
   adoptions: Uint32Array;
 }
@@ -36,8 +40,10 @@ export function evidenceOf(graph: Topology, cascades: Cascades): Evidence {
   const { starts, users, ticks, senders } = cascades;
   const adoptions = new Uint32Array(graph.nodeCount);
   for (let at = 0; at < users.length; at++) adoptions[users[at]]++;
+  const tried = triedOf(graph, adoptions);
   const failures = new Float32Array(graph.arcCount);
-  for (let arc = 0; arc < failures.length; arc++) failures[arc] = adoptions[graph.inSources[arc]];
+  for (let at = 0; at < tried.triedArcs.length; at++)
+    failures[tried.triedArcs[at]] = adoptions[tried.triedSources[at]];
 
   const most = Math.max(LEAST_SHARE, Math.floor(MOST_CANDIDATES / users.length));
   const neighbours = new Neighbours(graph, cascades);
@@ -97,8 +103,27 @@ export function evidenceOf(graph: Topology, cascades: Cascades): Evidence {
     likenessClock,
     slotArcs,
     failures,
+    ...tried,
     adoptions,
   };
+}
+
+function triedOf(
+  { nodeCount, inOffsets, inSources, outDegrees }: Topology,
+  adoptions: Uint32Array,
+): Pick<Evidence, 'triedStarts' | 'triedArcs' | 'triedSources'> {
+  const count = outDegrees.reduce((sum, arcs, node) => sum + (adoptions[node] > 0 ? arcs : 0), 0);
+  const [triedStarts, triedArcs, triedSources] = [nodeCount + 1, count, count].map(
+    (length) => new Uint32Array(length),
+  );
+  for (let node = 0, tried = 0; node < nodeCount; triedStarts[++node] = tried) {
+    for (let arc = inOffsets[node]; arc < inOffsets[node + 1]; arc++) {
+      if (adoptions[inSources[arc]] === 0) continue;
+      triedArcs[tried] = arc;
+      triedSources[tried++] = inSources[arc];
+    }
+  }
+  return { triedStarts, triedArcs, triedSources };
 }
 
 function earliestKept(others: Uint32Array, adoption: number, most: number): number {

@@ -38,7 +38,8 @@ export class Neighbours {
     const { inOffsets, inSources } = this.#graph;
     const { users } = this.#cascades;
     const { arcs, adoptions } = this;
-    const [first, latest] = [this.#first, this.#latest];
+    const first = this.#first;
+    const latest = this.#latest;
     const user = users[adoption];
     const end = inOffsets[user + 1];
     let count = 0;

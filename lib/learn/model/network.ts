@@ -18,7 +18,8 @@ export function networkOf({ nodeCount, arcCount, inOffsets, inSources, outDegree
   const classDegrees: Network['classDegrees'] = [];
   const classOf = new Uint16Array(nodeCount);
   for (let node = 0; node < nodeCount; node++) {
-    const [into, out] = [stepOf(inOffsets[node + 1] - inOffsets[node]), stepOf(outDegrees[node])];
+    const into = stepOf(inOffsets[node + 1] - inOffsets[node]);
+    const out = stepOf(outDegrees[node]);
     const key = 256 * into + out;
     if (!classes.has(key)) classes.set(key, classDegrees.push([logOf(into), logOf(out)]) - 1);
     classOf[node] = classes.get(key) as number;

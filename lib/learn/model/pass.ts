@@ -1,14 +1,17 @@
 /** One pass of expectation–maximisation. */
-import { closeRecords, fillSlots, sumArcs, updateArcVariance } from './arcs.ts';
+import { closeRecords, fillSlots, updateArcVariance } from './arcs.ts';
 import { ALIKE, Credit, INFLUENCE_DUE, LIKENESS_DUE, SQUARES } from './credit.ts';
 import { BINS, binOf, curvesOf, delayShares } from './delays.ts';
 
 import * as M from './model.ts';
+import { sumArcs } from './sum-arcs.ts';
 import { COUNT, EXPOSURE, SUMS, USER, updateFactor, VALUE, varianceOf } from './user-factor.ts';
 
 const [FEWEST_PASSES, MOST_PASSES] = [4, 50];
 /** The fit has settled when a pass moves the adoptions credited by less than this share of them. */
 const TOLERANCE = 0.002;
+/** With this many arcs and adoptions, a pass takes long, and the last percent is not worth several. */
+const [LARGE, LARGE_TOLERANCE] = [4e6, 0.01];
 /** A variance matters much less than the level does. */
 const WEIGHT_OF_VARIANCES = 0.05;
 /** Where causes are hard to tell apart, EM creeps. These lengthen its steps for the level, and between causes. */
@@ -17,9 +20,13 @@ const [MOST_HASTE, HASTE_OF_CAUSES] = [12, 2];
 const sumOf = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
 const within = (factor: number, most: number): number => Math.min(most, Math.max(1 / most, factor));
 
-export function hasSettled({ totals }: M.Model): boolean {
+export function hasSettled({ totals }: M.Model, { network, evidence }: M.Problem): boolean {
   const passes = totals[M.PASSES];
-  return passes >= MOST_PASSES || (passes >= FEWEST_PASSES && totals[M.CHANGE] < TOLERANCE);
+  const isLarge = network.arcCount + evidence.told.length > LARGE;
+  return (
+    passes >= MOST_PASSES ||
+    (passes >= FEWEST_PASSES && totals[M.CHANGE] < (isLarge ? LARGE_TOLERANCE : TOLERANCE))
+  );
 }
 
 export function runPass(problem: M.Problem, model: M.Model): void {
@@ -68,15 +75,14 @@ function updateArcs(problem: M.Problem, model: M.Model, credit: Credit): void {
     updateWatched(problem, model);
   }
   closeRecords(problem, model);
-  if (freedom === 'full') updateFactor(model.openness, sumArcs(problem, model, 'openness'), network);
-  const extras = { failed: new Float32Array(network.nodeCount), strays: new Float64Array(2) };
-  const sums = sumArcs(problem, model, 'sway', extras);
+  if (freedom === 'full') updateFactor(model.openness, sumArcs(problem, model, 'openness').sums, network);
+  const { sums, failed, strays } = sumArcs(problem, model, 'sway');
   if (freedom === 'scale') fitScale(model, sums);
   if (freedom === 'full') updateFactor(model.sway, sums, network);
   // The first pass measures these against strengths that are only a starting point.
   if (!isFirst) {
-    if (freedom === 'full') updateArcVariance(model, extras.strays);
-    updateCauses(problem, model, credit, extras.failed);
+    if (freedom === 'full') updateArcVariance(model, strays);
+    updateCauses(problem, model, credit, failed);
     updateWatched(problem, model);
   }
   fillSlots(problem, model);
@@ -105,7 +111,7 @@ function updateCauses(
   let likenessDue = credit.sums[LIKENESS_DUE];
   for (let item = 0; item + 1 < starts.length; item++) {
     for (let at = starts[item]; at < starts[item + 1]; at++) {
-      const strength = failed[users[at]] / evidence.adoptions[users[at]];
+      const strength = failed[users[at]];
       ended[binOf(end - ticks[at])] += strength;
       likenessDue += strength * (likenessClock[starts[item + 1] - 1] - likenessClock[at]);
     }

@@ -26,7 +26,7 @@ function bandOf(probability: number): number {
  */
 export function scoreItems(
   graph: Topology,
-  { cascades, likenessClock }: Evidence,
+  { cascades, likenessClock, triedArcs, triedSources }: Evidence,
   { activity, delays, totals }: Model,
   strengths: Float32Array,
   bands: Float64Array = new Float64Array(BAND * BAND_STARTS.length),
@@ -42,9 +42,9 @@ export function scoreItems(
   // Every try is first taken to fail. Those whose target adopted are put right below.
   const [allFail, allAlike, tries] = [0, 1, 2].map(() => new Float64Array(graph.nodeCount));
   for (let at = 0; at < users.length; at++) tries[users[at]] += watchedOf(at);
-  for (let arc = 0; arc < graph.arcCount; arc++) {
-    const source = graph.inSources[arc];
-    if (tries[source] === 0) continue;
+  for (let tried = 0; tried < triedArcs.length; tried++) {
+    const arc = triedArcs[tried];
+    const source = triedSources[tried];
     const probability = totals[INFLUENCE] * strengths[arc];
     allFail[source] += Math.log1p(-probability);
     allAlike[source] += totals[LIKENESS] * strengths[arc];

@@ -48,13 +48,16 @@ export function updateFactor(factor: UserFactor, sums: Float32Array, network: Ne
   let possible = USUAL_WEIGHT;
   for (let node = 0; node < nodeCount; node++) {
     const mean = users[USER * node + PRIOR];
-    const [count, exposure] = [sums[SUMS * node + COUNT], sums[SUMS * node + EXPOSURE]];
+    const count = sums[SUMS * node + COUNT];
+    const exposure = sums[SUMS * node + EXPOSURE];
+    const residual = count - mean * exposure;
     // A user with much data is still one draw from the prior.
     const weight = 1 / (1 + variance * mean * exposure);
     counts[classOf[node]] += weight * count;
     exposures[classOf[node]] += weight * exposure;
-    shared += weight * weight * ((count - mean * exposure) ** 2 - sums[SUMS * node + OWN_RESIDUAL]);
-    possible += (weight * mean) ** 2 * Math.max(0, exposure * exposure - sums[SUMS * node + OWN_EXPOSURE]);
+    shared += weight * weight * (residual * residual - sums[SUMS * node + OWN_RESIDUAL]);
+    possible +=
+      weight * weight * mean * mean * Math.max(0, exposure * exposure - sums[SUMS * node + OWN_EXPOSURE]);
   }
   const means = fitDegreeCurve(network, prior, counts, exposures);
   prior[COEFFICIENTS] = stepTowards(variance, shared / possible, LEAST_VARIANCE, MOST_VARIANCE);
