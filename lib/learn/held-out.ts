@@ -27,10 +27,11 @@ export function heldOutOf({ log, findings }: FitState, graph: Graph, previous?: 
       standardError: Math.sqrt((squares * some.length) / Math.max(1, some.length - 1)) / adoptions,
     };
   };
-  const rival = (name: Rival): HeldOut['noInfluence'] => ({
-    logLikelihood: sum(items, (item) => of(name, item)) / sum(items, sizeOf),
-    ...margin(items, (item) => learnt[item] - of(name, item)),
+  const rivalBy = (score: (item: number) => number): HeldOut['noInfluence'] => ({
+    logLikelihood: sum(items, score) / sum(items, sizeOf),
+    ...margin(items, (item) => learnt[item] - score(item)),
   });
+  const rival = (name: Rival): HeldOut['noInfluence'] => rivalBy((item) => of(name, item));
   // The learnt model can make much of a few odd arcs, and one probability is blind to degrees. Both are asked.
   const forwardLead = (item: number): number =>
     (learnt[item] - of('reversed', item) + of('singleProbability', item) - of('reversedSingle', item)) / 2;
@@ -56,7 +57,10 @@ export function heldOutOf({ log, findings }: FitState, graph: Graph, previous?: 
     noInfluence: rival('noInfluence'),
     singleProbability: scaled('singleProbability'),
     inverseInDegree: scaled('inverseInDegree'),
-    shuffled: scores.shuffled && rival('shuffled'),
+    // Busy users adopt early, which shuffling also undoes. So only the gains over no influence are compared.
+    shuffled:
+      scores.shuffled &&
+      rivalBy((item) => of('shuffled', item) - of('shuffledNoInfluence', item) + of('noInfluence', item)),
     direction: scores.reversed && margin(items, forwardLead),
     reversed: scores.reversed && rival('reversed'),
     previous: scores.previous && unseen.length > 0 ? onUnseen() : undefined,

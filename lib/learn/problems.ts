@@ -13,15 +13,18 @@ const MODELS: Record<Rival | 'learnt', Pick<Problem, 'freedom' | 'withLikeness'>
   singleProbability: { arcs: 'given', freedom: 'scale', withLikeness: false },
   inverseInDegree: { arcs: 'given', freedom: 'scale', withLikeness: false },
   shuffled: { arcs: 'given', freedom: 'full', withLikeness: true },
+  shuffledNoInfluence: { arcs: 'none', freedom: 'none', withLikeness: false },
   learnt: { arcs: 'given', freedom: 'full', withLikeness: true },
   previous: { arcs: 'given', freedom: 'none', withLikeness: true },
   reversed: { arcs: 'reversed', freedom: 'full', withLikeness: true },
   reversedSingle: { arcs: 'reversed', freedom: 'scale', withLikeness: false },
 };
 
+const isShuffled = (stage: Stage): boolean => stage.kind === 'test' && stage.model.startsWith('shuffled');
+
 export function cascadesFor(stage: Stage, log: TestedLog, items: Uint32Array): Cascades {
   const cascades = selectItems(log.cascades, items);
-  return stage.kind === 'test' && stage.model === 'shuffled' ? shuffled(cascades) : cascades;
+  return isShuffled(stage) ? shuffled(cascades) : cascades;
 }
 
 /** Poses each stage's problem. Stages that follow one another share their evidence where they can. */
@@ -42,7 +45,7 @@ export class Problems {
   of(stage: Stage, overall?: Float32Array): Problem {
     const model = stage.kind === 'test' ? stage.model : 'learnt';
     const { arcs, ...form } = MODELS[model];
-    const key = JSON.stringify({ ...stage, model: model === 'shuffled' ? model : arcs });
+    const key = JSON.stringify({ ...stage, model: [arcs, isShuffled(stage)] });
     if (!this.#data || key !== this.#key) {
       // The old evidence may go before the new is gathered.
       this.#data = undefined;

@@ -120,7 +120,9 @@ function tieWarnings({ log: { facts } }: FitState): Notice[] {
 
 function senderWarnings({ log: { facts }, findings }: FitState): Notice[] {
   if (facts.straySenders <= MANY_STRAYS * findings.credited.probability) return [];
-  const text = `${counted(facts.straySenders, 'row')} of the log name a sender with no arc to the adopter, and count as found alone.`;
+  const text =
+    `In ${counted(facts.straySenders, 'row')} of the log, the sender has no arc to the adopter, who counts as ` +
+    'finding the item alone. If that column does not hold senders, add --from-column none.';
   return [{ text }];
 }
 

@@ -28,19 +28,12 @@ export const learnShape = {
   csv: z.boolean().default(false).describe('Also write the probabilities as probabilities.csv'),
 };
 
-export const graphShape = z.object(readOptionsShape).pick({
-  undirected: true,
-  reverse: true,
-  sourceColumn: true,
-  targetColumn: true,
-  weightColumn: true,
-  labels: true,
-  header: true,
-  delimiter: true,
-  decimal: true,
-  encoding: true,
-  sheet: true,
-}).shape;
+/** About files that `learn` does not read, and probabilities that it replaces. */
+const UNUSED = ['idColumn', 'usersSheet', 'listColumn', 'listSheet', 'probabilityColumn'] as const;
+
+export const graphShape = Object.fromEntries(
+  Object.entries(readOptionsShape).filter(([key]) => !UNUSED.some((unused) => unused === key)),
+) as Omit<typeof readOptionsShape, (typeof UNUSED)[number]>;
 
 /** All that `learn` can be told, apart from how to run. */
 export const learnSettingsShape = { ...graphShape, ...logShape, ...learnShape };

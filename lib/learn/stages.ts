@@ -7,6 +7,7 @@ export type Rival =
   | 'singleProbability'
   | 'inverseInDegree'
   | 'shuffled'
+  | 'shuffledNoInfluence'
   | 'previous'
   | 'reversed'
   | 'reversedSingle';
@@ -59,7 +60,7 @@ export function stagesOf(graph: Graph, log: TestedLog, hasPrevious: boolean): St
   const models: (Rival | 'learnt')[] = ['noInfluence', 'singleProbability', 'inverseInDegree', 'learnt'];
   if (hasPrevious) models.push('previous');
   // Shuffling asks whether the order matters, which a log of senders has answered.
-  if (log.cascades.senders.length === 0) models.push('shuffled');
+  if (log.cascades.senders.length === 0) models.push('shuffled', 'shuffledNoInfluence');
   if (graph.reading.returnedArcs !== 'all') models.push('reversed', 'reversedSingle');
   return [
     ...foldsOf(graph, log).flatMap((fold) => models.map((model): Stage => ({ kind: 'test', fold, model }))),

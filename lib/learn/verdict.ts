@@ -8,7 +8,7 @@ export const CLEAR = 2;
 /** With fewer, standard errors mean little. */
 const FEWEST_ITEMS = 20;
 const FEWEST_ADOPTIONS = 500;
-/** If shuffling leaves all but this share of the gain, neighbours are merely alike. */
+/** If shuffling leaves all but this share of the gain, neighbours may be merely alike. */
 const LEAST_DUE_TO_ORDER = 0.1;
 /** A good fit rests on this many adoptions passed on, and predicts their number to within this share. */
 const GOOD_CREDITED = 1000;
@@ -29,8 +29,12 @@ export function calibrationTotals({ calibration }: HeldOut): { predicted: number
   return { predicted: total('predicted'), actual: total('actual') };
 }
 
+function orderMatters({ shuffled, noInfluence }: HeldOut): boolean {
+  return !shuffled || (leads(shuffled) && shuffled.lead >= LEAST_DUE_TO_ORDER * noInfluence.lead);
+}
+
 export function trustOf(figures: Figures): Trust {
-  const { heldOut, log } = figures;
+  const { heldOut, log, influence } = figures;
   if (!heldOut || log.items < FEWEST_ITEMS || log.adoptions < FEWEST_ADOPTIONS) return 'too-small';
   const { reversed, direction, noInfluence, shuffled = noInfluence } = heldOut;
   if (reversed && direction && trails(direction)) {
@@ -38,8 +42,9 @@ export function trustOf(figures: Figures): Trust {
     const gain = Math.min(noInfluence.lead, shuffled.lead) - reversed.lead;
     if (reversed.lead < 0 && gain > CLEAR * reversed.standardError) return 'reversed';
   }
-  if (!leads(noInfluence) || !leads(shuffled)) return 'no-influence';
-  if (shuffled.lead < LEAST_DUE_TO_ORDER * noInfluence.lead) return 'no-influence';
+  if (!leads(noInfluence)) return 'no-influence';
+  // Shuffling also leaves a cascade of two friends much as it was, so on its own it only raises a doubt.
+  if (!orderMatters(heldOut) && influence.likenessShare > influence.share) return 'no-influence';
   return doubtsOf(figures, heldOut).length > 0 ? 'rough' : 'good';
 }
 
@@ -51,6 +56,7 @@ function doubtsOf({ influence, log }: Figures, heldOut: HeldOut): string[] {
       `They rest on only ${counted(credited, 'adoption')} that neighbours passed on.`,
     Math.abs(predicted - actual) > GOOD_ERROR * actual &&
       `On unseen items they predicted ${whole(predicted)} such adoptions, and there were ${whole(actual)}.`,
+    !orderMatters(heldOut) && 'The order of the adoptions says little, so neighbours may be merely alike.',
     [heldOut.singleProbability, heldOut.inverseInDegree].some(trails) &&
       'A simple rule explains unseen items better than they do.',
   ].filter((doubt) => doubt !== false);
@@ -102,7 +108,7 @@ export function verdictOf(fit: Figures & Pick<Fit, 'trust' | 'graph'>): Verdict 
     trust === 'good'
       ? 'The probabilities can be trusted for planning: they passed the test on items that they were not learnt from.'
       : [
-          'The influence is clear, but take the probabilities as rough.',
+          'Neighbours clearly matter, but take the probabilities as rough.',
           ...doubtsOf(fit, heldOut as HeldOut),
         ].join(' ');
   return { headline: `Neighbours caused ${percent(influence.share)} of the adoptions.`, advice };

@@ -10,8 +10,8 @@ import {
 } from '../campaign/schema.ts';
 import { openSources } from '../formats/source.ts';
 import type { Graph } from '../graph/graph.ts';
-import { type LearnProgress, learnOn } from '../learn/learn.ts';
-import { type LogInput, openLog } from '../learn/log/scan-log.ts';
+import type { LearnProgress } from '../learn/learn.ts';
+import type { LogInput } from '../learn/log/scan-log.ts';
 import type { Learning, LearnResult } from '../learn/result.ts';
 import { type LogSettings, logShape } from '../learn/settings.ts';
 import {
@@ -43,11 +43,20 @@ export async function withLearntSession<T>(
   let learnt: Learning;
   const learnFirst = async (campaign: Campaign): Promise<Graph> => {
     const name = spellingOf(campaign);
-    if ((statedProbability(campaign) ?? 'column') !== 'column' || options.triggering)
+    if (
+      (statedProbability(campaign) ?? 'column') !== 'column' ||
+      campaign.probabilityColumn ||
+      options.triggering
+    )
       throw new InputError(
-        `${name('log')} has no effect where ${name('probability')} sets other probabilities.`,
+        `${name('log')} has no effect where ${name('probability')} or a column sets other probabilities.`,
       );
     const startedAt = Date.now();
+    // Loaded on demand, so that a run with no log does not wait for them.
+    const [{ learnOn }, { openLog }] = await Promise.all([
+      import('../learn/learn.ts'),
+      import('../learn/log/scan-log.ts'),
+    ]);
     const reading = { ...readOptionsOf(campaign), signal };
     const sources = await openLog(log, input, open);
     const graph = await openGraph(input, reading, open);

@@ -8,14 +8,17 @@ const blocks = (page, language) =>
     .filter(([, kind]) => kind === language)
     .map(([, , code]) => code);
 
-it.each(['walkthrough.md', 'report.md'])('runs the commands of %s as written', async (page) => {
-  const cwd = folderWith();
-  cpSync('examples', join(cwd, 'examples'), { recursive: true });
-  const commands = blocks(page, 'sh');
-  expect(commands).not.toEqual([]);
-  const { status, stderr } = await shell(commands.join(''), { cwd });
-  expect(status, stderr).toBe(0);
-});
+it.each(['walkthrough.md', 'learning.md', 'report.md'])(
+  'runs the commands of %s as written',
+  async (page) => {
+    const cwd = folderWith();
+    cpSync('examples', join(cwd, 'examples'), { recursive: true });
+    const commands = blocks(page, 'sh');
+    expect(commands).not.toEqual([]);
+    const { status, stderr } = await shell(commands.join(''), { cwd });
+    expect(status, stderr).toBe(0);
+  },
+);
 
 it('quotes the example files as they are', () => {
   const quoted = [...blocks('walkthrough.md', 'csv'), ...blocks('walkthrough.md', 'yaml')];

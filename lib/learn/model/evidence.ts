@@ -72,7 +72,6 @@ export function evidenceOf(graph: Topology, cascades: Cascades): Evidence {
         arcs[used] = arcs[place];
         causes[used++] = causes[place];
         arcs[place] = neighbours.arcs[found];
-
         causes[place] = other;
         if (sent) told[at] = FIRST_CANDIDATE;
       }

@@ -2,7 +2,6 @@
 import { closeRecords, fillSlots, updateArcVariance } from './arcs.ts';
 import { ALIKE, Credit, INFLUENCE_DUE, LIKENESS_DUE, SQUARES } from './credit.ts';
 import { BINS, binOf, curvesOf, delayShares } from './delays.ts';
-
 import * as M from './model.ts';
 import { sumArcs } from './sum-arcs.ts';
 import { COUNT, EXPOSURE, SUMS, USER, updateFactor, VALUE, varianceOf } from './user-factor.ts';

@@ -47,12 +47,12 @@ ${
 <p class="note">${withFlags(OBSERVATIONAL)}</p>`;
 }
 
-function probabilitiesCard({ influence, probabilities, graph }: Fit): Card {
+function probabilitiesCard({ influence, probabilities, graph, log }: Fit): Card {
   const { share, likenessShare, afterNeighbour, defaultShare } = influence;
   const body = html`<p>A neighbour had the item already in ${percent(afterNeighbour)} of the adoptions. Once coincidence is
 allowed for, ${percent(share)} are credited to neighbours, and ${percent(likenessShare)} are put down to their being alike.
 The default guess of 1/in-degree would have them cause
-${percent(defaultShare)}.</p>
+${counted(defaultShare * log.adoptions, 'adoption')}, against ${whole(share * log.adoptions)} credited.</p>
 ${factsTable([
   ['Arcs', `${whole(graph.arcs)}, of which ${percent(probabilities.triedArcs / graph.arcs)} were tried`],
   ['Mean probability', chance(probabilities.mean)],

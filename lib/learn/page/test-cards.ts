@@ -42,7 +42,7 @@ export function likelihoodCard(heldOut: HeldOut): Card {
     `${nats(margin.lead)} ± ${nats(margin.standardError)}`,
   ]);
   const body = html`<p>On ${counted(heldOut.items, 'item')} that it was not learnt from, the model clearly beats
-${['none', 'one', 'two', 'all'][beaten]} of three simple ones. A longer bar explains those items better than no influence does.</p>
+${['none of the', 'one of the', 'two of the', 'all'][beaten]} three simple ones. Each bar is how much better a model explains those items than no influence does.</p>
 ${barChart('The gain in log-likelihood over no influence, for each adoption', bars)}
 ${figuresTable('Held-out likelihood', ['Model', 'Log-likelihood', 'Lead of learnt'], [['Learnt', nats(logLikelihood), ''], ...rows])}
 <p class="note">The figures are log-likelihoods for each adoption. Each simple model has its best scale.</p>`;

@@ -34,6 +34,3 @@ export function fitText({ fit, files }: LearnResult, folder: string): string {
   ].filter((line) => typeof line === 'string');
   return `${lines.map(printable).join('\n')}\n`;
 }
-
-/** Ends the summary of a run that learnt first. */
-export const fitRow = (folder: string): string => `${printable(row('Fit', join(folder, 'fit.html')))}\n`;

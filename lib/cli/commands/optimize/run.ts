@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { logShape } from '../../../learn/settings.ts';
 import { withLearntSession } from '../../../optimize/learn-first.ts';
 import { optimizeIn, withFit } from '../../../optimize/optimize.ts';
@@ -10,9 +11,9 @@ import { checkOutFolder, runOptionsOf } from '../../flags/run.ts';
 import { interruptible } from '../../interrupt.ts';
 import { openInput } from '../../open-input.ts';
 import { withProgress } from '../../progress.ts';
-import { summaryOf, warningsOf } from '../../summary.ts';
+import { row, summaryOf, warningsOf } from '../../summary.ts';
+import { printable } from '../../terminal.ts';
 import { learningProgress } from '../learn/progress.ts';
-import { fitRow } from '../learn/summary.ts';
 import { lastRunIn, readPrevious } from './previous.ts';
 
 type Flags = Record<string, unknown> & { out: string; previous?: string; dryRun?: boolean };
@@ -37,18 +38,17 @@ export async function runOptimize(graph: string, flags: Flags): Promise<void> {
     }
     const optimized = (onProgress: SessionOptions['onProgress']): Promise<OptimizeResult> =>
       withLearntSession(graph, campaign, { ...options, onProgress }, async (session, learnt) => {
+        // The report names the graph that it is about, and with which its command repeats the run.
+        const named = learnt ? { ...session, graphName: join(out, 'graph.csr') } : session;
         const earlier =
-          previous === undefined ? lastRunIn(out, graph) : readPrevious(previous, session, signal);
-        return withFit(await optimizeIn(session, { ...options, onProgress }, await earlier), learnt);
+          previous === undefined ? lastRunIn(out, named.graphName) : readPrevious(previous, session, signal);
+        return withFit(await optimizeIn(named, { ...options, onProgress }, await earlier), learnt);
       });
     const result = await withProgress(quiet, optimized);
     await writeResult(result, out, { signal });
     const { report } = result;
+    const fitRow = learning.log ? `${printable(row('Fit', join(out, 'fit.html')))}\n` : '';
     process.stderr.write(warningsOf(report.warnings));
-    process.stdout.write(
-      json
-        ? `${JSON.stringify(report, null, 2)}\n`
-        : summaryOf(report, out) + (learning.log ? fitRow(out) : ''),
-    );
+    process.stdout.write(json ? `${JSON.stringify(report, null, 2)}\n` : summaryOf(report, out) + fitRow);
   });
 }
