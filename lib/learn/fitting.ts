@@ -18,7 +18,7 @@ import { inverseInDegrees } from './model/network.ts';
 import { hasSettled, runPass } from './model/pass.ts';
 import { BAND, BAND_STARTS, scoreItems } from './model/score.ts';
 import { cascadesFor, Problems } from './problems.ts';
-import { heldOutItems, type Rival, type Stage, sampleSize, stagesOf, type TestedLog } from './stages.ts';
+import { heldOutItems, type Rival, type Stage, stagesOf, type TestedLog, testedItems } from './stages.ts';
 
 /** What the finished stages have found. */
 export interface Findings {
@@ -61,7 +61,7 @@ export function newFitState(log: Log, previous?: Graph): FitState {
   const bands = new Float64Array(BAND * BAND_STARTS.length);
   const counts = { alike: 0, afterNeighbour: 0, defaultCredited: 0, triedArcs: 0 };
   const findings = { scores: {}, scales: {}, bands, delays: new Float64Array(), columns: {}, credited: {} };
-  const tested = previous ? log.hashes.length : sampleSize(log);
+  const tested = testedItems(log, previous === undefined);
   return { log: { ...log, tested }, stage: 0, findings: { ...findings, ...counts } };
 }
 

@@ -23,14 +23,25 @@ const TEST_WORK = 5e5;
 const ARCS_AN_ADOPTION = 4;
 
 /** A large log is tested on a sample of its items, with this many adoptions, and no fewer items than this. */
-const [SAMPLE_ADOPTIONS, SAMPLE_ITEMS] = [5e5, 1000];
+const [SAMPLE_ADOPTIONS, SAMPLE_ITEMS] = [5e5, 30];
+/** An item that is vast, and much of the log, would take most of the test's time and decide its result. */
+const [VAST_ADOPTIONS, VAST_SHARE] = [1e5, 1 / 15];
 
-/** A log, of which the first `tested` items take part in the test. Their order is as good as random. */
-export type TestedLog = Log & { tested: number };
+/** A log, with a 1 for each item that takes part in the test. */
+export type TestedLog = Log & { tested: Uint8Array };
 
-export function sampleSize({ cascades: { starts }, hashes }: Log): number {
-  const enough = starts.findIndex((start, item) => start >= SAMPLE_ADOPTIONS && item >= SAMPLE_ITEMS);
-  return enough < 0 ? hashes.length : enough;
+/** The items' order is as good as random, so the first ones are a sample. */
+export function testedItems({ cascades: { starts, users } }: Log, sampled: boolean): Uint8Array {
+  const tested = new Uint8Array(starts.length - 1);
+  for (let item = 0, items = 0, adoptions = 0; item < tested.length; item++) {
+    if (sampled && adoptions >= SAMPLE_ADOPTIONS && items >= SAMPLE_ITEMS) break;
+    const size = starts[item + 1] - starts[item];
+    if (size > Math.max(VAST_ADOPTIONS, VAST_SHARE * users.length)) continue;
+    tested[item] = 1;
+    items++;
+    adoptions += size;
+  }
+  return tested;
 }
 
 /** An item is in the same fold in every log. */
@@ -42,16 +53,16 @@ export function itemsWhere({ hashes }: Log, test: (item: number) => boolean): Ui
 
 export function itemsOf(log: TestedLog, stage: Stage): Uint32Array {
   if (stage.kind === 'test')
-    return itemsWhere(log, (item) => item < log.tested && foldOf(log.hashes[item]) !== stage.fold);
+    return itemsWhere(log, (item) => log.tested[item] === 1 && foldOf(log.hashes[item]) !== stage.fold);
   return itemsWhere(log, (item) => stage.kind === 'final' || log.itemTopics[item] === stage.topic);
 }
 
 export function heldOutItems(log: TestedLog, folds: readonly number[]): Uint32Array {
-  return itemsWhere(log, (item) => item < log.tested && folds.includes(foldOf(log.hashes[item])));
+  return itemsWhere(log, (item) => log.tested[item] === 1 && folds.includes(foldOf(log.hashes[item])));
 }
 
 export function foldsOf(graph: Graph, log: TestedLog): number[] {
-  const present = [...new Set(log.hashes.subarray(0, log.tested).map(foldOf))].sort();
+  const present = [...new Set(log.hashes.filter((_, item) => log.tested[item]).map(foldOf))].sort();
   const work = log.cascades.users.length + graph.arcCount / ARCS_AN_ADOPTION;
   return present.length > 1 ? present.slice(0, Math.max(1, Math.floor(TEST_WORK / work))) : [];
 }

@@ -3,29 +3,31 @@
  * adoption not been seen (collapsed variational Bayes; Asuncion, Welling, Smyth and Teh 2009). Otherwise a
  * coincidence would raise its own arc's probability, and then count as proof of it.
  */
-import { runEnd } from './cascades.ts';
+
 import { BINS, curvesOf, type DelayCurves } from './delays.ts';
-import { FIRST_CANDIDATE, OPEN } from './evidence.ts';
+import { FIRST_CANDIDATE, isOpener, OPEN, shareRunEnd } from './evidence.ts';
 import { likenessRate } from './likeness.ts';
 import * as M from './model.ts';
 import { AHEAD, prefetch } from './prefetch.ts';
 import { COUNT, EXPOSURE, LEVERAGE, OWN_RESIDUAL, SUMS, USER, VALUE } from './user-factor.ts';
 
-/** Keeps a run's share found alone from sticking at 0. */
-const PRIOR_ALONE = 0.1;
+/** The mean share found alone weighs as much as this many of a run's own adoptions. */
+const PRIOR_ADOPTIONS = 1;
 
 /**
  * The adoptions credited to likeness; the sum of the squares of each adoption's credit to neighbours; and what
  * the candidates should have led to by each cause, at a weight of 1.
  */
 export const [ALIKE, SQUARES, INFLUENCE_DUE, LIKENESS_DUE] = [0, 1, 2, 3];
+/** The runs, and the sum of their shares found alone. */
+const [RUNS, RUN_SHARES] = [4, 5];
 
 export class Credit {
   /** By bin: the adoptions credited to influence, and the weight of the tries that another cause cut short. */
   readonly passedOn: Float64Array = new Float64Array(BINS);
   readonly cutShort: Float64Array = new Float64Array(BINS);
   /** Indexed by `ALIKE` and the rest. */
-  readonly sums: Float64Array = new Float64Array(4);
+  readonly sums: Float64Array = new Float64Array(RUN_SHARES + 1);
   readonly activitySums: Float32Array;
   readonly #problem: M.Problem;
   readonly #model: M.Model;
@@ -54,6 +56,7 @@ export class Credit {
     let exposure = 0;
     for (let item = 0; item + 1 < starts.length; item++)
       exposure += this.#shareItem(starts[item], starts[item + 1], everybody);
+    this.#model.totals[M.ALONE_SHARE] = (this.sums[RUN_SHARES] + 1) / (this.sums[RUNS] + 1);
     const sums = this.activitySums;
     for (let at = EXPOSURE; at < sums.length; at += SUMS) sums[at] = Math.max(0, sums[at] + exposure);
   }
@@ -69,7 +72,7 @@ export class Credit {
     let waiting = everybody;
     let exposure = 0;
     for (let from = first, to = first; from < last; from = to) {
-      to = runEnd(from, last);
+      to = shareRunEnd(this.#problem.evidence, first, from, last);
       let alone = 0;
       for (let at = from; at < to; at++) {
         if (at % AHEAD === 0) this.#prefetch(at);
@@ -90,7 +93,11 @@ export class Credit {
         sums[SUMS * user + OWN_RESIDUAL] += own * own;
         sums[SUMS * user + EXPOSURE] += exposure;
       }
-      aloneShares.fill((alone + PRIOR_ALONE) / (to - from + PRIOR_ALONE), from, to);
+      if (isOpener(this.#problem.evidence, first, from)) continue;
+      const usual = PRIOR_ADOPTIONS * this.#model.totals[M.ALONE_SHARE];
+      aloneShares.fill((alone + usual) / (to - from + PRIOR_ADOPTIONS), from, to);
+      this.sums[RUNS]++;
+      this.sums[RUN_SHARES] += alone / (to - from);
     }
     for (let at = first; at < last; at++) sums[SUMS * users[at] + EXPOSURE] -= exposure;
     return exposure;

@@ -1,7 +1,7 @@
 /** What a log says about each arc. A try is an adoption by an arc's source that its target had yet to make. */
 import type { Topology } from '../../graph/csr-file.ts';
 import { grown } from '../../sampling/sets.ts';
-import { type Cascades, UNTOLD } from './cascades.ts';
+import { type Cascades, runEnd, UNTOLD } from './cascades.ts';
 import { binOf } from './delays.ts';
 import { fillLikenessClock } from './likeness.ts';
 import { Neighbours } from './neighbours.ts';
@@ -106,6 +106,14 @@ export function evidenceOf(graph: Topology, cascades: Cascades): Evidence {
     adoptions,
   };
 }
+
+/** Somebody had to find the item first, so that says nothing of how many others find it alone. */
+export const isOpener = ({ candidateStarts }: Evidence, first: number, adoption: number): boolean =>
+  adoption === first && candidateStarts[first] === candidateStarts[first + 1];
+
+/** The end of a run of adoptions that have one share found alone. The opener is a run of its own. */
+export const shareRunEnd = (evidence: Evidence, first: number, from: number, last: number): number =>
+  isOpener(evidence, first, from) ? from + 1 : runEnd(from, last);
 
 function triedOf(
   { nodeCount, inOffsets, inSources, outDegrees }: Topology,

@@ -55,6 +55,8 @@ export const [CREDIT, SQUARED_CREDIT, CANDIDATE_TRIES] = [5, 6, 7];
 export const [PASSES, BOOST, RESCALE, ARC_VARIANCE, CHANGE] = [0, 1, 2, 3, 4];
 /** Also in `totals`: the weights of the two causes, and the adoptions credited to each. */
 export const [INFLUENCE, LIKENESS, PASSED_ON, ALIKE] = [5, 6, 7, 8];
+/** Also in `totals`: the mean over the runs of the share found alone. */
+export const ALONE_SHARE = 9;
 
 /** No arc is certain, so that one failure cannot make a log impossible. */
 export const MOST_PROBABLE = 0.99;
@@ -62,7 +64,8 @@ export const MOST_PROBABLE = 0.99;
 const LEAST_PRIOR_TRIES = 2;
 
 export function newModel({ network: { nodeCount }, evidence, freedom, withLikeness }: Problem): Model {
-  const totals = new Float64Array(ALIKE + 1);
+  const totals = new Float64Array(ALONE_SHARE + 1);
+  totals[ALONE_SHARE] = 1;
   totals[INFLUENCE] = 1;
   totals[LIKENESS] = withLikeness ? 0.1 : 0;
   totals[BOOST] = totals[RESCALE] = 1;

@@ -1,8 +1,8 @@
 /** How well a fitted model explains items that it has not seen. It is never told who sent what. */
 import type { Topology } from '../../graph/csr-file.ts';
-import { runEnd } from './cascades.ts';
+
 import { binOf, curvesOf } from './delays.ts';
-import type { Evidence } from './evidence.ts';
+import { type Evidence, shareRunEnd } from './evidence.ts';
 import { likenessRate } from './likeness.ts';
 import { INFLUENCE, LIKENESS, type Model } from './model.ts';
 import { Neighbours } from './neighbours.ts';
@@ -26,11 +26,12 @@ function bandOf(probability: number): number {
  */
 export function scoreItems(
   graph: Topology,
-  { cascades, likenessClock, triedArcs, triedSources }: Evidence,
+  evidence: Evidence,
   { activity, delays, totals }: Model,
   strengths: Float32Array,
   bands: Float64Array = new Float64Array(BAND * BAND_STARTS.length),
 ): Float64Array {
+  const { cascades, likenessClock, triedArcs, triedSources } = evidence;
   const { starts, users, ticks, pace, end } = cascades;
   const { density, elapsed } = curvesOf(delays);
   const watchedOf = (adoption: number): number => elapsed[binOf(end - ticks[adoption])];
@@ -61,7 +62,7 @@ export function scoreItems(
       likenessClock[starts[item + 1] - 1] - likenessClock[adoption];
     let waiting = everybody;
     for (let from = starts[item], to = from; from < starts[item + 1]; from = to) {
-      to = runEnd(from, starts[item + 1]);
+      to = shareRunEnd(evidence, starts[item], from, starts[item + 1]);
       const [alone, passed]: number[][] = [[], []];
       const candidates: { at: number; probability: number; hazard: number; shown: number }[] = [];
       for (let at = from; at < to; at++) {
