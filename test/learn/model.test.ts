@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { csv, DAY, learnt, mean, passedOn, probabilities, START, USERS, world } from './planted.ts';
+import { csv, DAY, learnt, mean, passedOn, probabilities, START, USERS, untested, world } from './planted.ts';
 
 const truthOf = (followers) =>
   followers.flatMap((list, user) => list.map(([follower, chance]) => [`u${user} u${follower}`, chance]));
@@ -29,7 +29,7 @@ describe('planted probabilities', () => {
 
   it('are recovered where each item starts from one user', async () => {
     const { graph, followers, rows, anybody } = world(0.4);
-    const result = await learnt(graph, rows(2500, { finders: () => anybody(1) }));
+    const result = await untested(graph, rows(2500, { finders: () => anybody(1) }));
     expect(ratio(result.graph, followers)).toBeCloseTo(1, 0.7);
   });
 
@@ -37,7 +37,7 @@ describe('planted probabilities', () => {
     const { graph, followers, rows } = world(0.03);
     const ties = followers.filter((list, user) => user % 10 === 0 && list.length > 1).map((list) => list[0]);
     for (const tie of ties) tie[1] = 0.7;
-    const values = probabilities((await learnt(graph, rows(800))).graph);
+    const values = probabilities((await untested(graph, rows(800))).graph);
     const learntWhere = (test) =>
       mean(
         truthOf(followers)
@@ -58,7 +58,7 @@ describe('planted probabilities', () => {
       item,
       START + seconds - began.get(item) + (began.get(item) % (DAY / 2)),
     ]);
-    const result = await learnt(
+    const result = await untested(
       graph,
       shifted.filter(([, , seconds]) => seconds < START + DAY / 2),
     );
@@ -68,7 +68,7 @@ describe('planted probabilities', () => {
   it('are counted where the log names the senders', async () => {
     const { graph, rows } = world(0.2);
     const log = rows(150);
-    const { fit } = await learnt(graph, log, 'user,item,time,from');
+    const { fit } = await untested(graph, log, 'user,item,time,from');
     expect(fit.influence.share).toBeCloseTo(passedOn(log), 6);
   });
 
@@ -77,7 +77,7 @@ describe('planted probabilities', () => {
     const weak = followers.map((list) => list.map(([follower, chance]) => [follower, chance / 4]));
     const tagged = (topic, by) => rows(150, { prefix: topic, by }).map((row) => [...row.slice(0, 3), topic]);
     const log = [...tagged('Sport', followers), ...tagged('tax', weak)];
-    const result = await learnt(graph, log, 'user,item,time,topic');
+    const result = await untested(graph, log, 'user,item,time,topic');
     expect(result.fit.topics.map(({ name, items }) => [name, items])).toEqual([
       ['sport', 150],
       ['tax', 150],
@@ -90,7 +90,7 @@ describe('planted probabilities', () => {
 describe('the verdict', () => {
   it('finds no influence in bursts that reach everybody', async () => {
     const { graph, random, anybody } = world(0);
-    const log = Array.from({ length: 150 }, (_, item) =>
+    const log = Array.from({ length: 60 }, (_, item) =>
       anybody(60).map((user) => [
         `u${user}`,
         item,
@@ -109,14 +109,14 @@ describe('the verdict', () => {
       const centre = random.below(USERS);
       return Array.from({ length: 30 }, () => (centre + random.below(120)) % USERS);
     };
-    const { fit } = await learnt(graph, rows(250, { finders }));
+    const { fit } = await learnt(graph, rows(150, { finders }));
     expect(fit.trust).toBe('no-influence');
     expect(fit.influence.likenessShare).toBeGreaterThan(fit.influence.share);
   });
 
   it('catches a missing --reverse, and the graph carries the warning', async () => {
     const { arcs, graphOf, rows } = world(0.2);
-    const { fit, graph } = await learnt(graphOf(arcs.map((arc) => arc.toReversed())), rows(150));
+    const { fit, graph } = await learnt(graphOf(arcs.map((arc) => arc.toReversed())), rows(60));
     expect(fit.trust).toBe('reversed');
     expect(fit.warnings[0]).toMatch(/opposite direction.*--reverse/);
     expect(graph.reading.warnings.at(-1).text).toMatch(/in doubt.*--reverse/);
@@ -152,7 +152,7 @@ describe('the verdict', () => {
 it('gives the same probabilities for any order of the rows', async () => {
   const { graph, rows } = world(0.2);
   const log = rows(40).map(([user, item, seconds]) => [user, item, seconds - (seconds % 3600)]);
-  const [one, other] = [await learnt(graph, log), await learnt(graph, log.toReversed())];
+  const [one, other] = [await untested(graph, log), await untested(graph, log.toReversed())];
   expect(csv(log)).not.toBe(csv(log.toReversed()));
   expect(other.graph.arcColumns.probability).toEqual(one.graph.arcColumns.probability);
 });

@@ -1,6 +1,9 @@
 /** Logs from known probabilities. */
 import { idOf } from '../../lib/graph/ids.ts';
 import { graphFromArcs, learn, memorySource } from '../../lib/index.ts';
+import { advanceFit, newFitState } from '../../lib/learn/fitting.ts';
+import { readLog } from '../../lib/learn/log/read-log.ts';
+import { resultOf } from '../../lib/learn/result.ts';
 import { Random } from '../../lib/sampling/random.ts';
 import { cascade, plant } from '../../scripts/example-log.ts';
 
@@ -39,6 +42,14 @@ export const csv = (rows, header = 'user,item,time') =>
   `${[header, ...rows.map((row) => row.slice(0, header.split(',').length))].join('\n')}\n`;
 
 export const learnt = (graph, rows, header, settings) => learn(graph, [source(csv(rows, header))], settings);
+
+/** Holds no items out, which makes it many times faster. */
+export async function untested(graph, rows, header) {
+  const state = newFitState(await readLog([source(csv(rows, header))], graph, {}));
+  state.log.tested.fill(0);
+  await advanceFit(state, { graph });
+  return resultOf(state, { graph, graphName: 'graph', startedAt: 0 });
+}
 
 export const passedOn = (rows) => rows.filter((row) => row[3] !== '').length / rows.length;
 

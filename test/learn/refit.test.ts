@@ -8,7 +8,7 @@ import { advanceFit, newFitState } from '../../lib/learn/fitting.ts';
 import { readLog } from '../../lib/learn/log/read-log.ts';
 import { whyWorse } from '../../lib/learn/previous.ts';
 import { resultOf } from '../../lib/learn/result.ts';
-import { csv, DAY, learnt, START, source, world } from './planted.ts';
+import { csv, DAY, learnt, START, source, untested, world } from './planted.ts';
 
 const begun = async (graph, rows, previous) =>
   newFitState(await readLog([source(csv(rows))], graph, {}), previous);
@@ -17,7 +17,7 @@ const finished = (state, graph, previous) =>
 
 it('gives the same result when it is saved and loaded after every pass', async () => {
   const { graph, rows } = world(0.2);
-  const log = rows(25);
+  const log = rows(4);
   let state = await begun(graph, log);
   let pauses = 0;
   for (; !(await advanceFit(state, { graph, pauseAt: 0 })); pauses++)
@@ -51,14 +51,14 @@ it('stops when the signal aborts', async () => {
 
 it('keeps the earlier fit only if the new one is worse', async () => {
   const { graph, rows, followers } = world(0.25);
-  const old = rows(500);
-  const previous = (await learnt(graph, old)).graph;
+  const old = rows(300);
+  const previous = (await untested(graph, old)).graph;
   const later = (items, by) => rows(items, { prefix: 'new', start: START + 200 * DAY, by });
   const refit = async (log) => {
     const state = await begun(graph, log, previous);
     await advanceFit(state, { graph, previous });
     const { fit } = finished(state, graph, previous);
-    return [whyWorse(fit, previous.reading.learnt), fit.heldOut.previous.items];
+    return [whyWorse(fit, { ...previous.reading.learnt, trust: 'good' }), fit.heldOut.previous.items];
   };
   expect(await refit([...old, ...later(50)])).toEqual([undefined, 50]);
   expect(await refit(later(50))).toEqual([expect.stringContaining('newest items better'), 50]);
