@@ -1,7 +1,7 @@
 /** The packaged deployment, running on loopback. */
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
-import { CreateBucketCommand } from '@aws-sdk/client-s3';
+import { CreateBucketCommand, type S3Client } from '@aws-sdk/client-s3';
 import { SQSClient } from '@aws-sdk/client-sqs';
 import { Bucket } from '../lib/store/s3-bucket.ts';
 import { createS3Client } from '../lib/store/s3-client.ts';
@@ -9,7 +9,7 @@ import { EventBus } from './event-bus.ts';
 import { Executions } from './executions.ts';
 import { Functions } from './functions.ts';
 import { Gateway } from './gateway.ts';
-import { createHttpApi } from './http-api.ts';
+import { createHttpApi, type Throttle } from './http-api.ts';
 import { Queues } from './queues.ts';
 import { BUCKET, type FunctionSpec, type Json, REGION, Template } from './template.ts';
 
@@ -32,16 +32,23 @@ export interface LocalCloud {
   executions: Executions;
   queues: Queues;
   bus: EventBus;
+  /** The API's, which applies as soon as it is changed. */
+  throttle: Throttle;
   stop(): Promise<void>;
+}
+
+export function s3ClientAt(endpoint: string): S3Client {
+  return createS3Client({ endpoint, region: REGION, credentials: CREDENTIALS, forcePathStyle: true });
 }
 
 /** An S3 server with an empty bucket, and nothing else yet. */
 export async function startStorage(
   port = 0,
+  s3Endpoint?: string,
 ): Promise<{ gateway: Gateway; endpoint: string; bucket: Bucket }> {
   const gateway = new Gateway();
-  const endpoint = await gateway.listen(port);
-  const client = createS3Client({ endpoint, region: REGION, credentials: CREDENTIALS, forcePathStyle: true });
+  const endpoint = await gateway.listen(port, s3Endpoint);
+  const client = s3ClientAt(endpoint);
   await client.send(new CreateBucketCommand({ Bucket: BUCKET }));
   return { gateway, endpoint, bucket: new Bucket(client, BUCKET) };
 }
@@ -73,7 +80,8 @@ export async function startCloud({ port = 0, configure }: CloudOptions = {}): Pr
     return { FailedEntryCount: 0 };
   };
   const routes = Object.values(template.ofType('ApiGatewayV2::Route')).map(({ RouteKey }: Json) => RouteKey);
-  const api = createHttpApi(routes, functions).listen(port && port + 1, '127.0.0.1');
+  const throttle = template.ofType('ApiGatewayV2::Stage').HttpApiStage.DefaultRouteSettings;
+  const api = createHttpApi(routes, throttle, functions).listen(port && port + 1, '127.0.0.1');
   await once(api, 'listening');
   for (const mapping of Object.values(template.ofType('Lambda::EventSourceMapping')))
     queues.feed(mapping, functions);
@@ -94,5 +102,5 @@ export async function startCloud({ port = 0, configure }: CloudOptions = {}): Pr
     api.close().closeAllConnections();
     await gateway.close();
   };
-  return { environment, bucket, template, gateway, functions, executions, queues, bus, stop };
+  return { environment, bucket, template, gateway, functions, executions, queues, bus, throttle, stop };
 }

@@ -2,10 +2,16 @@
  * The one endpoint of all AWS calls. S3 and SQS go to the third-party server. The few operations of other
  * services are answered here, and S3's writes become events.
  */
-import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
+import {
+  request as httpRequest,
+  type IncomingHttpHeaders,
+  type IncomingMessage,
+  type ServerResponse,
+} from 'node:http';
 import { json } from 'node:stream/consumers';
 import { buildApp } from 'fauxqs';
 import { ServiceError } from './executions.ts';
+import { StrictS3 } from './strict-s3.ts';
 import type { Json } from './template.ts';
 
 const MAX_OBJECT_BYTES = 2 ** 31 - 1;
@@ -36,9 +42,14 @@ export class Gateway {
     undefined;
   /** By the first part of a call's target. */
   readonly services: Record<string, (operation: string, input: Json) => Json> = {};
-  readonly #server: ReturnType<typeof buildApp> = buildApp({ logger: false });
+  readonly #s3: StrictS3 = new StrictS3();
+  readonly #server: ReturnType<typeof buildApp> = buildApp({
+    logger: false,
+    stores: { s3Store: this.#s3.store } as Json,
+  });
 
-  async listen(port: number): Promise<string> {
+  /** With `s3Endpoint`, S3's calls go on to that server, and raise no events. */
+  async listen(port: number, s3Endpoint?: string): Promise<string> {
     const server = this.#server;
     server.removeContentTypeParser(['*', '']);
     server.addContentTypeParser(
@@ -49,6 +60,16 @@ export class Gateway {
     server.addHook('onRequest', async ({ raw }, reply) => {
       const call = callOf(raw);
       if (await this.intercept(call, raw, reply.raw)) return reply.hijack();
+      if (s3Endpoint && !call.target) {
+        this.onCall(call);
+        forward(raw, reply.raw, s3Endpoint);
+        return reply.hijack();
+      }
+      const refusal = call.target ? undefined : this.#s3.refusalOf(call);
+      if (refusal) {
+        const [status, code, message] = refusal;
+        return reply.status(status).send(`<Error><Code>${code}</Code><Message>${message}</Message></Error>`);
+      }
       const [service, operation] = call.target?.split('.') ?? [];
       if (!this.services[service]) return;
       call.body = await json(raw);
@@ -72,6 +93,15 @@ export class Gateway {
   async close(): Promise<void> {
     await this.#server.close();
   }
+}
+
+/** Unchanged, even in its Host header, so that its signature holds. */
+function forward(request: IncomingMessage, response: ServerResponse, endpoint: string): void {
+  const { method, url: path, headers } = request;
+  const onward = httpRequest(endpoint, { method, path, headers }, (answer) =>
+    answer.pipe(response.writeHead(answer.statusCode ?? 502, answer.headers)),
+  );
+  request.pipe(onward.on('error', () => response.destroy()));
 }
 
 export function callerOf({ headers, url = '' }: IncomingMessage): string | undefined {

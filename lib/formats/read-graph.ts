@@ -4,6 +4,7 @@ import type { Graph } from '../graph/graph.ts';
 import { Input, type Part } from './bytes/parts.ts';
 import { Text } from './bytes/text.ts';
 import type { JsonGraphReader } from './documents/json-graph.ts';
+import { refuseLookalikes } from './documents/lookalikes.ts';
 import { formatOf, type TextFormat } from './documents/text-formats.ts';
 import { addAdvice } from './graphs/advice.ts';
 import { Collector } from './graphs/collector.ts';
@@ -18,13 +19,15 @@ import { openDelimited } from './tables/delimited.ts';
 type DocumentReader = (text: Text, collector: Collector) => Promise<void>;
 
 /** Loaded on demand, so that a plain list of edges waits for none of their libraries. */
-const DOCUMENT_READERS: Record<Exclude<TextFormat, 'table' | 'JSON'>, () => Promise<DocumentReader>> = {
+const DOCUMENT_READERS: Record<
+  Exclude<TextFormat, 'table' | 'JSON' | 'NetworkX adjacency list'>,
+  () => Promise<DocumentReader>
+> = {
   'Matrix Market': async () => (await import('./documents/matrix-market.ts')).readMatrixMarket,
   Pajek: async () => (await import('./documents/pajek.ts')).readPajek,
   GML: async () => (await import('./documents/gml.ts')).readGml,
   XML: async () => (await import('./documents/xml.ts')).readXml,
   'NetworkX edge list': async () => (await import('./documents/networkx.ts')).readDictionaryEdges,
-  'NetworkX adjacency list': async () => (await import('./documents/networkx.ts')).readAdjacencyLists,
 };
 
 /** `input` is a file, a folder of part files, `-` for standard input, or sources of bytes. */
@@ -66,18 +69,8 @@ class GraphReader {
       const { openParquet } = await import('./tables/parquet.ts');
       await tables.read(await openParquet(part, input.budget, options.signal), part.alone);
     } else {
-      const { openWorkbook } = await import('./tables/workbook.ts');
-      const { chosen, others } = await openWorkbook(part, input.budget, {
-        sheet: options.sheet,
-        flag: '--sheet',
-        isHeader: this.isHeader,
-      });
-      await tables.read(chosen, part.alone);
-      for (const sheet of others) {
-        const listsNodes =
-          !options.sheet && /node|vert/i.test(sheet.sheet ?? '') && (await tables.readIfNodes(sheet));
-        if (!listsNodes) input.skippedFiles.push(`sheet ${sheet.sheet}`);
-      }
+      const { readSheets } = await import('./graphs/sheets.ts');
+      await readSheets(part, input, tables, options);
     }
   }
 
@@ -96,12 +89,13 @@ class GraphReader {
     const { collector } = this;
     const { options, reading } = collector;
     const format = await formatOf(text);
+    if (format === 'table' && !options.format && !this.first) await refuseLookalikes(text);
     this.admit(text.name, format);
-    if (format === 'table') {
-      await this.tables.read(
-        await openDelimited(text, { delimiter: options.delimiter, isHeader: this.isHeader }),
-        alone,
-      );
+    if (format === 'table' || format === 'NetworkX adjacency list') {
+      if (format !== 'table') this.tables.listFormat = 'adjacency-list';
+      const anyWidth = format !== 'table' || options.format === 'adjacency-list';
+      const hints = { delimiter: options.delimiter, isHeader: this.isHeader, anyWidth };
+      await this.tables.read(await openDelimited(text, hints), alone);
     } else if (format === 'JSON') {
       this.json ??= new (await import('./documents/json-graph.ts')).JsonGraphReader(
         collector,
@@ -111,11 +105,11 @@ class GraphReader {
     } else {
       reading.format = format;
       await (await DOCUMENT_READERS[format]())(text, collector);
-      if (options.sourceColumn || options.targetColumn) {
-        collector.warn({
-          text: `${text.name} is ${reading.format}, so --source-column and --target-column were ignored.`,
-        });
-      }
+      const ignored =
+        options.sourceColumn || options.targetColumn
+          ? '--source-column and --target-column were'
+          : options.format && '--format was';
+      if (ignored) collector.warn({ text: `${text.name} is ${reading.format}, so ${ignored} ignored.` });
     }
     if (!reading.encoding || reading.encoding === 'utf-8') reading.encoding = text.encoding.name;
     collector.warn(...text.warnings());

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { describe, expect, it } from 'vitest';
 import { lambdaError } from '../../local-cloud/sandbox.ts';
-import { csrOf, edgeList, localSeeds, QUICK, until, useCloud } from '../helpers/cloud.ts';
+import { useCloud } from '../helpers/cloud.ts';
+import { csrOf, edgeList, localSeeds, QUICK, until } from '../helpers/cloud-data.ts';
 
 const cloud = useCloud({ SEEDWISE_FAN_OUT: '2' });
 const isSampler = ({ name }) => name === 'sample';
@@ -72,9 +73,10 @@ describe('a run gives the same seeds despite', () => {
   it('Lambda throttling, for longer than other errors are retried', async () => {
     const attempts = new Map();
     cloud.functions.intercept = (invocation, run) => {
-      const call = JSON.stringify(invocation);
+      const { name, event } = invocation;
+      const call = name + (event.Records?.[0].messageId ?? JSON.stringify(event));
       attempts.set(call, (attempts.get(call) ?? 0) + 1);
-      if (attempts.get(call) <= (invocation.name === 'coordinate' ? 1 : 7))
+      if (attempts.get(call) <= (name === 'coordinate' ? 1 : 7))
         throw lambdaError('Lambda.TooManyRequestsException', 'Rate Exceeded.');
       return run(invocation);
     };
@@ -120,7 +122,11 @@ describe('no run is left running', () => {
     cloud.running()[0].abort();
     await cloud.rest();
     expect((await cloud.record('spring')).status).toBe('running');
-    await cloud.bus.fire('ReconcileRule');
+    // The first description is out of date.
+    for (const _ of ['stale', 'fresh']) {
+      await cloud.bus.fire('ReconcileRule');
+      await cloud.rest();
+    }
     expect(await cloud.finished('spring')).toMatchObject({
       status: 'cancelled',
       reason: { text: expect.stringContaining('from outside') },
@@ -199,11 +205,20 @@ describe('the queue', () => {
   });
 
   it('moves an event that it cannot handle to the dead letters, and handles those beside it', async () => {
+    const waits = [];
+    const { onCall } = cloud.gateway;
+    cloud.gateway.onCall = (call) => {
+      if (call.caller === 'coordinate' && call.body?.VisibilityTimeout)
+        waits.push(call.body.VisibilityTimeout);
+      onCall(call);
+    };
     await Promise.all([
       cloud.queues.send('Mailbox', '{"detail-type": "Unheard Of"}'),
       cloud.submit('spring', { target: 2 }),
     ]);
     expect((await cloud.finished('spring')).status).toBe('failed');
+    await cloud.rest();
+    expect(waits).toEqual([5, 10, 20, 40, 80, 160, 320, 600, 600, 600]);
     cloud.deadLetters++;
   });
 });

@@ -66,6 +66,10 @@ export function permissionsFor({ method, target, key, query, headers, body }) {
     // A write on the condition of an ETag needs the right to read, too.
     ...(headers['if-match'] ? [on('GetObject')] : []),
     ...(source ? [on('GetObject', decodeURIComponent(source).slice(BUCKET.length + 1))] : []),
+    ...(source && headers['x-amz-tagging-directive'] !== 'REPLACE' ? [on('PutObjectTagging')] : []),
+    ...(source && headers['x-amz-object-annotation-directive'] !== 'EXCLUDE'
+      ? [on('PutObjectAnnotation')]
+      : []),
   ];
 }
 
@@ -76,7 +80,7 @@ export class CallLog {
   add(call) {
     for (const permission of permissionsFor(call)) {
       const kind = `${call.caller} ${permission.action} ${permission.resource}`.replace(
-        /[0-9a-f]{24}|\d+/g,
+        /[0-9a-f]{12,}|\d+/g,
         '0',
       );
       this.kinds.set(kind, { caller: call.caller, ...permission });

@@ -1,72 +1,14 @@
-import { execFile } from 'node:child_process';
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
-import pMap from 'p-map';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 import { keys } from '../../lib/cloud/keys.ts';
-import { readGraph } from '../../lib/formats/read-graph.ts';
-import { memorySource } from '../../lib/formats/source.ts';
-import { encodeGraph } from '../../lib/graph/csr-file.ts';
-import { optimize } from '../../lib/optimize/optimize.ts';
+import { changeRun } from '../../lib/cloud/runs/records.ts';
+import { END } from '../../lib/cloud/steps/flow.ts';
 import { startCloud } from '../../local-cloud/cloud.ts';
-import { ACCOUNT, BUCKET, REGION, ROOT, TEMPLATE_FILE } from '../../local-cloud/template.ts';
+import { TEMPLATE_FILE } from '../../local-cloud/template.ts';
+import { advertiserPolicy, csrOf, edgeList, QUICK, runCommand, until } from './cloud-data.ts';
 import { CallLog, policiesOf } from './cloud-iam.ts';
-
-/** One round, which the small shards of these tests still spread over several samplers. */
-export const QUICK = { samples: 6000 };
-
-/** Every id starts with `member`, so that a leak is easy to find. */
-export function edgeList(variant = 1, nodes = 150) {
-  let state = variant;
-  const below = (limit) => {
-    state = (state * 48271) % 2147483647;
-    return state % limit;
-  };
-  const rows = Array.from(
-    { length: 4 * nodes },
-    () => `member${below(1 + below(nodes))},member${below(nodes)}\n`,
-  );
-  return `source,target\n${rows.join('')}`;
-}
-
-const sourceOf = (text) => [memorySource('edges.csv', Buffer.from(text))];
-export const csrOf = async (text) => Buffer.concat(encodeGraph(await readGraph(sourceOf(text))));
-export const localSeeds = async (text, campaign = QUICK) =>
-  (await optimize(sourceOf(text), campaign, { threads: 1 })).seeds;
-export const sampleEvent = (name) => JSON.parse(readFileSync(join(ROOT, 'events', `${name}.json`), 'utf8'));
-
-export function advertiserPolicy(advertiser) {
-  const values = { BUCKET, REGION, ACCOUNT, API_ID: 'a1b2c3d4e5', ADVERTISER: advertiser };
-  const text = readFileSync(join(ROOT, 'docs/advertiser-policy.json'), 'utf8');
-  return JSON.parse(text.replace(/BUCKET|REGION|ACCOUNT|API_ID|ADVERTISER/g, (name) => values[name]));
-}
-
-export async function until(probe) {
-  for (const giveUpAt = Date.now() + 150_000; Date.now() < giveUpAt; await setTimeout(25)) {
-    const found = await probe();
-    if (found) return found;
-  }
-  throw new Error(`Gave up waiting for ${probe}`);
-}
-
-/** Small objects, put without the SDK, which is slow for so many. */
-export async function putMany(endpoint, count, keyOf) {
-  await pMap(
-    Array(count).keys(),
-    (index) => fetch(`${endpoint}/${BUCKET}/${keyOf(index)}`, { method: 'PUT', body: 'x' }),
-    { concurrency: 8 },
-  );
-}
-
-export function runCommand(args, env, cwd) {
-  return new Promise((resolve) => {
-    execFile(process.execPath, [join(ROOT, 'dist/cli.js'), ...args], { env, cwd }, (error, stdout, stderr) =>
-      resolve({ status: error?.code ?? 0, stdout, stderr }),
-    );
-  });
-}
 
 /**
  * A local cloud for one test file, with the graph `network` and the advertiser `acme`. After each test,
@@ -101,6 +43,8 @@ class Harness {
     });
     this.executions.retryMs = 20;
     this.queues.retrySeconds = 0;
+    this.deployedThrottle = { ...this.throttle };
+    this.heal();
     this.gateway.onCall = (call) => {
       if (call.caller !== 'local' && call.caller !== '') this.calls.add(call);
       if (call.target === 'AWSEvents.PutEvents')
@@ -137,7 +81,7 @@ class Harness {
     };
     // Without events, so that the next test starts from a quiet bucket.
     this.bus.intercept = () => [];
-    for (const prefix of ['campaigns/', 'results/', 'state/counters/', 'work/'])
+    for (const prefix of ['campaigns/', 'results/', 'state/counters/', 'state/active/', 'usage/', 'work/'])
       await this.bucket.removeUnder(prefix);
     this.heal();
     this.invocations.length = 0;
@@ -149,6 +93,8 @@ class Harness {
 
   /** Ends all faults. */
   heal() {
+    // Tests call faster than people do.
+    Object.assign(this.throttle, { ThrottlingRateLimit: 1e6, ThrottlingBurstLimit: 1e6 });
     this.gateway.intercept = () => false;
     this.bus.intercept = (event) => [event];
     this.functions.intercept = (invocation, run) => run(invocation);
@@ -168,6 +114,45 @@ class Harness {
     return [...this.executions.all.values()].filter(({ status }) => status === 'RUNNING');
   }
 
+  async nightly() {
+    await this.bus.fire('NightlyRule');
+    await this.rest();
+  }
+
+  /** Puts an ending in place of a run's steps, for tests of what comes before and after them. */
+  stubSteps(before = async (_job) => undefined) {
+    this.functions.intercept = async (invocation, run) => {
+      if (invocation.name !== 'plan') return run(invocation);
+      const { job } = invocation.event;
+      await before(job);
+      await changeRun(this.bucket, job, () => ({
+        status: 'succeeded',
+        finishedAt: new Date().toISOString(),
+      }));
+      return END;
+    };
+  }
+
+  /** Answers the calls that match with an error, as a missing permission would. */
+  deny(matches) {
+    this.gateway.intercept = (call, request, response) => {
+      if (!matches(call)) return false;
+      request.resume();
+      const body = call.target
+        ? '{"__type": "AccessDeniedException"}'
+        : '<Error><Code>AccessDenied</Code></Error>';
+      return Boolean(response.writeHead(403).end(body));
+    };
+  }
+
+  /** Does `work` without the events that it would raise. */
+  async quietly(work) {
+    const { intercept } = this.bus;
+    this.bus.intercept = () => [];
+    await work();
+    this.bus.intercept = intercept;
+  }
+
   /** Keeps the calls that match from starting, until `release`. */
   hold(matches) {
     const [reached, released] = [Promise.withResolvers(), Promise.withResolvers()];
@@ -182,9 +167,9 @@ class Harness {
     return { reached: reached.promise, release: released.resolve };
   }
 
-  put(key, content) {
+  put(key, content, options = {}) {
     const isRaw = typeof content === 'string' || content instanceof Uint8Array;
-    return this.bucket.put(key, [Buffer.from(isRaw ? content : JSON.stringify(content))]);
+    return this.bucket.put(key, [Buffer.from(isRaw ? content : JSON.stringify(content))], options);
   }
 
   submit(name, settings = {}, advertiser = 'acme') {
@@ -219,10 +204,10 @@ class Harness {
     return (await this.text(`results/acme/${campaign}/${run}/seeds.txt`)).split('\n').slice(0, -1);
   }
 
-  async api(method, path, body = undefined) {
+  async api(method, path, body = undefined, caller = 'local') {
     const response = await fetch(`${this.environment.SEEDWISE_API}/advertisers/${path}`, {
       method,
-      headers: { authorization: 'AWS4-HMAC-SHA256 Credential=local/' },
+      headers: { authorization: `AWS4-HMAC-SHA256 Credential=${caller}/` },
       body: typeof body === 'object' ? JSON.stringify(body) : body,
     });
     return { status: response.status, body: await response.json() };

@@ -24,6 +24,8 @@ export interface Shape {
   firstLine: number;
   /** A row may lack the last columns only if they are unnamed and empty. */
   leastWidth: number;
+  /** Rows may run on beyond the names. */
+  anyWidth?: boolean;
 }
 
 export type Skipped = Pick<Dropped, 'commentLines' | 'blankLines' | 'captionLines'>;
@@ -31,8 +33,13 @@ export type Skipped = Pick<Dropped, 'commentLines' | 'blankLines' | 'captionLine
 /** The label of a row of sums. */
 export const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|totale|totaal|итого|合计|合計):?$/i;
 
-/** How R, databases and spreadsheets write that there is no value. */
-export const NO_VALUE = /^(NA|#?N\/A|NULL|None|<NA>|\\N|-)$/i;
+/** How R, pandas, databases and spreadsheets write that there is no value. */
+export const NO_VALUE =
+  /^(NA|#?N\/A|NULL|NaN|None|nil|undefined|[(<[](NA|null|nil|none|blank|empty|not set)[)>\]]|\\+N|-)$/i;
+
+/** Among ids that are text, only a mark that nobody is called: `Nan`, `None` and `null` may be users. */
+export const isMissingId = (cell: string): boolean =>
+  /^(NULL$|NaN$|#?N\/|n\/|[\\(<[])/.test(cell) && NO_VALUE.test(cell);
 
 export const rowsBelow = ({ head }: Table, { firstLine }: Pick<Shape, 'firstLine'>): Row[] =>
   contentOf(head).filter(({ line }) => line >= firstLine);
@@ -55,6 +62,10 @@ export function shapeUnder(header: Row, table: Table): Shape {
   return { names, header, firstLine, leastWidth: filledWidth(names) };
 }
 
+/** Columns that were never named are 0, 1, 2… in pandas, after an empty name for the index. */
+export const hasPandasNames = ({ cells }: Row): boolean =>
+  cells.slice(cells[0] === '' ? 1 : 0).every((cell, at) => cell === String(at));
+
 /** R's `write.table` numbers the rows in a first column that the header leaves out. */
 function hasRowNames(names: string[], rows: Row[]): boolean {
   if (rows.length === 0 || rows.some(({ cells }) => cells.length !== names.length + 1)) return false;
@@ -69,8 +80,11 @@ export class Body {
   private readonly shape: Shape;
   private readonly skipped: Skipped;
   private readonly headerCells: string[];
+  private readonly raggedHint: string;
 
-  constructor(table: Table, shape: Shape, skipped: Skipped) {
+  /** `raggedHint` ends the message about a row of the wrong width. */
+  constructor(table: Table, shape: Shape, skipped: Skipped, raggedHint = '') {
+    this.raggedHint = raggedHint;
     this.table = table;
     this.shape = shape;
     this.skipped = skipped;
@@ -78,7 +92,8 @@ export class Body {
   }
 
   fits({ cells }: Row): boolean {
-    return cells.length >= this.shape.leastWidth && filledWidth(cells) <= this.shape.names.length;
+    const { leastWidth, anyWidth, names } = this.shape;
+    return cells.length >= leastWidth && (anyWidth || filledWidth(cells) <= names.length);
   }
 
   /** Whether the row is data. `markedIsData` decides for a row that fits the table and starts with `#` or `%`. */
@@ -113,7 +128,7 @@ export class Body {
         ? ' Put quotes around a value that holds the delimiter, or set --delimiter.'
         : '';
     return new DataError(
-      `the row has ${counted(cells.length, 'field')}, but ${header ? 'the header has' : 'other rows have'} ${names.length}.${remedy}`,
+      `the row has ${counted(cells.length, 'field')}, but ${header ? 'the header has' : 'other rows have'} ${names.length}.${remedy}${this.raggedHint}`,
       `It reads ${quoted(text ?? cells.join(', '))}.`,
     );
   }

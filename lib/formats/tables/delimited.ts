@@ -1,9 +1,18 @@
 import { DataError } from '../../graph/limits.ts';
 import { LF, type Text } from '../bytes/text.ts';
 import { MAX_LINE_BYTES, tooLong } from '../limits.ts';
-import { type DialectHints, detectDialect } from './dialect.ts';
+import { type DialectHints, detectDialect, withMendedHeader } from './dialect.ts';
 import { type Dialect, splitRows } from './records.ts';
-import { type FastPath, HEAD_ROWS, headOf, PLAIN_COMMENT, type Row, type Table } from './table.ts';
+import {
+  commonest,
+  contentOf,
+  type FastPath,
+  HEAD_ROWS,
+  headOf,
+  PLAIN_COMMENT,
+  type Row,
+  type Table,
+} from './table.ts';
 
 const FIRST_PEEK_BYTES = 1 << 13;
 const MAX_HEAD_LINES = 100_000;
@@ -13,17 +22,18 @@ const openQuote = (): DataError => new DataError('a quote opens here and is neve
 
 export async function openDelimited(text: Text, hints: DialectHints): Promise<Table> {
   const { start, complete } = await leadingLines(text);
-  const dialect = detectDialect(start, hints);
+  const dialect = { ...detectDialect(start, hints), anyWidth: hints.anyWidth };
   const { rows, rest, nextLine, fault } = splitRows(start, 1, dialect);
   if (fault || (rest && complete)) throw text.at(nextLine, fault ?? openQuote());
+  dialect.width ??= commonest(contentOf(rows).map(({ cells }) => cells.length));
   const formats: Record<string, string> = { ' ': 'edge list', '\t': 'TSV' };
   return {
     name: text.name,
     format: formats[dialect.delimiter] ?? 'CSV',
     unit: 'line',
     delimiter: dialect.delimiter,
-    head: headOf(rows),
-    scan: (visit, { fastPath } = {}) => scan(text, dialect, visit, fastPath),
+    head: withMendedHeader(headOf(rows), hints),
+    scan: (visit, { fastPath, anyWidth } = {}) => scan(text, { ...dialect, anyWidth }, visit, fastPath),
   };
 }
 

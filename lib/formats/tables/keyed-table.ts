@@ -1,11 +1,29 @@
 /** The header and the key of a table with a row for each user. */
 import { InputError } from '../../base/errors.ts';
-import { NO_NODE } from '../../graph/ids.ts';
 import type { IdMatcher } from '../id-matcher.ts';
 import { parseTypedNumber } from '../numbers.ts';
-import { rowsBelow, type Shape, schemaShape, shapeUnder, unnamedShape } from './body.ts';
-import { columnsNamed, idColumnOf, isColumnNumber, requireColumn, wordsOf } from './column-names.ts';
-import { commonest, contentOf, filledCells, isComment, type Row, type Table } from './table.ts';
+import { hasPandasNames, rowsBelow, type Shape, schemaShape, shapeUnder, unnamedShape } from './body.ts';
+import {
+  columnsNamed,
+  folded,
+  idColumnOf,
+  idColumnsOf,
+  isColumnNumber,
+  isMeasureName,
+  ROW_NUMBER_NAME,
+  requireColumn,
+  wordsOf,
+} from './column-names.ts';
+import {
+  cellsIn,
+  commonest,
+  contentOf,
+  countsRows,
+  filledCells,
+  isComment,
+  type Row,
+  type Table,
+} from './table.ts';
 
 const MAX_TITLE_ROWS = 30;
 
@@ -24,7 +42,7 @@ export function keyedShape(
 ): Shape {
   if (table.names) return schemaShape(table.names);
   const rows = contentOf(table.head);
-  const hasUser = ({ cells }: Row): boolean => cells.some((cell) => matcher.find(cell) !== NO_NODE);
+  const hasUser = ({ cells }: Row): boolean => cells.some((cell) => matcher.has(cell));
   const width = commonest(rows.map(({ cells }) => cells.length).reverse());
   const firstUser = rows.findIndex((row) => hasUser(row) && row.cells.length >= width);
   const top = rows.slice(0, firstUser < 0 ? MAX_TITLE_ROWS : firstUser + 1);
@@ -36,7 +54,9 @@ export function keyedShape(
   const bare = filledCells(commented?.cells.map((cell) => cell.replace(/^[#%]+\s*/, '')) ?? []);
   if (commented && bare.length === width && namesFound(bare, wanted) > 0)
     return shapeUnder({ ...commented, cells: bare }, table);
+  if (rows[0] && rows[0].cells.join() === earlier?.header?.cells.join()) return shapeUnder(rows[0], table);
   if (earlier) return { ...earlier, header: undefined, firstLine: 0 };
+  if (headsIndex(rows, hasUser)) return shapeUnder(rows[0], table);
   const start = Math.max(
     0,
     rows.findIndex(({ cells }) => cells.length >= width && filledCells(cells).length >= Math.min(2, width)),
@@ -49,10 +69,22 @@ export function keyedShape(
     : shapeUnder(first, table);
 }
 
+/** Above an index, even numbers and ids are names. */
+function headsIndex([first, ...below]: Row[], hasUser: (row: Row) => boolean): boolean {
+  if (!first || first.cells.length < 2) return false;
+  const [name, ...names] = first.cells;
+  const index = cellsIn(below, 0);
+  const isIndexName = name === '' || (folded(name) !== '' && ROW_NUMBER_NAME.test(folded(name)));
+  if (!isIndexName || index.length < below.length) return false;
+  return !hasUser(first) || hasPandasNames({ ...first, cells: names }) || countsRows(index, 1);
+}
+
 export interface Key {
   column: number;
   /** A column of which more values are in the graph. */
   better?: number;
+  /** It counts the rows, and is named as an index or has a rival that holds users too. */
+  doubtful?: boolean;
 }
 
 /** `taken` are the columns that hold values. */
@@ -64,23 +96,33 @@ export function keyOf(
 ): Key {
   const { names } = shape;
   const rows = rowsBelow(table, shape);
-  const valuesOf = (column: number): string[] => filledCells(rows.map(({ cells }) => cells[column] ?? ''));
+  const valuesOf = (column: number): string[] => cellsIn(rows, column);
+  const hits = (other: number): number => new Set(valuesOf(other).filter((id) => matcher.has(id))).size;
   const named = names.some((name) => name !== '');
   const open = [...names.keys()].filter(
     (column) => !choice.taken.includes(column) && (names[column] !== '' || valuesOf(column).length > 0),
   );
+  const isIndex = (other: number): boolean => named && ROW_NUMBER_NAME.test(folded(names[other]));
+  const plain = open.filter((other) => !isMeasureName(names[other]));
+  const first = plain.find((other) => !named || names[other] !== '') ?? open[0];
+  // A name such as "No." may head real ids, so it gives way only to a column that holds users.
+  const unindexed = plain.find((other) => isIndex(first) && !isIndex(other) && hits(other) > 0);
   const column = choice.idColumn
     ? requireColumn(names, choice.idColumn, table.name, '--id-column')
-    : (idColumnOf(names) ?? open.find((other) => !named || names[other] !== '') ?? open[0]);
+    : (idColumnOf(names) ?? unindexed ?? first);
   if (column === undefined)
     throw new InputError(`${table.name}: it has no column of ids. Name one with --id-column.`);
-  const hits = (other: number): number =>
-    new Set(valuesOf(other).filter((id) => matcher.find(id) !== NO_NODE)).size;
   // Counts such as ages match small ids by chance, so a name that says "id" goes first.
   const score = (other: number): number => hits(other) + (wordsOf(names[other]).includes('id') ? 0.5 : 0);
   const own = hits(column);
   const [better] = open
     .filter((other) => hits(other) > own && hits(other) >= 0.9 * rows.length)
     .sort((a, b) => score(b) - score(a));
-  return { column, better };
+  const usual = idColumnsOf(names);
+  const isRival = (other: number): boolean =>
+    (usual.includes(other) || !usual.includes(column)) &&
+    hits(other) >= 0.9 * rows.length &&
+    valuesOf(other).join() !== valuesOf(column).join();
+  const mayCount = !choice.idColumn && countsRows(valuesOf(column), 2);
+  return { column, better, doubtful: mayCount && (isIndex(column) || plain.some(isRival)) };
 }
