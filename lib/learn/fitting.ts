@@ -1,0 +1,123 @@
+/** The whole fit as a series of short steps. It can be saved between any two, and gives the same result. */
+import { setImmediate } from 'node:timers/promises';
+import type { Graph } from '../graph/graph.ts';
+import type { Log } from './log/read-log.ts';
+import { strengthsOf } from './model/arcs.ts';
+import { evidenceOf } from './model/evidence.ts';
+import {
+  ALIKE,
+  BOOST,
+  INFLUENCE,
+  type Model,
+  newModel,
+  PASSED_ON,
+  PASSES,
+  type Problem,
+} from './model/model.ts';
+import { inverseInDegrees } from './model/network.ts';
+import { hasSettled, runPass } from './model/pass.ts';
+import { BAND, BAND_STARTS, scoreItems } from './model/score.ts';
+import { cascadesFor, Problems } from './problems.ts';
+import { heldOutItems, type Rival, type Stage, stagesOf, type TestedLog, testedItems } from './stages.ts';
+
+/** What the finished stages have found. */
+export interface Findings {
+  /** For each model, the log-likelihood of each item that has been held out. */
+  scores: Partial<Record<Rival | 'learnt', Float64Array>>;
+  /** The best scale of each simple model, in each round. */
+  scales: Partial<Record<Rival, number[]>>;
+  bands: Float64Array;
+  delays: Float64Array;
+  /** The graph's new columns, and the adoptions credited to neighbours under each. */
+  columns: Record<string, Float32Array>;
+  credited: Record<string, number>;
+  alike: number;
+  afterNeighbour: number;
+  defaultCredited: number;
+  triedArcs: number;
+}
+
+export interface FitState {
+  log: TestedLog;
+  /** How many stages are done. */
+  stage: number;
+  /** That of the stage under way, if it has begun. */
+  model?: Model;
+  findings: Findings;
+}
+
+export interface FitContext {
+  graph: Graph;
+  /** A graph with earlier probabilities, to be tested beside the new ones. */
+  previous?: Graph;
+  /** At this time, by `Date.now()`, it returns after the step under way. Every call makes some progress. */
+  pauseAt?: number;
+  signal?: AbortSignal;
+  onStep?: (stage: Stage, done: number, stages: number, pass: number) => void;
+}
+
+/** `previous` is the context's. That fit had its whole log, so the new one is then tested on all of its own. */
+export function newFitState(log: Log, previous?: Graph): FitState {
+  const bands = new Float64Array(BAND * BAND_STARTS.length);
+  const counts = { alike: 0, afterNeighbour: 0, defaultCredited: 0, triedArcs: 0 };
+  const findings = { scores: {}, scales: {}, bands, delays: new Float64Array(), columns: {}, credited: {} };
+  const tested = testedItems(log, previous === undefined);
+  return { log: { ...log, tested }, stage: 0, findings: { ...findings, ...counts } };
+}
+
+/** Returns whether the fit is finished. */
+export async function advanceFit(state: FitState, context: FitContext): Promise<boolean> {
+  const { graph, previous, pauseAt = Number.POSITIVE_INFINITY, signal, onStep } = context;
+  const stages = stagesOf(graph, state.log, previous !== undefined);
+  const problems = new Problems(graph, state.log, previous);
+  for (let problem: Problem | undefined; state.stage < stages.length; ) {
+    const stage = stages[state.stage];
+    onStep?.(stage, state.stage, stages.length, (state.model?.totals[PASSES] ?? 0) + 1);
+    await setImmediate();
+    signal?.throwIfAborted();
+    problem ??= problems.of(stage, state.findings.columns.probability);
+    state.model ??= newModel(problem);
+    runPass(problem, state.model);
+    if (hasSettled(state.model, problem)) {
+      record(stage, problem, state.model, state);
+      problem = state.model = undefined;
+      state.stage++;
+    }
+    if (Date.now() >= pauseAt) break;
+  }
+  return state.stage === stages.length;
+}
+
+function record(stage: Stage, problem: Problem, model: Model, { log, findings }: FitState): void {
+  const strengths = strengthsOf(problem, model);
+  if (stage.kind === 'test') {
+    const name = stage.model;
+    const items = heldOutItems(log, [stage.fold]);
+    const bands = name === 'learnt' ? findings.bands : undefined;
+    const unseen = evidenceOf(problem.network, cascadesFor(stage, log, items));
+    const scores = scoreItems(problem.network, unseen, model, strengths, bands);
+    const all = findings.scores[name] ?? new Float64Array(log.hashes.length);
+    for (let at = 0; at < items.length; at++) all[items[at]] = scores[at];
+    findings.scores[name] = all;
+    if (problem.freedom === 'scale' && name !== 'learnt')
+      findings.scales[name] = [...(findings.scales[name] ?? []), model.sway.users[0] * model.totals[BOOST]];
+    return;
+  }
+  const column = stage.kind === 'final' ? 'probability' : `topic:${log.topics[stage.topic]}`;
+  findings.columns[column] = strengths.map((strength) => strength * model.totals[INFLUENCE]);
+  findings.credited[column] = model.totals[PASSED_ON];
+  if (stage.kind === 'topic') return;
+  const { network, evidence } = problem;
+  const { candidateStarts, candidateSlots, slotArcs, failures } = evidence;
+  const guesses = inverseInDegrees(network);
+  findings.delays = model.delays;
+  findings.alike = model.totals[ALIKE];
+  findings.afterNeighbour = candidateStarts.reduce(
+    (sum, end, at) => sum + Number(end > candidateStarts[at - 1]),
+    0,
+  );
+  findings.defaultCredited =
+    failures.reduce((sum, tries, arc) => sum + tries * guesses[arc], 0) +
+    candidateSlots.reduce((sum, slot) => sum + guesses[slotArcs[slot]], 0);
+  findings.triedArcs = evidence.triedArcs.length;
+}

@@ -1,0 +1,81 @@
+/** The models that one job fits, in order: the rounds of the test, the final fit, and each topic. */
+import type { Graph } from '../graph/graph.ts';
+import type { Log } from './log/read-log.ts';
+
+export type Rival =
+  | 'noInfluence'
+  | 'singleProbability'
+  | 'inverseInDegree'
+  | 'shuffled'
+  | 'shuffledNoInfluence'
+  | 'previous'
+  | 'reversed'
+  | 'reversedSingle';
+
+export type Stage =
+  | { kind: 'test'; fold: number; model: Rival | 'learnt' }
+  | { kind: 'final' }
+  | { kind: 'topic'; topic: number };
+
+const FOLDS = 5;
+/** A small log is tested in several rounds, up to about this many adoptions and arcs in all. */
+const TEST_WORK = 5e5;
+const ARCS_AN_ADOPTION = 4;
+
+/** A large log is tested on a sample of its items, with this many adoptions, and no fewer items than this. */
+const [SAMPLE_ADOPTIONS, SAMPLE_ITEMS] = [5e5, 30];
+/** An item that is vast, and much of the log, would take most of the test's time and decide its result. */
+const [VAST_ADOPTIONS, VAST_SHARE] = [1e5, 1 / 15];
+
+/** A log, with a 1 for each item that takes part in the test. */
+export type TestedLog = Log & { tested: Uint8Array };
+
+/** The items' order is as good as random, so the first ones are a sample. */
+export function testedItems({ cascades: { starts, users } }: Log, sampled: boolean): Uint8Array {
+  const tested = new Uint8Array(starts.length - 1);
+  for (let item = 0, items = 0, adoptions = 0; item < tested.length; item++) {
+    if (sampled && adoptions >= SAMPLE_ADOPTIONS && items >= SAMPLE_ITEMS) break;
+    const size = starts[item + 1] - starts[item];
+    if (size > Math.max(VAST_ADOPTIONS, VAST_SHARE * users.length)) continue;
+    tested[item] = 1;
+    items++;
+    adoptions += size;
+  }
+  return tested;
+}
+
+/** An item is in the same fold in every log. */
+const foldOf = (hash: number): number => hash % FOLDS;
+
+export function itemsWhere({ hashes }: Log, test: (item: number) => boolean): Uint32Array {
+  return hashes.map((_, item) => item).filter(test);
+}
+
+export function itemsOf(log: TestedLog, stage: Stage): Uint32Array {
+  if (stage.kind === 'test')
+    return itemsWhere(log, (item) => log.tested[item] === 1 && foldOf(log.hashes[item]) !== stage.fold);
+  return itemsWhere(log, (item) => stage.kind === 'final' || log.itemTopics[item] === stage.topic);
+}
+
+export function heldOutItems(log: TestedLog, folds: readonly number[]): Uint32Array {
+  return itemsWhere(log, (item) => log.tested[item] === 1 && folds.includes(foldOf(log.hashes[item])));
+}
+
+export function foldsOf(graph: Graph, log: TestedLog): number[] {
+  const present = [...new Set(log.hashes.filter((_, item) => log.tested[item]).map(foldOf))].sort();
+  const work = log.cascades.users.length + graph.arcCount / ARCS_AN_ADOPTION;
+  return present.length > 1 ? present.slice(0, Math.max(1, Math.floor(TEST_WORK / work))) : [];
+}
+
+export function stagesOf(graph: Graph, log: TestedLog, hasPrevious: boolean): Stage[] {
+  const models: (Rival | 'learnt')[] = ['noInfluence', 'singleProbability', 'inverseInDegree', 'learnt'];
+  if (hasPrevious) models.push('previous');
+  // Shuffling asks whether the order matters, which a log of senders has answered.
+  if (log.cascades.senders.length === 0) models.push('shuffled', 'shuffledNoInfluence');
+  if (graph.reading.returnedArcs !== 'all') models.push('reversed', 'reversedSingle');
+  return [
+    ...foldsOf(graph, log).flatMap((fold) => models.map((model): Stage => ({ kind: 'test', fold, model }))),
+    { kind: 'final' },
+    ...log.topics.map((_, topic): Stage => ({ kind: 'topic', topic })),
+  ];
+}
