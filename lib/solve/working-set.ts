@@ -17,12 +17,16 @@ const SHARD_MEMBERS = 2 ** 17;
 /** With no prices to go by, the working set has as many users as would fill the limits this many times. */
 const FIRST_FILLS = 8;
 const FEWEST_NODES = 1024;
+/** Seeds meet the same sets, so a user's bid is usually a few times what they add. */
+const OVERLAP = 4;
 
 /** Prices so low that the open users' `bids` would fill the limits several times over. */
 export function cautiousPrices(bids: Float64Array, status: Uint8Array, remaining: RemainingLimits): Prices {
   const { seeds, spend } = remaining;
   const fills = Math.max(FIRST_FILLS, Number.isFinite(seeds) ? FEWEST_NODES / seeds : 0);
-  return clearingPrices(bids, status, { ...remaining, seeds: fills * seeds, spend: fills * spend }, 0, FREE);
+  const roomy = { ...remaining, seeds: fills * seeds, spend: fills * spend };
+  const { perSeed, perSpend } = clearingPrices(bids, status, roomy, 0, FREE);
+  return { perSeed: perSeed / OVERLAP, perSpend: perSpend / OVERLAP };
 }
 
 /** Fixes out the open users who bid less than `share` of what a seat costs. */

@@ -123,7 +123,9 @@ async function afterRound(state: RunState, reached: boolean, context: StepContex
     (state.ceilingPotentials !== undefined && !inReach);
   if (byTime >= MIN_USEFUL_GROWTH / 2) {
     const isCostly = state.mayCut && growth * figures.work > WORTH_CUTTING;
-    const untried = isSpent || !isCostly ? state.untried : ['plain' as const, ...state.untried];
+    // Another formulation makes its own cut. With none left, the present one may still be had cheaper.
+    const cutsThis = isCostly && (!isSpent || (inReach && state.untried.length === 0));
+    const untried = cutsThis ? ['plain' as const, ...state.untried] : state.untried;
     const other =
       (isSpent || isCostly) && untried.length > 0
         ? await reformulate({ ...next, untried }, context)

@@ -32,7 +32,7 @@ const MOST_MEMBERS = 2 ** 28;
 const BID_SHARE = 0.8;
 /** The working set grows until those outside it add less than this share of the gap that the target allows. */
 const OUTSIDERS_SHARE = 0.02;
-const MOST_TRIES = 4;
+const MOST_TRIES = 3;
 
 export function fitsInMemory(
   { settings, members, isCapped: capped }: RunState,
@@ -96,7 +96,7 @@ export async function cappedSearch(
       tries < MOST_TRIES &&
       !(await isLate())
     ) {
-      floor = tries === MOST_TRIES - 1 ? FREE : lowered(floor, dual.prices);
+      floor = tries === MOST_TRIES - 1 ? FREE : lowerOf(floor, dual.prices);
       continue;
     }
     const plain = builder.build(weightsOf(state, instance, lattice, plainPerSet(state)));
@@ -140,8 +140,6 @@ async function searchContenders(
   ).isSeed;
 }
 
-/** Too small a working set gives too low a price, so the floor falls towards it by steps. */
-function lowered(floor: Prices, found: Prices): Prices {
-  const next = (key: keyof Prices): number => Math.max(floor[key] / 8, Math.min(floor[key], found[key]));
-  return { perSeed: next('perSeed'), perSpend: next('perSpend') };
+function lowerOf(a: Prices, b: Prices): Prices {
+  return { perSeed: Math.min(a.perSeed, b.perSeed), perSpend: Math.min(a.perSpend, b.perSpend) };
 }
