@@ -271,11 +271,11 @@ it.each([
   'says that the probabilities were %s, and what other ones would earn: %j',
   async (source, settings, probabilities) => {
     const graph = numberedGraph(2, [[0, 1]]);
-    const campaign = { ...settings, benefit: 10, cost: 0, neverSeed: ['u1'] };
+    const campaign = { ...settings, cost: 0, neverSeed: ['u1'] };
     const { report, files } = await optimize(graph, campaign, { threads: 1 });
     expect(report.probabilities.source).toBe(source);
     for (const [at, { profit, margin }] of report.probabilities.scenarios.entries()) {
-      expectWithin(profit, 10 + 10 * probabilities[at], margin);
+      expectWithin(profit, 1 + probabilities[at], margin);
     }
     expect(report.probabilities.scenarios.map(({ readiness }) => readiness)).toEqual([0.5, 1.5]);
     for (const text of [textOf(files, 'report.html'), summaryOf(report, 'out')]) {

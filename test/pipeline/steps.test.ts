@@ -34,7 +34,7 @@ describe.each([
   ['tight, with a cap', { maxSeeds: 12, costRatio: 0.6 }, { target: 0.9, samples: 6000 }],
   ['tight, on a hard problem', { model: 'lt', costRatio: 1.5 }, { samples: 6000 }],
   ['tight, with benefit moved upstream', { model: 'lt', maxSeeds: 10, costRatio: 0.75 }, { target: 0.7 }],
-  ['tight, with a giant cascade', { probability: 0.3, maxSeeds: 10, costRatio: 0.6 }, { target: 0.7 }],
+  ['tight, with a giant cascade', { probability: 0.3, maxSeeds: 10, costRatio: 0.6 }, { target: 0.88 }],
   ['paper', { costRatio: 0.5 }, { method: 'paper', samples: 8000 }],
 ])('%s', async (_, campaign, settings) => {
   const instance = await instanceFor(campaign);

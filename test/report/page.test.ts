@@ -133,10 +133,10 @@ it('opens with the decision, and has every part', async () => {
 
 it('explains a low guarantee and an empty result, with what to try next', async () => {
   const [hard, empty] = [await opened('hard'), await opened('empty')];
-  expect(await hard.page.innerText('.care')).toContain(reports.hard.explanation);
-  expect(await hard.page.innerText('.care')).toMatch(/What to try next.*--samples/s);
+  expect(await hard.page.locator('.care').last().innerText()).toContain(reports.hard.explanation);
+  expect(await hard.page.locator('.care').last().innerText()).toMatch(/What to try next.*--samples/s);
   expect(await empty.page.innerText('h1')).toBe('Seed nobody.');
-  expect(await empty.page.innerText('.care')).toMatch(/What to try next.*--reverse/s);
+  expect(await empty.page.locator('.care').last().innerText()).toMatch(/What to try next.*--reverse/s);
   expect(await empty.page.innerText('#warnings')).toContain(reports.empty.warnings[0]);
 });
 
