@@ -46,7 +46,7 @@ export function meetsTarget(lower: number, upper: number, target: number): boole
 }
 
 /** The part of the gap that more samples can close, and how much of it the target allows. */
-export function samplingGap(
+function samplingGap(
   { upper, lower, relaxationGap }: RoundFigures,
   target: number,
 ): { gap: number; allowed: number } {

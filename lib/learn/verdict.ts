@@ -19,7 +19,7 @@ type Figures = Pick<Fit, 'influence' | 'heldOut' | 'log'>;
 const leads = ({ lead, standardError }: Margin): boolean => lead > CLEAR * standardError;
 const trails = ({ lead, standardError }: Margin): boolean => lead < -CLEAR * standardError;
 
-export function standing(margin: Margin): 'better' | 'worse' | 'level' {
+export function leadOf(margin: Margin): 'better' | 'worse' | 'level' {
   return leads(margin) ? 'better' : trails(margin) ? 'worse' : 'level';
 }
 

@@ -7,7 +7,7 @@ import { type Diffusion, hazard, type LiveArcs, maxInDegree, type PerArc } from 
 import type { RandomSource } from './random.ts';
 
 /** An entry's low bits are the share of its slot that it keeps. The rest are the signed step to its alias. */
-export const thresholdBits = (degree: number): number => Math.min(30, Math.clz32(degree - 1) - 1);
+const thresholdBits = (degree: number): number => Math.min(30, Math.clz32(degree - 1) - 1);
 
 /** `values` must be in shared memory, and is not copied. */
 export function perArcProbabilities(

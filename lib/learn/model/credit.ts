@@ -111,7 +111,7 @@ export class Credit {
     prefetch(this.#model.slots, M.SLOT, candidateSlots, candidateStarts[from], candidateStarts[to]);
   }
 
-  /** Returns the chance that the adoption was made alone. */
+  /** Returns the probability that the adoption was made alone. */
   #share(adoption: number, aloneRate: number, leverage: number, likeness: number): number {
     const { candidateStarts, told } = this.#problem.evidence;
     const from = candidateStarts[adoption];

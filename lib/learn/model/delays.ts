@@ -6,13 +6,13 @@ export const binStart = (bin: number): number => (bin === 0 ? 0 : 2 ** (bin - 1)
 export const binWidth = (bin: number): number => Math.max(1, binStart(bin));
 
 export interface DelayCurves {
-  /** The chance of one tick of the bin. */
+  /** The probability of one tick of the bin. */
   density: Float64Array;
-  /** The chance of a delay shorter than the bin's middle. */
+  /** The probability of a delay shorter than the bin's middle. */
   elapsed: Float64Array;
 }
 
-/** `shares` is the chance of each bin. */
+/** `shares` is the probability of each bin. */
 export function curvesOf(shares: Float64Array): DelayCurves {
   const elapsed = new Float64Array(BINS);
   for (let bin = 0, before = 0; bin < BINS; before += shares[bin++]) elapsed[bin] = before + shares[bin] / 2;
@@ -25,7 +25,7 @@ const LEAST_SEEN = 0.3;
 const PRIOR_ADOPTIONS = 1;
 
 /**
- * The chance of each bin, from the adoptions `credited` to it. `cutShort` is the weight of the tries whose
+ * The probability of each bin, from the adoptions `credited` to it. `cutShort` is the weight of the tries whose
  * watch ended in each bin, out of `tries`: a longer delay could not have been seen.
  */
 export function delayShares(

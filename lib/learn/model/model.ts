@@ -29,7 +29,7 @@ export interface Model {
   sway: UserFactor;
   openness: UserFactor;
   delays: Float64Array;
-  /** For each candidate, the chance that it caused the adoption. */
+  /** For each candidate, the probability that it caused the adoption. */
   credits: Float32Array;
   /** For each adoption, the share of its run that was found alone. */
   aloneShares: Float32Array;

@@ -14,7 +14,7 @@ import {
 import type { Fit } from '../schema.ts';
 import { OBSERVATIONAL, verdictOf } from '../verdict.ts';
 import { delayCard, medianDelay, spanText } from './delay-card.ts';
-import { calibrationCard, chance, likelihoodCard } from './test-cards.ts';
+import { calibrationCard, likelihoodCard, probabilityText } from './test-cards.ts';
 
 export function renderFitPage(fit: Fit): string {
   const { heldOut, trust } = fit;
@@ -55,10 +55,10 @@ The default guess of 1/in-degree would have them cause
 ${counted(defaultShare * log.adoptions, 'adoption')}, against ${whole(share * log.adoptions)} credited.</p>
 ${factsTable([
   ['Arcs', `${whole(graph.arcs)}, of which ${percent(probabilities.triedArcs / graph.arcs)} were tried`],
-  ['Mean probability', chance(probabilities.mean)],
-  ['Median', chance(probabilities.median)],
-  ['Strongest hundredth', `from ${chance(probabilities.percentile99)}`],
-  ['Strongest arc', chance(probabilities.max)],
+  ['Mean probability', probabilityText(probabilities.mean)],
+  ['Median', probabilityText(probabilities.median)],
+  ['Strongest hundredth', `from ${probabilityText(probabilities.percentile99)}`],
+  ['Strongest arc', probabilityText(probabilities.max)],
 ])}
 <p class="note">An arc with little data takes after its two users. One with much data speaks for itself.</p>`;
   return { title: 'The probabilities', body };

@@ -4,9 +4,9 @@ import { type Bar, barChart } from '../../report/page/charts.ts';
 import { html } from '../../report/page/html.ts';
 import { type Card, figuresTable, table } from '../../report/page/parts.ts';
 import type { HeldOut } from '../schema.ts';
-import { calibrationTotals, standing } from '../verdict.ts';
+import { calibrationTotals, leadOf } from '../verdict.ts';
 
-export const chance = (probability: number): string =>
+export const probabilityText = (probability: number): string =>
   probability < 1e-6 ? 'under 0.0001%' : `${Number((100 * probability).toPrecision(2))}%`;
 
 const nats = (value: number): string =>
@@ -19,10 +19,10 @@ export function likelihoodCard(heldOut: HeldOut): Card {
   const { noInfluence, singleProbability, inverseInDegree, reversed, shuffled, logLikelihood } = heldOut;
   const rivals: [string, HeldOut['noInfluence']][] = [
     ['No influence', noInfluence],
-    [`One probability, ${chance(singleProbability.scale)}`, singleProbability],
+    [`One probability, ${probabilityText(singleProbability.scale)}`, singleProbability],
     [`${amount(Math.max(1e-6, inverseInDegree.scale))}/in-degree`, inverseInDegree],
   ];
-  const beaten = rivals.filter(([, margin]) => standing(margin) === 'better').length;
+  const beaten = rivals.filter(([, margin]) => leadOf(margin) === 'better').length;
   if (shuffled) rivals.push(['Learnt, with the order shuffled', shuffled]);
   if (reversed) rivals.push(['Learnt, with the arcs reversed', reversed]);
   const bar = (label: string, gain: number, colour: Bar['colour']): Bar => ({
@@ -56,7 +56,7 @@ export function calibrationCard(heldOut: HeldOut): Card {
     { label: 'Actual', value: whole(actual), from: 0, to: actual, colour: 'green' },
   ];
   const rows = heldOut.calibration.map((band) => [
-    band.from === 0 ? 'The weakest' : `From ${chance(band.from)}`,
+    band.from === 0 ? 'The weakest' : `From ${probabilityText(band.from)}`,
     ...[band.tries, band.predicted, band.actual].map(whole),
   ]);
   const body = html`<p>On the same items, it predicted that neighbours would cause ${counted(predicted, 'adoption')}, and they
