@@ -25,7 +25,9 @@ export function probabilitiesText({
     given: 'The probabilities were given, and seedwise has not checked them.',
     learnt: `The probabilities were learnt from a log of ${counted(learnt?.adoptions ?? 0, 'adoption')}.`,
   };
-  const cash = (value: number): string => money(value, campaign.currency);
+  // A simulation is good to about three digits.
+  const cash = (value: number): string =>
+    money(Number(value.toPrecision(Math.abs(value) < 100 ? 2 : 3)), campaign.currency);
   const [slower, faster] = probabilities.scenarios;
   const scenarios =
     faster &&

@@ -34,6 +34,7 @@ summary { margin-top: 6px; padding: 2px 0; cursor: pointer; }
 .care { margin-top: 14px; padding: 12px 14px; background: var(--care); border-left: 4px solid var(--amber); }
 .care h2 { font-size: 16px; }
 .figures { display: grid; gap: 12px 20px; grid-template-columns: repeat(2, 1fr); margin: 16px 0 0; }
+.figures + p { margin-top: 14px; }
 .figures div { padding-top: 8px; border-top: 2px solid var(--rule); }
 .figures dt { color: var(--muted); font-size: 14px; }
 .figures dd { margin: 0; font-size: 22px; font-weight: 650; line-height: 1.3; }
