@@ -52,7 +52,7 @@ custom:
       maxUsersMb: 500
       # Converting takes about 1.5 times the text's size in memory.
       maxUploadMb: 1400
-      # For each of six routes, so that a burst on all at once is still fewer than ten.
+      # For each of seven routes, so that a burst on all at once is still fewer than ten.
       apiRate: 2
       apiBurst: 1
     # For the usual quota of 1,000.
@@ -106,6 +106,7 @@ functions:
     environment:
       <<: *control
       SEEDWISE_LIFE_SECONDS: ${self:functions.api.timeout}
+      SEEDWISE_PROVIDERS: ${param:providers, ''}
     events:
       - httpApi:
           method: GET
@@ -131,11 +132,20 @@ functions:
           method: POST
           path: /advertisers/{advertiser}/campaigns/{campaign}/runs/{run}/cancel
           authorizer: *iam
+      - httpApi:
+          method: GET
+          path: /graphs/{graph}/fit
+          authorizer: *iam
   convert:
     description: Turns an upload into a graph file
     handler: index.handler
     package: { artifact: .bundles/convert.zip }
     role: ConvertRole
+  refit:
+    description: Learns a graph's probabilities from its logs
+    handler: index.handler
+    package: { artifact: .bundles/refit.zip }
+    role: RefitRole
   plan:
     description: Pins a run's inputs and plans its first round
     handler: index.handler

@@ -33,6 +33,7 @@ Resources:
             ["AWS/Lambda", "Throttles", "FunctionName", "${CoordinateLambdaFunction}"],
             ["AWS/Lambda", "Throttles", "FunctionName", "${ApiLambdaFunction}"],
             ["AWS/Lambda", "Throttles", "FunctionName", "${ConvertLambdaFunction}"],
+            ["AWS/Lambda", "Throttles", "FunctionName", "${RefitLambdaFunction}"],
             ["AWS/Lambda", "Throttles", "FunctionName", "${PlanLambdaFunction}"],
             ["AWS/Lambda", "Throttles", "FunctionName", "${SampleLambdaFunction}"],
             ["AWS/Lambda", "Throttles", "FunctionName", "${SolveLambdaFunction}"],
@@ -49,7 +50,12 @@ Resources:
             ["seedwise", "InvalidGrants", "service", "${self:custom.name}"]]}},
           {"type": "metric", "x": 16, "y": 12, "width": 8, "height": 6, "properties": {
             "title": "Dead letters", "region": "${AWS::Region}", "stat": "Maximum", "period": 300, "metrics": [
-            ["AWS/SQS", "ApproximateNumberOfMessagesVisible", "QueueName", "${DeadLetters.QueueName}"]]}}
+            ["AWS/SQS", "ApproximateNumberOfMessagesVisible", "QueueName", "${DeadLetters.QueueName}"]]}},
+          {"type": "metric", "x": 0, "y": 18, "width": 8, "height": 6, "properties": {
+            "title": "Refits", "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
+            ["seedwise", "RefitsSucceeded", "service", "${self:custom.name}"],
+            ["seedwise", "RefitsRejected", "service", "${self:custom.name}"],
+            ["seedwise", "RefitsFailed", "service", "${self:custom.name}"]]}}
         ]}
 
 Outputs:

@@ -8,12 +8,13 @@ Resources:
       RoleArn: !GetAtt MachineRole.Arn
       DefinitionSubstitutions:
         ConvertArn: !GetAtt ConvertLambdaFunction.Arn
+        RefitArn: !GetAtt RefitLambdaFunction.Arn
         PlanArn: !GetAtt PlanLambdaFunction.Arn
         SampleArn: !GetAtt SampleLambdaFunction.Arn
         SolveArn: !GetAtt SolveLambdaFunction.Arn
         PublishArn: !GetAtt PublishLambdaFunction.Arn
       Definition:
-        Comment: Converts an upload, or finds and certifies a campaign's seeds
+        Comment: Converts an upload, refits a graph, or finds and certifies a campaign's seeds
         # A last resort. A run stops itself at its own time limit, with a result.
         TimeoutSeconds: 43200
         StartAt: What next?
@@ -22,6 +23,7 @@ Resources:
             Type: Choice
             Choices:
               - { Variable: $.next, StringEquals: convert, Next: Convert }
+              - { Variable: $.next, StringEquals: refit, Next: Refit }
               - { Variable: $.next, StringEquals: plan, Next: Plan }
               - { Variable: $.next, StringEquals: sample, Next: Samplers }
               - { Variable: $.next, StringEquals: prune, Next: Prune }
@@ -52,6 +54,10 @@ Resources:
                 BackoffRate: 3
                 MaxAttempts: 4
             Next: What next?
+
+          Refit:
+            <<: *step
+            Resource: ${RefitArn}
 
           Plan:
             <<: *step

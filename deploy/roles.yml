@@ -33,11 +33,14 @@ Resources:
                   - !Sub "${Bucket.Arn}/results/*/status.json"
                   - !Sub "${Bucket.Arn}/results/*/latest.json"
                   - !Sub "${Bucket.Arn}/conversions/*"
+                  - !Sub "${Bucket.Arn}/fits/*/status.json"
                   - !Sub "${Bucket.Arn}/state/*"
                   - !Sub "${Bucket.Arn}/usage/*"
               - Effect: Allow
                 Action: s3:DeleteObject
                 Resource:
+                  - !Sub "${Bucket.Arn}/fits/*/graph.csr"
+                  - !Sub "${Bucket.Arn}/fits/*/fit.*"
                   - !Sub "${Bucket.Arn}/state/queue/*"
                   - !Sub "${Bucket.Arn}/work/*"
               - Effect: Allow
@@ -79,6 +82,7 @@ Resources:
                   - !Sub "${Bucket.Arn}/advertisers/*"
                   - !Sub "${Bucket.Arn}/campaigns/*"
                   - !Sub "${Bucket.Arn}/conversions/*"
+                  - !Sub "${Bucket.Arn}/fits/*/status.json"
                   - !Sub "${Bucket.Arn}/results/*"
                   - !Sub "${Bucket.Arn}/usage/*"
               - Effect: Allow
@@ -117,6 +121,30 @@ Resources:
                   - !Sub "${Bucket.Arn}/graphs/*"
                   - !Sub "${Bucket.Arn}/conversions/*"
 
+  RefitRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: refit
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt RefitLogGroup.Arn
+              - *list
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource:
+                  - !Sub "${Bucket.Arn}/graphs/*"
+                  - !Sub "${Bucket.Arn}/logs/*"
+              - Effect: Allow
+                Action: [s3:GetObject, s3:PutObject, s3:AbortMultipartUpload]
+                Resource:
+                  - !Sub "${Bucket.Arn}/fits/*"
+                  - !Sub "${Bucket.Arn}/work/refits/*"
+
   PlanRole:
     Type: AWS::IAM::Role
     Properties:
@@ -137,6 +165,8 @@ Resources:
                   - !Sub "${Bucket.Arn}/campaigns/*"
                   - !Sub "${Bucket.Arn}/conversions/*"
                   - !Sub "${Bucket.Arn}/graphs/*"
+                  - !Sub "${Bucket.Arn}/fits/*/status.json"
+                  - !Sub "${Bucket.Arn}/fits/*/graph.csr"
                   - !Sub "${Bucket.Arn}/users/*"
                   - !Sub "${Bucket.Arn}/seeds/*"
                   - !Sub "${Bucket.Arn}/results/*/latest.json"
@@ -225,6 +255,7 @@ Resources:
                 Action: lambda:InvokeFunction
                 Resource:
                   - !GetAtt ConvertLambdaFunction.Arn
+                  - !GetAtt RefitLambdaFunction.Arn
                   - !GetAtt PlanLambdaFunction.Arn
                   - !GetAtt SampleLambdaFunction.Arn
                   - !GetAtt SolveLambdaFunction.Arn

@@ -34,12 +34,14 @@ Resources:
           - { <<: *kept, Id: uploads, Prefix: uploads/ }
           - { <<: *kept, Id: conversions, Prefix: conversions/ }
           - { <<: *kept, Id: graphs, Prefix: graphs/ }
+          - { <<: *kept, Id: logs, Prefix: logs/ }
           - { <<: *kept, Id: usage, Prefix: usage/ }
           # What the functions write is rewritten often, and nobody restores it.
           - <<: *kept
             Id: state
             Prefix: state/
             NoncurrentVersionExpiration: &soon { NoncurrentDays: 1 }
+          - { <<: *kept, Id: fits, Prefix: fits/, NoncurrentVersionExpiration: *soon }
           - Id: work
             Status: Enabled
             Prefix: work/

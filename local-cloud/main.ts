@@ -11,7 +11,7 @@ import { ROOT } from './template.ts';
 
 const ADVERTISER = 'demo';
 const ENVIRONMENT_FILE = '.bundles/local-cloud.env';
-const RESUMABLE = ['sample', 'solve'];
+const RESUMABLE = ['sample', 'solve', 'refit'];
 
 function positive(text: string): number {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It must be a whole number above 0.');
@@ -43,7 +43,7 @@ const cloud = await startCloud({
 function stepLine({ name, event, result, error, seconds, peakMb }: InvocationRecord): string {
   const from = (event.flow ?? event).next;
   const step = name === 'solve' ? ({ sample: 'prune', validate: 'certify' }[from as string] ?? from) : from;
-  const paused = result?.done === false || (name === 'solve' && result?.next === step);
+  const paused = result?.done === false || (RESUMABLE.includes(name) && result?.next === step);
   const figures = `${seconds.toFixed(1).padStart(6)} s ${peakMb.toFixed(0).padStart(6)} MB`;
   return `${event.job?.execution ?? event.flow.job.execution}  ${step.padEnd(8)} ${figures}  ${error ?? (paused ? 'paused' : '')}`;
 }

@@ -10,7 +10,7 @@ import { buildKernels } from './build-kernels.ts';
 const ENTRY = { mtime: new Date(2020, 0, 1), level: 3, os: 3, attrs: 0o644 << 16 } as const;
 
 /** These touch no run's work files, so a change to them alone leaves the stamp, and the runs, as they are. */
-const OUTSIDE_RUNS = ['api', 'convert', 'coordinate'];
+const OUTSIDE_RUNS = ['api', 'convert', 'coordinate', 'refit'];
 
 type Files = Record<string, Uint8Array>;
 

@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { z } from 'zod';
 import { campaignShape } from '../lib/campaign/schema.ts';
 import { deploymentShape } from '../lib/cloud/campaign-schema.ts';
+import { refitRecordSchema } from '../lib/cloud/refits/refit-schema.ts';
 import { comparisonSchema } from '../lib/compare/schema.ts';
 import { evaluationSchema } from '../lib/evaluate/schema.ts';
 import { fitSchema } from '../lib/learn/schema.ts';
@@ -24,6 +25,7 @@ export function jsonSchemas(): Record<string, unknown> {
     evaluation: evaluationSchema,
     comparison: comparisonSchema,
     fit: fitSchema,
+    refit: refitRecordSchema.meta({ title: 'seedwise refit' }),
   };
   return Object.fromEntries(
     Object.entries(schemas).map(([name, schema]) => [

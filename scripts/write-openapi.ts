@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { z } from 'zod';
 import { ROUTES, type Route } from '../lib/cloud/api/routes.ts';
 import { campaignPageSchema, linksSchema, problemSchema, runPageSchema } from '../lib/cloud/api/schemas.ts';
+import { refitViewSchema } from '../lib/cloud/refits/refit-schema.ts';
 import { runViewSchema } from '../lib/cloud/runs/run-schema.ts';
 
 const NAMED = {
@@ -10,6 +11,7 @@ const NAMED = {
   RunPage: runPageSchema,
   CampaignPage: campaignPageSchema,
   Links: linksSchema,
+  Refit: refitViewSchema,
   Problem: problemSchema,
 };
 
@@ -18,6 +20,7 @@ const ALIAS = 'A name with `?`, `%` or `#` is written as `~` and its UTF-8 in ba
 const PATH_PARTS: Record<string, string> = {
   advertiser: `The name of its folders in the bucket. ${ALIAS}`,
   campaign: `The name of the campaign's file, without the extension. ${ALIAS}`,
+  graph: `The name of the graph's file, without the extension. ${ALIAS}`,
   run: 'A number, `last` for the newest run, or `latest` for the newest that succeeded',
 };
 

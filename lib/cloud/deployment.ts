@@ -21,6 +21,11 @@ const settingsSchema = z.object({
   maxUploadMb: positive,
   linkSeconds: positive.int(),
   shareSeconds: positive,
+  /** The ARNs that may call the provider's routes. With none, IAM alone decides. */
+  providers: z
+    .string()
+    .default('')
+    .transform((list) => list.match(/[^\s,]+/g) ?? []),
   /** Tests set it, so that a small graph has many shards. */
   shardMembers: positive.optional(),
 });

@@ -9,6 +9,7 @@ import { deploymentShape, inactivityOf } from './campaign-schema.ts';
 import { type Deployment, MEGABYTE } from './deployment.ts';
 import { fingerprintOf } from './fingerprint.ts';
 import { type CampaignRef, keys } from './keys.ts';
+import { chooseGraph } from './refits/choose-graph.ts';
 import { conversionDocument } from './runs/conversion-record.ts';
 import { findSettings, readSettingsFile } from './settings-files.ts';
 import { checkGranted, type Grant, ownFileKey, readGrant, withinCaps } from './tenancy.ts';
@@ -20,20 +21,24 @@ const MAX_PART_FILES = 5000;
 export interface ReadyInputs {
   kind: 'ready';
   graph: string;
+  /** The provider's file, or the one with its learnt probabilities. */
   graphObject: ListedObject;
+  fitWarning?: string;
   campaign: Campaign;
   /** By the name that the campaign gives them. */
   files: Map<string, ListedObject[]>;
 }
 
 type Verdict =
-  | ReadyInputs
-  | { kind: 'waiting'; graph: string }
+  | (ReadyInputs & { refitting?: boolean })
+  | { kind: 'waiting'; graph: string; refitting?: boolean }
   | { kind: 'invalid'; graph?: string; problem: Notice }
   | { kind: 'deleted' | 'inactive'; graph?: string; reason: string };
 
 export type Inputs = Verdict & {
   grant: Grant;
+  /** Whether a refit of the graph may soon change these inputs. */
+  refitting?: boolean;
   /** Changes whenever any input does. */
   fingerprint: string;
 };
@@ -83,7 +88,11 @@ async function judge(
   if (graphObject && graphObject.size > MAX_GRAPH_BYTES) {
     throw new InputError(`The graph "${graph}" is larger than the 5 GiB that a deployment takes.`);
   }
-  if (graphObject) return { kind: 'ready', graph, graphObject, campaign, files };
+  if (graphObject) {
+    const { graphObject: chosen, ...notes } = await chooseGraph(bucket, graph, graphObject, campaign);
+    if (!chosen) return { kind: 'waiting', graph, ...notes };
+    return { kind: 'ready', graph, graphObject: chosen, campaign, files, ...notes };
+  }
   if ((await conversionDocument(bucket, graph).read())?.status !== 'failed')
     return { kind: 'waiting', graph };
   throw new InputError(

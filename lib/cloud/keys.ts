@@ -34,18 +34,26 @@ export const keys = {
   manifestStem: (graph: string): string => `uploads/${graph}/manifest`,
   graph: (graph: string): string => `graphs/${graph}.csr`,
   conversion: (graph: string): string => `conversions/${graph}.json`,
+  logs: (graph: string): string => `logs/${graph}/`,
+  logManifestStem: (graph: string): string => `logs/${graph}/manifest`,
+  fits: (graph: string): string => `fits/${graph}/`,
+  refit: (graph: string): string => `fits/${graph}/status.json`,
   results: (ref: RunRef): string => `results/${runPath(ref)}/`,
   status: (ref: RunRef): string => `results/${runPath(ref)}/status.json`,
   latest: (ref: CampaignRef): string => `results/${campaignPath(ref)}/latest.json`,
   /** The provider's copy, which exists whatever the advertiser may see. */
   seeds: (ref: RunRef): string => `seeds/${runPath(ref)}/`,
   work: (execution: string): string => `work/${execution}/`,
+  /** Apart from the runs' files, so that a role can be confined to it. No execution is named `refits`. */
+  refitWork: (execution: string): string => `work/refits/${execution}/`,
   counter: (ref: CampaignRef): string => `state/counters/${campaignPath(ref)}.json`,
   active: (advertiser: string): string => `state/active/${advertiser}.json`,
   /** A month is written as 2027-03. */
   ledgers: (month: string): string => `usage/${month}/`,
   ledger: (month: string, advertiser: string): string => `usage/${month}/${advertiser}.json`,
   allCampaigns: 'campaigns/',
+  allLogs: 'logs/',
+  allFits: 'fits/',
   queue: 'state/queue/',
   slots: 'state/slots.json',
 } as const;

@@ -5,27 +5,35 @@ import { arcBetween, inverseInDegrees } from './model/network.ts';
 import type { Fit } from './schema.ts';
 import { CLEAR } from './verdict.ts';
 
-/** The earlier probabilities on today's arcs. A new arc gets 1/in-degree, at the scale of the others. */
-export function carriedOver(previous: Graph, graph: Graph): Float32Array {
+/** For each of today's arcs, its number in the earlier graph, or a negative one. */
+export function earlierArcs(previous: Graph, graph: Graph): Int32Array {
   const index = IdIndex.of(previous.ids);
   const nodes = Int32Array.from({ length: graph.nodeCount }, (_, node) => index.find(idOf(graph.ids, node)));
-  const guesses = inverseInDegrees(graph);
-  const carried = new Float32Array(graph.arcCount).fill(-1);
-  let [known, guessed] = [0, 0];
+  const arcs = new Int32Array(graph.arcCount).fill(-1);
   for (let target = 0; target < graph.nodeCount; target++) {
     if (nodes[target] === NO_NODE) continue;
-    for (let arc = graph.inOffsets[target]; arc < graph.inOffsets[target + 1]; arc++) {
-      const old = arcBetween(previous, nodes[graph.inSources[arc]], nodes[target]);
-      if (old < 0) continue;
-      carried[arc] = previous.arcColumns.probability[old];
-      known += carried[arc];
-      guessed += guesses[arc];
-    }
+    for (let arc = graph.inOffsets[target]; arc < graph.inOffsets[target + 1]; arc++)
+      arcs[arc] = arcBetween(previous, nodes[graph.inSources[arc]], nodes[target]);
   }
-  return carried.map((value, arc) => (value >= 0 ? value : guessed && (guesses[arc] * known) / guessed));
+  return arcs;
 }
 
-const isUsable = (trust: Trust): boolean => trust === 'good' || trust === 'rough';
+/** The earlier probabilities on today's arcs. A new arc gets 1/in-degree, at the scale of the others. */
+export function carriedOver(previous: Graph, graph: Graph, column = 'probability'): Float32Array {
+  const arcs = earlierArcs(previous, graph);
+  const values = previous.arcColumns[column];
+  const guesses = inverseInDegrees(graph);
+  let [known, guessed] = [0, 0];
+  for (let arc = 0; arc < arcs.length; arc++) {
+    if (arcs[arc] < 0) continue;
+    known += values[arcs[arc]];
+    guessed += guesses[arc];
+  }
+  const scale = guessed && known / guessed;
+  return guesses.map((guess, arc) => (arcs[arc] >= 0 ? values[arcs[arc]] : Math.min(1, guess * scale)));
+}
+
+export const isUsable = (trust: Trust): boolean => trust === 'good' || trust === 'rough';
 
 /** The new fit is tested with a fifth of its log missing, so it may trail by this share of its gain. */
 const HANDICAP = 0.03;

@@ -92,7 +92,12 @@ const ownWarnings = ({ reading }: Graph): Notice[] =>
   reading.warnings.filter(({ text }) => !text.startsWith(DOUBT));
 
 /** Any probabilities that the graph came with are replaced. Its weights stay. */
-function withColumns(graph: Graph, columns: Graph['arcColumns'], learnt: Learnt, warning?: string): Graph {
+export function withColumns(
+  graph: Graph,
+  columns: Graph['arcColumns'],
+  learnt: Learnt,
+  warning?: string,
+): Graph {
   const { reading } = graph;
   const { weight } = graph.arcColumns;
   const arcColumns: Graph['arcColumns'] = weight ? { weight } : {};

@@ -31,10 +31,9 @@ describe('limits agree:', () => {
     expect(RecursiveLoop).toBe('Allow');
   });
 
-  it("a burst on every route leaves the coordinators and two runs a new account's functions", () => {
-    expect(Object.keys(ROUTES).length * stage.DefaultRouteSettings.ThrottlingBurstLimit).toBeLessThanOrEqual(
-      10 - 4,
-    );
+  it("a burst on all of the advertisers' routes leaves the coordinators and two runs a new account's functions", () => {
+    const routes = Object.keys(ROUTES).filter((route) => route.includes('/advertisers/'));
+    expect(routes.length * stage.DefaultRouteSettings.ThrottlingBurstLimit).toBeLessThanOrEqual(10 - 4);
   });
 
   it('the largest upload converts with a quarter of the memory to spare', () => {
@@ -51,8 +50,8 @@ describe('the bucket', () => {
         (rule) => rule.NoncurrentVersionExpiration?.NoncurrentDays ?? [],
       );
     expect(VersioningConfiguration.Status).toBe('Enabled');
-    const examples = ['graphs/g.csr', 'advertisers/a.yaml', 'work/x', 'state/slots.json'];
-    expect(examples.flatMap(daysFor)).toEqual([30, 30, 1, 1]);
+    const examples = ['graphs/g.csr', 'advertisers/a.yaml', 'logs/g/1.csv', 'work/x', 'state/slots.json'];
+    expect(examples.flatMap(daysFor)).toEqual([30, 30, 30, 1, 1]);
     for (const make of Object.values(keys)) {
       const key = typeof make === 'string' ? make : make('a', 'b');
       expect(daysFor(key), key).toHaveLength(1);

@@ -126,6 +126,10 @@ describe('permissions', () => {
     for (const key of [
       'graphs/g.csr',
       'uploads/g.csv',
+      'logs/g/1.csv',
+      'fits/g/1/graph.csr',
+      'fits/g/1/fit.json',
+      'work/refits/name/0',
       'work/run/0/inputs/graph.csr',
       'users/acme/u.csv',
       'seeds/acme/c/1/seeds.txt',
@@ -146,6 +150,16 @@ describe('permissions', () => {
           writers.push(`${name} ${prefix}`);
     }
     expect(writers).toEqual(['convert graphs/']);
+  });
+
+  it('let only refit read a log, and no function change one', async () => {
+    const allowed = [];
+    for (const { name } of template.functions()) {
+      for (const action of ['GetObject', 'PutObject', 'DeleteObject'])
+        if (await may(policiesOf(template, name), action, 'logs/g/1.csv')) allowed.push(`${name} ${action}`);
+    }
+    expect(allowed).toEqual(['refit GetObject']);
+    expect(await may(policiesOf(template, 'refit'), 'PutObject', 'work/run/0/inputs/graph.csr')).toBe(false);
   });
 
   it('let the state machine call the steps, and the coordinator read its queue', async () => {
@@ -172,6 +186,10 @@ describe('permissions', () => {
     const policies = [advertiserPolicy('acme')];
     for (const key of [
       'graphs/g.csr',
+      'logs/g/1.csv',
+      'fits/g/status.json',
+      'fits/g/1/fit.html',
+      'work/refits/name/0',
       'campaigns/acme2/c.json',
       'users/rival/u.csv',
       'advertisers/acme.json',
@@ -201,6 +219,7 @@ describe('permissions', () => {
       });
     expect(await call('POST/advertisers/acme/campaigns/c/runs')).toBe(true);
     expect(await call('GET/advertisers/rival/campaigns/advertisers/acme/runs')).toBe(false);
+    expect(await call('GET/graphs/g/fit')).toBe(false);
   });
 });
 
@@ -211,7 +230,7 @@ describe('the API', () => {
     for (const route of routes)
       expect(route).toMatchObject({
         AuthorizationType: 'AWS_IAM',
-        RouteKey: expect.stringMatching(/^\w+ \/advertisers\/\{advertiser\}\//),
+        RouteKey: expect.stringMatching(/^\w+ \/(advertisers\/\{advertiser\}|graphs\/\{graph\})\//),
       });
   });
 

@@ -48,6 +48,12 @@ export function checkCaller(userArn: string, callers: string[] | undefined): voi
     throw new HttpError(403, `${userArn} is not among the "callers" in this advertiser's grant.`);
 }
 
+/** The same, for the routes that belong to no advertiser. */
+export function checkProvider(userArn: string, providers: string[]): void {
+  if (providers.length > 0 && !providers.some((provider) => identityOf(provider) === identityOf(userArn)))
+    throw new HttpError(403, `${userArn} is not among this deployment's "providers".`);
+}
+
 /** A session's ARN has its role's name but not its path, and a role's name is unique in its account. */
 function identityOf(arn: string): string {
   const [, partition, , , account, resource = ''] = arn.split(':');

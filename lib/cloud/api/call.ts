@@ -10,8 +10,9 @@ export interface Api extends Deployment {
 /** A request that API Gateway has let through, and so comes from `advertiser` or from the provider. */
 export interface Call {
   api: Api;
+  /** Each name is empty on a route that has no such part. */
   advertiser: string;
-  /** Empty on a route that has no such part. */
+  graph: string;
   campaign: string;
   run: string;
   query: unknown;

@@ -2,7 +2,7 @@ import type { APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
 import { z } from 'zod';
 import { InputError } from '../../base/errors.ts';
 import { readGrant } from '../tenancy.ts';
-import { checkCaller, namesIn } from './access.ts';
+import { checkCaller, checkProvider, namesIn } from './access.ts';
 import { type Api, HttpError, type Reply } from './call.ts';
 import { ROUTES } from './routes.ts';
 
@@ -59,10 +59,14 @@ export async function handleRequest(api: Api, request: Request): Promise<APIGate
 async function answer(api: Api, request: Request): Promise<Reply> {
   const { routeKey, queryStringParameters: query, requestContext } = request;
   if (!Object.hasOwn(ROUTES, routeKey)) throw new HttpError(404, 'There is no such route.');
-  const { advertiser, campaign = '', run = '' } = await namesIn(api, request);
-  const { seesIds, callers } = await readGrant(api, advertiser);
-  checkCaller(requestContext.authorizer.iam.userArn, callers);
-  return ROUTES[routeKey].handle({ api, advertiser, campaign, run, query, body: bodyOf(request), seesIds });
+  const { advertiser = '', graph = '', campaign = '', run = '' } = await namesIn(api, request);
+  const { userArn } = requestContext.authorizer.iam;
+  const grant = advertiser ? await readGrant(api, advertiser) : undefined;
+  if (grant) checkCaller(userArn, grant.callers);
+  else checkProvider(userArn, api.settings.providers);
+  const names = { advertiser, graph, campaign, run };
+  const seesIds = grant?.seesIds ?? false;
+  return ROUTES[routeKey].handle({ api, ...names, query, body: bodyOf(request), seesIds });
 }
 
 function bodyOf({ body, isBase64Encoded }: Request): unknown {

@@ -1,6 +1,8 @@
 import type { z } from 'zod';
+import { refitViewSchema } from '../refits/refit-schema.ts';
 import { runViewSchema } from '../runs/run-schema.ts';
 import type { Call, Reply } from './call.ts';
+import { getFit } from './fits.ts';
 import { listCampaigns, listRuns } from './listings.ts';
 import { cancelRun, getResults, getRun, startRun } from './runs.ts';
 import { campaignPageSchema, linksSchema, pageQuerySchema, runPageSchema, startSchema } from './schemas.ts';
@@ -67,5 +69,12 @@ export const ROUTES: Record<string, Route> = {
       404: 'No such run',
       409: 'The run has already succeeded or failed',
     },
+  },
+  // Outside /advertisers/, where no advertiser's policy reaches.
+  'GET /graphs/{graph}/fit': {
+    handle: getFit,
+    summary: "Get the state of a graph's newest refit, and the fit in use. It is for the provider",
+    reply: refitViewSchema,
+    statuses: { 200: 'The state', 404: 'The graph has not been refitted' },
   },
 };

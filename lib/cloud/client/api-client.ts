@@ -5,6 +5,7 @@ import type { z } from 'zod';
 import { InputError } from '../../base/errors.ts';
 import { pathPartOf, percentEncoded } from '../api/path-names.ts';
 import { campaignPageSchema, type Links, linksSchema, MAX_PAGE, runPageSchema } from '../api/schemas.ts';
+import { type RefitView, refitViewSchema } from '../refits/refit-schema.ts';
 import { type RunView, runViewSchema } from '../runs/run-schema.ts';
 import { explainAwsFailure, localS3Client } from './local-s3.ts';
 
@@ -15,7 +16,7 @@ export type CampaignEntry = z.output<typeof campaignPageSchema>['campaigns'][num
 
 interface Request {
   method: 'GET' | 'POST';
-  /** What follows the advertiser's `campaigns`. */
+  /** What follows the advertiser's `campaigns`, or the whole path if there is no advertiser. */
   parts: (string | number)[];
   query?: Record<string, string>;
   body?: object;
@@ -23,10 +24,11 @@ interface Request {
 
 export class ApiClient {
   readonly #base: URL;
-  readonly #advertiser: string;
+  readonly #advertiser: string | undefined;
   #signer: Promise<SignatureV4> | undefined;
 
-  constructor(base: string, advertiser: string) {
+  /** The provider's own routes take no advertiser. */
+  constructor(base: string, advertiser?: string) {
     this.#base = new URL(base);
     this.#advertiser = advertiser;
   }
@@ -57,6 +59,10 @@ export class ApiClient {
 
   async links(campaign: string, run: string): Promise<Links> {
     return linksSchema.parse(await this.#call({ method: 'GET', parts: [campaign, 'runs', run, 'results'] }));
+  }
+
+  async fit(graph: string): Promise<RefitView> {
+    return refitViewSchema.parse(await this.#call({ method: 'GET', parts: ['graphs', graph, 'fit'] }));
   }
 
   async #pages<Page extends { next?: string }>(schema: z.ZodType<Page>, parts: string[]): Promise<Page[]> {
@@ -92,16 +98,15 @@ export class ApiClient {
   /** Our own refusals are sentences. API Gateway's are a bare word or two. */
   #refusal(status: number, message: string | undefined): string {
     if (message?.endsWith('.')) return message;
-    if (status === 403)
-      return `These credentials may not call ${this.#base.origin} as the advertiser "${this.#advertiser}".`;
+    const caller = this.#advertiser ? `the advertiser "${this.#advertiser}"` : 'the provider';
+    if (status === 403) return `These credentials may not call ${this.#base.origin} as ${caller}.`;
     return `${this.#base.href} does not answer as a seedwise deployment does (status ${status}). Check --api.`;
   }
 
   async #send({ method, parts, query = {}, body }: Request): Promise<Response> {
     const { protocol, hostname, host, origin, pathname } = this.#base;
-    const route = ['advertisers', this.#advertiser, 'campaigns', ...parts]
-      .map((part) => percentEncoded(pathPartOf(String(part))))
-      .join('/');
+    const root = this.#advertiser ? ['advertisers', this.#advertiser, 'campaigns'] : [];
+    const route = [...root, ...parts].map((part) => percentEncoded(pathPartOf(String(part)))).join('/');
     const path = `${pathname.replace(/\/$/, '')}/${route}`;
     const text = body && JSON.stringify(body);
     this.#signer ??= signerFor(hostname);

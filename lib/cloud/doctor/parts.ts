@@ -55,7 +55,7 @@ export const PARTS: Part[] = [
   {
     name: 'start',
     likelyCause:
-      'Other runs hold every slot, in which case a longer --wait helps. Otherwise the coordinate function cannot start the state machine, or that cannot call the convert function.',
+      'Runs or refits hold every slot, in which case a longer --wait helps. Otherwise the coordinate function cannot start the state machine, or that cannot call the convert function.',
     check: (probe) =>
       probe.until(
         'The conversion stayed in the queue.',
@@ -70,7 +70,7 @@ export const PARTS: Part[] = [
   {
     name: 'run',
     likelyCause:
-      "The plan, sample, solve or publish function fails or is throttled, or other runs hold every slot. See the state machine's execution, and the function's log.",
+      "The plan, sample, solve or publish function fails or is throttled, or other runs or refits hold every slot. See the state machine's execution, and the function's log.",
     async check(probe) {
       const { bucket, ref } = probe;
       await putJson(bucket, `${keys.campaignStem(ref)}.json`, { graph: ref.advertiser, ...CAMPAIGN });

@@ -9,7 +9,10 @@ export class Announcer {
     this.#client = new EventBridgeClient(config);
   }
 
-  async announce(type: 'Run Finished' | 'Conversion Finished', detail: object): Promise<void> {
+  async announce(
+    type: 'Run Finished' | 'Conversion Finished' | 'Refit Finished',
+    detail: object,
+  ): Promise<void> {
     const { FailedEntryCount, Entries } = await this.#client.send(
       new PutEventsCommand({
         Entries: [{ Source: 'seedwise', DetailType: type, Detail: JSON.stringify(detail) }],

@@ -1,4 +1,4 @@
-/** One execution of the state machine: a run of a campaign, or the conversion of an upload. */
+/** One execution of the state machine: a run of a campaign, the conversion of an upload, or a graph's refit. */
 import { z } from 'zod';
 import { isName } from '../keys.ts';
 import type { RunRecord } from './run-schema.ts';
@@ -10,11 +10,13 @@ export const campaignRefSchema = z.object({ advertiser: name, campaign: name });
 export const runRefSchema = campaignRefSchema.extend({ run: z.int().positive() });
 export const runJobSchema = runRefSchema.extend({ kind: z.literal('run'), execution });
 export const conversionJobSchema = z.object({ kind: z.literal('conversion'), execution, graph: name });
-export const jobSchema = z.discriminatedUnion('kind', [runJobSchema, conversionJobSchema]);
+export const refitJobSchema = z.object({ kind: z.literal('refit'), execution, graph: name });
+export const jobSchema = z.discriminatedUnion('kind', [runJobSchema, conversionJobSchema, refitJobSchema]);
 
 export type RunJob = z.output<typeof runJobSchema>;
 export type ConversionJob = z.output<typeof conversionJobSchema>;
-export type Job = RunJob | ConversionJob;
+export type RefitJob = z.output<typeof refitJobSchema>;
+export type Job = RunJob | ConversionJob | RefitJob;
 
 export function jobOf({ advertiser, campaign, run, execution }: RunRecord): RunJob {
   return { kind: 'run', advertiser, campaign, run, execution };

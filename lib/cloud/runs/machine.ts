@@ -7,6 +7,8 @@ import {
 import { type ClientConfig, errorName } from '../../store/s3-client.ts';
 import { type Job, jobSchema } from './job.ts';
 
+const FIRST_STEPS = { run: 'plan', conversion: 'convert', refit: 'refit' };
+
 export interface Execution {
   job: Job;
   status: string;
@@ -29,7 +31,7 @@ export class Machine {
     // Parsing fixes the order of the keys: only an identical input counts as a repeat.
     const input = JSON.stringify({
       job: jobSchema.parse(job),
-      next: job.kind === 'run' ? 'plan' : 'convert',
+      next: FIRST_STEPS[job.kind],
     });
     const command = new StartExecutionCommand({ stateMachineArn: this.#arn, name: job.execution, input });
     return (await this.#client.send(command).catch(unless('ExecutionAlreadyExists'))) !== undefined;

@@ -18,6 +18,8 @@ export interface RunRequest extends CampaignRef {
   force?: boolean;
   /** Leave the campaign alone unless it is on this graph. */
   onGraph?: string;
+  /** Start no run while the graph is being refitted: the refit's end brings another request. */
+  afterRefit?: boolean;
 }
 
 export interface Decision {
@@ -42,6 +44,8 @@ export async function requestRun(deployment: Deployment, request: RunRequest): P
     if (inputs.kind === 'deleted' || inputs.kind === 'inactive') {
       return { inputs, created: false, dropped: await dropIfQueued(deployment, last, inputs.reason) };
     }
+    if (request.afterRefit && inputs.refitting && last?.status !== 'queued')
+      return { inputs, created: false };
     const isSame = last?.fingerprint === inputs.fingerprint;
     const isCovered = isSame && !isWorthRepeating(deployment, last, request);
     // Even with no run to start, since an active campaign has to take its place among the advertiser's.
@@ -62,7 +66,11 @@ export async function requestRun(deployment: Deployment, request: RunRequest): P
       if (record?.fingerprint === inputs.fingerprint) return { inputs, record, created: false };
       continue;
     }
-    dropped ??= await dropIfQueued(deployment, last, 'A newer version of the campaign replaced it.');
+    const successor =
+      inputs.kind === 'waiting' && inputs.refitting
+        ? "A run that waits for the graph's refit"
+        : 'A newer version of the campaign';
+    dropped ??= await dropIfQueued(deployment, last, `${successor} replaced it.`);
     const history = {
       deployment: digestOf(deployment),
       repeats: isSame ? repeatsAfter(deployment, last) : 0,
@@ -107,7 +115,9 @@ function fieldsFor(
   if (inputs.kind === 'invalid')
     return { graph, fingerprint, ...endedBy(inputReason(inputs.problem, grant.seesIds)) };
   if (inputs.kind !== 'waiting') return { graph, fingerprint, waiting: hold?.waiting, limit: hold?.limit };
-  const waiting = `Waiting for the provider to upload the graph "${graph}".`;
+  const waiting = inputs.refitting
+    ? `Waiting for the probabilities of the graph "${graph}" to be learnt.`
+    : `Waiting for the provider to upload the graph "${graph}".`;
   return { graph, fingerprint, waiting, limit: undefined };
 }
 

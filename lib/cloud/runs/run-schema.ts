@@ -85,7 +85,7 @@ export type RunResult = z.output<typeof resultSchema>;
 export type Cost = z.output<typeof costSchema>;
 export type Trigger = RunView['trigger'];
 
-export function isOver({ status }: { status: Status }): boolean {
+export function isOver({ status }: { status: string }): boolean {
   return status !== 'queued' && status !== 'running';
 }
 

@@ -1,6 +1,4 @@
-import { z } from 'zod';
 import { InputError } from '../../base/errors.ts';
-import { parseSettings } from '../../campaign/parse-settings.ts';
 import { type ReadOptions, readOptionsShape } from '../../formats/options.ts';
 import { readGraph } from '../../formats/read-graph.ts';
 import { encodeGraph } from '../../graph/csr-file.ts';
@@ -10,21 +8,17 @@ import type { Bucket, ListedObject } from '../../store/s3-bucket.ts';
 import { type Invocation, MEGABYTE } from '../deployment.ts';
 import { fingerprintOf } from '../fingerprint.ts';
 import { isSettingsFile, keys } from '../keys.ts';
+import { filesShape, listedParts, readManifest } from '../manifest.ts';
 import { changeConversion } from '../runs/conversion-record.ts';
 import type { ConversionJob } from '../runs/job.ts';
 import { endedBy } from '../runs/records.ts';
 import { inputReason } from '../runs/request-run.ts';
 import { objectSource, objectsUnder } from '../s3-sources.ts';
-import { readSettingsFile } from '../settings-files.ts';
 import { newestUpload } from '../uploads.ts';
 import { END, type End } from './flow.ts';
 import { collectGarbage } from './garbage.ts';
 
-const manifestShape = {
-  ...readOptionsShape,
-  /** Within the manifest's folder. By default, all of them. */
-  files: z.array(z.string().min(1)).min(1).optional(),
-};
+const manifestShape = { ...readOptionsShape, ...filesShape };
 
 const ELSEWHERE = 'Run `seedwise convert` on a larger machine, and upload the result to graphs/.';
 
@@ -64,7 +58,7 @@ async function readUpload(
 ): Promise<Graph> {
   const hasManifest = isSettingsFile(upload.key, keys.manifestStem(graph));
   const { objects, options } = hasManifest
-    ? await readManifest(bucket, graph, upload)
+    ? await readFolder(bucket, graph, upload)
     : { objects: [upload], options: {} };
   const maxUnpackedBytes = settings.maxUploadMb * MEGABYTE;
   if (objects.reduce((bytes, { size }) => bytes + size, 0) > maxUnpackedBytes) {
@@ -76,29 +70,18 @@ async function readUpload(
   return readGraph(sources, { ...options, signal, maxUnpackedBytes });
 }
 
-async function readManifest(
+async function readFolder(
   bucket: Bucket,
   graph: string,
   manifest: ListedObject,
 ): Promise<{ objects: ListedObject[]; options: ReadOptions }> {
-  const stated = manifest.size > 0 ? await readSettingsFile(bucket, [manifest]) : undefined;
-  const { files, ...options } = parseSettings(
-    manifestShape,
-    stated ?? {},
-    (key) => `"${key}" in ${manifest.key}`,
-  );
+  const { files, ...options } = await readManifest(bucket, [manifest], manifestShape);
   const folder = `${keys.uploadStem(graph)}/`;
   const parts = (await objectsUnder(bucket, folder)).filter(
     ({ key }) => !isSettingsFile(key, keys.manifestStem(graph)),
   );
   if (parts.length === 0) throw new InputError(`${folder} holds only a manifest. Upload the files first.`);
-  const byKey = new Map(parts.map((part) => [part.key, part]));
-  const listed = files?.map((name) => {
-    const part = byKey.get(folder + name);
-    if (!part) throw new InputError(`${manifest.key} lists "${name}", which is not in ${folder}.`);
-    return part;
-  });
-  return { objects: listed ?? parts, options };
+  return { objects: files ? listedParts(parts, files, manifest) : parts, options };
 }
 
 /** The write is conditional, so that a slow conversion cannot overwrite that of a newer upload. */

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { RunState } from '../../pipeline/run-state.ts';
 import { totalUsage } from '../prices.ts';
-import { conversionJobSchema, runJobSchema } from '../runs/job.ts';
+import { conversionJobSchema, refitJobSchema, runJobSchema } from '../runs/job.ts';
 
 const usageSchema = z.object({
   gbSeconds: z.number(),
@@ -14,6 +14,7 @@ const usageSchema = z.object({
 const shareOfSchema = z.object({ index: z.int().nonnegative(), of: z.int().positive() });
 
 export const conversionStartSchema = z.object({ job: conversionJobSchema });
+export const refitFlowSchema = z.object({ job: refitJobSchema });
 
 /** What every version of the code reads alike in a flow. A run that starts again keeps only this. */
 export const carriedSchema = z.object({

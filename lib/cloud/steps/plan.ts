@@ -47,6 +47,12 @@ export async function planStep(carried: Carried, invocation: Invocation): Promis
       }));
       return undefined;
     }
+    if (inputs.kind === 'waiting' && inputs.refitting) {
+      const text = `The probabilities of the graph "${graph}" are being learnt. A new run starts afterwards.`;
+      // With no fingerprint, a request meanwhile gets a run that waits, and not this one.
+      await changeRun(bucket, job, () => ({ ...endedBy({ code: 'cancelled', text }), fingerprint: '' }));
+      return undefined;
+    }
     await changeRun(bucket, job, () => ({ graph, fingerprint }));
     if (inputs.kind === 'invalid') throw new InputError(inputs.problem.text, inputs.problem.detail);
     if (inputs.kind !== 'ready')
@@ -79,6 +85,7 @@ async function pinAndPlan(invocation: Invocation, start: Start, inputs: ReadyInp
     maxUnpackedBytes: settings.maxUsersMb * MEGABYTE,
     signal,
   });
+  if (inputs.fitWarning) prepared.warnings.push({ text: inputs.fitWarning });
   const previousSeeds = await lastSeeds(bucket, carried.job, inputs.graph);
   await saveInputs(bucket, work, instance, { ...prepared, graphName: inputs.graph, previousSeeds });
 

@@ -1,9 +1,11 @@
 /** All that reaches the coordinator's queue: EventBridge's events, and our own in the same envelope. */
 import { z } from 'zod';
-import { campaignRefSchema, runRefSchema } from '../runs/job.ts';
+import { campaignRefSchema, refitJobSchema, runRefSchema } from '../runs/job.ts';
 
 const scopeSchema = z.object({
   onGraph: z.string().optional(),
+  /** With `onGraph`: this is the part of the nightly pass that waited for the graph's refit. */
+  nightly: z.boolean().optional(),
   /** Only the campaigns whose runs wait on a limit. */
   heldOnly: z.boolean().optional(),
 });
@@ -25,6 +27,7 @@ const endingSchema = z.object({
 const ownEvents = [
   z.object({ 'detail-type': z.literal('Advertiser Due'), detail: sweepSchema }),
   z.object({ 'detail-type': z.literal('Slots Free') }),
+  z.object({ 'detail-type': z.literal('Refit Due'), detail: refitJobSchema.pick({ graph: true }) }),
   z.object({ 'detail-type': z.literal('Run Changed'), detail: runRefSchema }),
   z.object({
     'detail-type': z.literal('Campaigns Due'),

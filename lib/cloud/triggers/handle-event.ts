@@ -5,6 +5,7 @@ import type { Coordinator } from './coordinator.ts';
 import type { CoordinatorEvent } from './event-schema.ts';
 import { followUp } from './follow-up.ts';
 import { requestConversion } from './request-conversion.ts';
+import { requestRefit, sweepLogs } from './request-refit.ts';
 import { settleEnding } from './settle.ts';
 import { checkCampaign, checkCampaigns, sweepAdvertiser, sweepCampaigns, wakeHeldRuns } from './sweep.ts';
 
@@ -21,7 +22,11 @@ export async function handleEvent(coordinator: Coordinator, event: CoordinatorEv
     case 'Step Functions Execution Status Change':
       return settleEnding(coordinator, event.detail);
     case 'Nightly':
+      // Refits first, so that the campaigns on those graphs are left until they end.
+      await sweepLogs(coordinator);
       return sweepCampaigns(coordinator);
+    case 'Refit Due':
+      return requestRefit(coordinator, { ...event.detail, trigger: 'nightly' });
     case 'Reconcile':
       return reconcile(coordinator);
     case 'Slots Free':
@@ -42,7 +47,12 @@ async function objectChanged(coordinator: Coordinator, key: string, created: boo
   const [campaign, advertiser, graph, upload] = [campaignAt(key), grantAt(key), graphAt(key), uploadAt(key)];
   if (campaign) await checkCampaign(coordinator, { ...campaign, trigger: 'campaign' });
   else if (advertiser) await wakeHeldRuns(coordinator, advertiser);
-  else if (created && graph) await sweepCampaigns(coordinator, graph);
+  else if (created && graph) await graphArrived(coordinator, graph);
   else if (created && upload) await requestConversion(coordinator, upload);
   else coordinator.telemetry.log('An object triggers nothing', { key });
+}
+
+async function graphArrived(coordinator: Coordinator, graph: string): Promise<void> {
+  await requestRefit(coordinator, { graph, trigger: 'graph' });
+  await sweepCampaigns(coordinator, graph);
 }

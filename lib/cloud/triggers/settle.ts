@@ -10,6 +10,7 @@ import type { Coordinator } from './coordinator.ts';
 import type { Ending } from './event-schema.ts';
 import { reasonFor } from './failure-reasons.ts';
 import { followUp } from './follow-up.ts';
+import { settleRefit } from './settle-refit.ts';
 import { sweepCampaigns } from './sweep.ts';
 
 /** The event is believed, since a description of the execution may still say that it runs. */
@@ -32,6 +33,8 @@ export async function settle(coordinator: Coordinator, execution: Execution): Pr
   if (job.kind === 'conversion') {
     await changeConversion(bucket, job, endedBy(reasonFor(execution, settings)));
     await announceConversion(coordinator, job);
+  } else if (job.kind === 'refit') {
+    await settleRefit(coordinator, job, execution);
   } else {
     const record = await changeRun(bucket, job, (now) => endedBy(reasonFor(execution, settings, now)));
     if (record) await closeRun(bucket, job, new Date(), finalCostOf(record, settings.memoryMb));

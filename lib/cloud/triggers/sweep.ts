@@ -1,5 +1,5 @@
 /**
- * Goes over every campaign, nightly and when a graph arrives. Each advertiser's sweep is one message, which
+ * Goes over every campaign, nightly and when a graph or a fit arrives. Each advertiser's sweep is one message, which
  * checks a few campaigns and then goes to the back of the coordinator's queue. So however many objects an
  * advertiser has, others wait for no more than one slice of them.
  */
@@ -16,12 +16,17 @@ import { followUp } from './follow-up.ts';
 const SLICE = { keys: 200, campaigns: 24, milliseconds: 3000 };
 const AT_ONCE = 8;
 
-type Scope = Pick<Sweep, 'onGraph' | 'heldOnly'>;
+type Scope = Pick<Sweep, 'onGraph' | 'nightly' | 'heldOnly'>;
 
-export async function sweepCampaigns({ bucket, mailbox }: Coordinator, onGraph?: string): Promise<void> {
+export async function sweepCampaigns(
+  { bucket, mailbox }: Coordinator,
+  onGraph?: string,
+  nightly?: boolean,
+): Promise<void> {
   await pMap(
     (await bucket.folders(keys.allCampaigns)).filter(isName),
-    (advertiser) => mailbox.post({ 'detail-type': 'Advertiser Due', detail: { advertiser, onGraph } }),
+    (advertiser) =>
+      mailbox.post({ 'detail-type': 'Advertiser Due', detail: { advertiser, onGraph, nightly } }),
     { concurrency: AT_ONCE },
   );
 }
@@ -70,12 +75,12 @@ export async function checkCampaigns(
 function checkOrPostpone(
   coordinator: Coordinator,
   ref: CampaignRef,
-  { onGraph, heldOnly }: Scope,
+  { onGraph, nightly, heldOnly }: Scope,
 ): Promise<void> {
-  return checkInSweep(coordinator, ref, { onGraph, heldOnly }).catch(() =>
+  return checkInSweep(coordinator, ref, { onGraph, nightly, heldOnly }).catch(() =>
     coordinator.mailbox.post({
       'detail-type': 'Campaigns Due',
-      detail: { campaigns: [ref], onGraph, heldOnly },
+      detail: { campaigns: [ref], onGraph, nightly, heldOnly },
     }),
   );
 }
@@ -83,10 +88,11 @@ function checkOrPostpone(
 async function checkInSweep(
   coordinator: Coordinator,
   ref: CampaignRef,
-  { onGraph, heldOnly }: Scope,
+  { onGraph, nightly, heldOnly }: Scope,
 ): Promise<void> {
   if (heldOnly && !(await lastRun(coordinator.bucket, ref)).record?.limit) return;
-  await checkCampaign(coordinator, { ...ref, trigger: onGraph === undefined ? 'nightly' : 'graph', onGraph });
+  const trigger = onGraph === undefined || nightly ? 'nightly' : 'graph';
+  await checkCampaign(coordinator, { ...ref, trigger, onGraph, afterRefit: true });
 }
 
 export async function checkCampaign(coordinator: Coordinator, request: RunRequest): Promise<void> {

@@ -8,5 +8,11 @@ export function statusCommand(): Command {
     .argument('[run]', 'Its number', 'last')
     .option('--all', "List all of the campaign's runs")
     .addOption(new Option('--watch', WATCH).conflicts('all'))
+    .addOption(
+      new Option(
+        '--fit <graph>',
+        "Show the state of this graph's fit instead. Only the provider may",
+      ).conflicts(['all', 'watch']),
+    )
     .action(async (campaign, run, flags) => (await import('./run.ts')).runStatus(campaign, run, flags));
 }

@@ -1,15 +1,17 @@
 import { setTimeout } from 'node:timers/promises';
 import { InputError } from '../../../base/errors.ts';
-import type { ApiClient } from '../../../cloud/client/api-client.ts';
+import { ApiClient } from '../../../cloud/client/api-client.ts';
 import { isOver, type RunView } from '../../../cloud/runs/run-schema.ts';
-import { checkedName, connect, type DeploymentFlags, print } from '../../flags/deployment.ts';
+import { apiUrlOf, checkedName, connect, type DeploymentFlags, print } from '../../flags/deployment.ts';
 import { lines, runLine, runText } from '../../run-text.ts';
+import { fitText } from './fit-text.ts';
 
 const POLL_MILLISECONDS = { first: 250, longest: 5000 };
 
 interface StatusFlags extends DeploymentFlags {
   watch?: boolean;
   all?: boolean;
+  fit?: string;
 }
 
 export async function runStatus(
@@ -17,6 +19,11 @@ export async function runStatus(
   run: string,
   flags: StatusFlags,
 ): Promise<void> {
+  if (flags.fit !== undefined) {
+    if (campaign !== undefined) throw new InputError('--fit takes the name of a graph, and no campaign.');
+    const view = await new ApiClient(apiUrlOf(flags)).fit(checkedName(flags.fit, '--fit'));
+    return print(flags, view, fitText(view));
+  }
   const { client } = connect(flags);
   if (campaign === undefined) {
     if (flags.watch || flags.all)

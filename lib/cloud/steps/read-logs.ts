@@ -1,0 +1,54 @@
+/** Reads a graph's folder of logs as one log. */
+import { InputError } from '../../base/errors.ts';
+import { whole } from '../../base/numbers.ts';
+import { asFlag } from '../../campaign/parse-settings.ts';
+import { readOptionsShape } from '../../formats/options.ts';
+import type { Graph } from '../../graph/graph.ts';
+import { type Log, readLog } from '../../learn/log/read-log.ts';
+import { logShape } from '../../learn/settings.ts';
+import { type Deployment, MEGABYTE } from '../deployment.ts';
+import { keys } from '../keys.ts';
+import { filesShape, listedParts, readManifest } from '../manifest.ts';
+import { MAX_LOG_FILES, type RefitInputs } from '../refits/refit-inputs.ts';
+import { objectSource } from '../s3-sources.ts';
+
+const { encoding, decimal } = readOptionsShape;
+const manifestShape = { ...logShape, encoding, decimal, ...filesShape };
+
+export const SHORTER_LOG = 'Delete the oldest logs, or run `seedwise learn` on a larger machine.';
+
+export async function readLogs(
+  { bucket, settings }: Deployment,
+  { name, graph, inputs }: { name: string; graph: Graph; inputs: RefitInputs },
+  signal: AbortSignal,
+): Promise<Log> {
+  const folder = keys.logs(name);
+  if (inputs.hasTooManyFiles)
+    throw new InputError(`${folder} holds more than ${whole(MAX_LOG_FILES)} files. Merge some of them.`);
+  if (inputs.logs.length === 0) throw new InputError(`There are no logs in ${folder}.`);
+  const { files, ...options } = await readManifest(bucket, inputs.manifests, manifestShape);
+  const parts = files ? listedParts(inputs.logs, files, inputs.manifests[0]) : inputs.logs;
+  const maxUnpackedBytes = settings.maxUploadMb * MEGABYTE;
+  if (parts.reduce((bytes, { size }) => bytes + size, 0) > maxUnpackedBytes) {
+    throw new InputError(
+      `${folder} is larger than the ${settings.maxUploadMb} MB that this deployment reads. ${SHORTER_LOG}`,
+    );
+  }
+  const sources = parts.map((part) => objectSource(bucket, part, part.key));
+  const log = await readLog(sources, graph, { ...options, signal, maxUnpackedBytes }).catch((error) => {
+    throw error instanceof InputError ? inManifestTerms(error, name) : error;
+  });
+  // Advertisers' reports repeat the log's name, and a file's own is the provider's business.
+  return { ...log, facts: { ...log.facts, name: folder } };
+}
+
+/** The readers advise flags, which a deployment does not have. */
+function inManifestTerms(error: InputError, graph: string): InputError {
+  const { text, detail } = error.notice;
+  const reworded = Object.keys(manifestShape).reduce(
+    (now, key) => now.replaceAll(asFlag(key), `"${key}"`),
+    text,
+  );
+  if (reworded === text) return error;
+  return new InputError(`${reworded} Settings go in ${keys.logManifestStem(graph)}.yaml.`, detail);
+}

@@ -1,0 +1,158 @@
+/** Learns a graph's probabilities from its logs. Between calls, all that it knows is in the bucket. */
+import { CorruptFileError, InputError } from '../../base/errors.ts';
+import { decodeGraph } from '../../graph/csr-file.ts';
+import type { Graph } from '../../graph/graph.ts';
+import { isSameNetwork } from '../../learn/carry-over.ts';
+import { decodeCheckpoint, encodeCheckpoint } from '../../learn/checkpoint.ts';
+import { advanceFit, type FitState, newFitState } from '../../learn/fitting.ts';
+import { resultOf } from '../../learn/result.ts';
+import { stagesOf } from '../../learn/stages.ts';
+import type { Bucket, ObjectVersion } from '../../store/s3-bucket.ts';
+import type { Invocation } from '../deployment.ts';
+import { fingerprintOf } from '../fingerprint.ts';
+import { keys } from '../keys.ts';
+import { type RefitInputs, refitInputsOf } from '../refits/refit-inputs.ts';
+import {
+  changeRefit,
+  isUnderWay,
+  type RefitChange,
+  refitDocument,
+  stoppedBy,
+} from '../refits/refit-record.ts';
+import type { RefitRecord } from '../refits/refit-schema.ts';
+import type { RefitJob } from '../runs/job.ts';
+import { inputReason } from '../runs/request-run.ts';
+import type { Reason } from '../runs/run-schema.ts';
+import { sharedReader } from '../s3-sources.ts';
+import { END, type End } from './flow.ts';
+import { collectGarbage } from './garbage.ts';
+import { readLogs, SHORTER_LOG } from './read-logs.ts';
+import { keepLastGood, type Refit, storeOutcome } from './refit-outcome.ts';
+
+const CHECK_MILLISECONDS = 10_000;
+/** Of a call's life. Reading cannot pause, and must leave time to save what it has read. */
+const READING_SHARE = 0.85;
+
+type Paused = { job: RefitJob; next: 'refit' };
+
+export async function refitStep({ job }: { job: RefitJob }, invocation: Invocation): Promise<Paused | End> {
+  const { bucket, telemetry } = invocation;
+  let inputs: RefitInputs | undefined;
+  const record = await changeRefit(bucket, job, async (now) => {
+    inputs = await refitInputsOf(bucket, job.graph);
+    return opening(now, inputs);
+  });
+  if (!inputs || record?.status !== 'running') return END;
+  await collectGarbage();
+
+  const unwanted = new AbortController();
+  const check = async (): Promise<void> => {
+    const now = await refitDocument(bucket, job.graph)
+      .read()
+      .catch(() => record);
+    if (!isUnderWay(now, job)) unwanted.abort();
+  };
+  const timer = setInterval(check, CHECK_MILLISECONDS);
+  try {
+    const change = await work(invocation, record, inputs, unwanted.signal).catch((error) => {
+      if (!(error instanceof InputError)) throw error;
+      return stoppedBy(inputReason(error.notice, true));
+    });
+    const after = await changeRefit(bucket, job, () => change);
+    return after?.status === 'running' ? { job, next: 'refit' } : END;
+  } catch (error) {
+    await check();
+    if (unwanted.signal.aborted) return END;
+    throw error;
+  } finally {
+    clearInterval(timer);
+    telemetry.log('A step returned', { ...job, ...invocation.usage() });
+  }
+}
+
+/** A refit takes the inputs as they are when it starts. Once it has paused, it has its own copy of the log. */
+function opening(record: RefitRecord, { fingerprint, graphFile }: RefitInputs): RefitChange {
+  const { progress, startedAt = new Date().toISOString() } = record;
+  if (!progress) return { status: 'running', startedAt, fingerprint, graphFile: graphFile?.etag };
+  if (record.graphFile === graphFile?.etag) return {};
+  return stoppedBy({ code: 'cancelled', text: 'The graph file was replaced or deleted.' });
+}
+
+async function work(
+  invocation: Invocation,
+  record: RefitRecord,
+  inputs: RefitInputs,
+  signal: AbortSignal,
+): Promise<RefitChange> {
+  const { bucket, pauseAt } = invocation;
+  const refit = await loadGraphs(bucket, record, inputs);
+  const { graph, previous } = refit;
+  // Which models are fitted depends on whether there is an earlier one to test.
+  const checkpoint =
+    keys.refitWork(record.execution) + fingerprintOf([record.fingerprint, Boolean(previous)]);
+  const saved = await bucket.get(checkpoint);
+  const resumed = saved && unlessDamaged(() => decodeCheckpoint(saved.bytes, graph, checkpoint));
+  const state = resumed ?? (await begin(invocation, refit, inputs, signal));
+  if ('code' in state) return { ...stoppedBy(state), ...(await keepLastGood(bucket, refit)) };
+
+  const hasTime = resumed !== undefined || Date.now() < pauseAt;
+  if (hasTime && (await advanceFit(state, { graph, previous, pauseAt, signal }))) {
+    const startedAt = Date.parse(record.startedAt ?? record.createdAt);
+    return storeOutcome(
+      bucket,
+      refit,
+      resultOf(state, { graph, previous, graphName: record.graph, startedAt }),
+    );
+  }
+  await bucket.put(checkpoint, encodeCheckpoint(state, graph));
+  const models = stagesOf(graph, state.log, previous !== undefined).length;
+  return { progress: { modelsFitted: state.stage, models } };
+}
+
+/** A checkpoint that is damaged, or of another version, costs only the work that it held. */
+function unlessDamaged(decode: () => FitState): FitState | undefined {
+  try {
+    return decode();
+  } catch (error) {
+    if (error instanceof CorruptFileError) return undefined;
+    throw error;
+  }
+}
+
+async function begin(
+  invocation: Invocation,
+  { record, graph, previous }: Refit,
+  inputs: RefitInputs,
+  signal: AbortSignal,
+): Promise<FitState | Reason> {
+  const name = record.graph;
+  const late = AbortSignal.timeout(Math.floor(1000 * READING_SHARE * invocation.settings.lifeSeconds));
+  try {
+    const log = await readLogs(invocation, { name, graph, inputs }, AbortSignal.any([signal, late]));
+    return newFitState(log, previous);
+  } catch (error) {
+    if (error instanceof InputError) return inputReason(error.notice, true);
+    if (!late.aborted) throw error;
+    const text = `${keys.logs(name)} could not be read in the time that one function has. ${SHORTER_LOG}`;
+    return { code: 'resources', text };
+  }
+}
+
+async function loadGraphs(bucket: Bucket, record: RefitRecord, { graphFile }: RefitInputs): Promise<Refit> {
+  const { graph: name, lastGood } = record;
+  if (!graphFile) {
+    throw new InputError(
+      `${keys.logs(name)} has logs, but there is no ${keys.graph(name)}. They are learnt from when it comes.`,
+    );
+  }
+  const load = async (file: ObjectVersion): Promise<Graph> =>
+    decodeGraph(await sharedReader(bucket, file)(0, file.size), file.key);
+  const graph = await load(graphFile);
+  if (graph.arcCount === 0) throw new InputError(`${graphFile.key}: the graph has no arcs to learn about.`);
+  const refit = { record, graph, graphFile: graphFile.etag };
+  if (!lastGood || !(await bucket.find(lastGood.object.key))) return refit;
+  const previous = await load(lastGood.object);
+  return lastGood.graphFile === graphFile.etag || isSameNetwork(previous, graph)
+    ? { ...refit, previous }
+    : refit;
+}
