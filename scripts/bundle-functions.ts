@@ -51,13 +51,17 @@ for (const file of readdirSync('functions').sort()) {
   bundles.set(basename(file, '.ts'), { ...files, ...(usesThreads && worker.files) });
 }
 
-const digest = createHash('sha256');
-for (const [name, files] of bundles) {
-  if (!OUTSIDE_RUNS.includes(name)) for (const bytes of Object.values(files)) digest.update(bytes);
+function stampOf(names: string[]): Uint8Array {
+  const digest = createHash('sha256');
+  for (const name of names)
+    for (const bytes of Object.values(bundles.get(name) as Files)) digest.update(bytes);
+  return Buffer.from(digest.digest('hex').slice(0, 16));
 }
-const shared = {
-  'package.json': Buffer.from('{"type": "module"}\n'),
-  stamp: Buffer.from(digest.digest('hex').slice(0, 16)),
-};
-for (const [name, files] of bundles)
-  writeFileSync(`.bundles/${name}.zip`, zipSync({ ...files, ...shared }, ENTRY));
+
+const runStamp = stampOf([...bundles.keys()].filter((name) => !OUTSIDE_RUNS.includes(name)));
+for (const [name, files] of bundles) {
+  // A refit's work files are its own, and so is the stamp that keeps other code out of them.
+  const stamp = name === 'refit' ? stampOf([name]) : runStamp;
+  const added = { 'package.json': Buffer.from('{"type": "module"}\n'), stamp };
+  writeFileSync(`.bundles/${name}.zip`, zipSync({ ...files, ...added }, ENTRY));
+}

@@ -35,7 +35,19 @@ export async function loadGraph(
   directoryEnd(CSR_FILE, await source.read(0, HEADER_BYTES), source.name);
   const graph = await readGraph([source], graphOptionsOf(campaign));
   const warnings = graph.reading.warnings.map(({ text }) => ({ text }));
-  return { ...graph, reading: { ...graph.reading, warnings } };
+  const columns = shownColumns(graph.reading, campaign);
+  return { ...graph, reading: { ...graph.reading, warnings, columns } };
+}
+
+/** A learnt graph's topics are text from the provider's logs, so a report names only those of its campaign. */
+function shownColumns({ columns, learnt }: Reading, { topics = {} }: Campaign): Reading['columns'] {
+  const named = Object.keys(topics).map((topic) => `topic:${topic.toLowerCase()}`);
+  const isShown = (key: string): boolean =>
+    !learnt || !key.startsWith('topic:') || named.includes(key.toLowerCase());
+  return {
+    ...columns,
+    values: Object.fromEntries(Object.entries(columns.values).filter(([key]) => isShown(key))),
+  };
 }
 
 /** Copies the graph for the run. A campaign that reverses or mirrors the arcs gets the changed graph. */

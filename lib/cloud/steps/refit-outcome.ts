@@ -21,8 +21,8 @@ export interface Refit {
 }
 
 /** Calls that saw different inputs must not write to one place. */
-function folderOf({ graph, createdAt, fingerprint }: RefitRecord): string {
-  return `${keys.fits(graph)}${createdAt.replace(/[-:.]/g, '')}-${fingerprint.slice(0, 8)}/`;
+function folderOf({ graph, createdAt, fingerprint }: RefitRecord, ending = ''): string {
+  return `${keys.fits(graph)}${createdAt.replace(/[-:.]/g, '')}-${fingerprint.slice(0, 8)}${ending}/`;
 }
 
 export async function storeOutcome(bucket: Bucket, refit: Refit, result: LearnResult): Promise<RefitChange> {
@@ -68,7 +68,8 @@ async function storeGraph(
   graph: Graph,
   summary: FitSummary & Pick<GoodFit, 'carriedOver'>,
 ): Promise<GoodFit> {
-  const key = `${folderOf(record)}graph.csr`;
+  // A carried fit must not lie beside the pages of the fit that was turned down.
+  const key = `${folderOf(record, summary.carriedOver ? '-carried' : '')}graph.csr`;
   await bucket.put(key, encodeGraph(graph));
   const object = await bucket.find(key);
   if (!object) throw new Error(`${key} was deleted as soon as it was written.`);

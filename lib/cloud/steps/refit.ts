@@ -84,12 +84,12 @@ async function work(
   inputs: RefitInputs,
   signal: AbortSignal,
 ): Promise<RefitChange> {
-  const { bucket, pauseAt } = invocation;
+  const { bucket, pauseAt, stamp } = invocation;
   const refit = await loadGraphs(bucket, record, inputs);
   const { graph, previous } = refit;
-  // Which models are fitted depends on whether there is an earlier one to test.
-  const checkpoint =
-    keys.refitWork(record.execution) + fingerprintOf([record.fingerprint, Boolean(previous)]);
+  // Which models are fitted, and how, depends on the code and on whether there is an earlier fit to test.
+  const name = fingerprintOf([stamp, record.fingerprint, previous !== undefined]);
+  const checkpoint = keys.refitWork(record.execution) + name;
   const saved = await bucket.get(checkpoint);
   const resumed = saved && unlessDamaged(() => decodeCheckpoint(saved.bytes, graph, checkpoint));
   const state = resumed ?? (await begin(invocation, refit, inputs, signal));
@@ -109,7 +109,7 @@ async function work(
   return { progress: { modelsFitted: state.stage, models } };
 }
 
-/** A checkpoint that is damaged, or of another version, costs only the work that it held. */
+/** A checkpoint that is damaged costs only the work that it held. */
 function unlessDamaged(decode: () => FitState): FitState | undefined {
   try {
     return decode();
