@@ -1,7 +1,8 @@
-/** Which campaigns use a graph's fit. */
+/** A stored refit's record, and which campaigns use its fit. */
 import { expect, it } from 'vitest';
 import { parseCampaign } from '../../lib/campaign/parse-campaign.ts';
 import { chooseGraph } from '../../lib/cloud/refits/choose-graph.ts';
+import { refitRecordSchema, refitViewOf } from '../../lib/cloud/refits/refit-schema.ts';
 import { stored } from '../helpers/cloud-data.ts';
 
 async function choice(settings, fit = {}, etag = undefined) {
@@ -36,4 +37,10 @@ it.each([{ reverse: true }, { undirected: true }, { topics: { music: 1 } }])(
 
 it('has a campaign wait for a new graph file, even before its refit is asked for', async () => {
   expect(await choice({}, {}, '"new"')).toEqual([undefined, undefined]);
+});
+
+it("opens a refit's record of version 1", () => {
+  const record = stored('refit-1.json');
+  expect(refitRecordSchema.parse(record)).toEqual(record);
+  expect(refitViewOf(record, record.graphFile)).toMatchObject({ status: 'worse', inUse: { trust: 'good' } });
 });

@@ -43,6 +43,7 @@ const FAULTS = {
   finish: [() => delay('aws.states'), 'not announced', true],
   API: [() => ({ api: `${cloud.environment.SEEDWISE_API}/prod` }), 'Check --api'],
   download: [() => cloud.deny(({ query }) => query.has('X-Amz-Signature')), 'S3 answered 403'],
+  refit: [() => crash('refit'), 'The refit ended as failed'],
 };
 
 describe('seedwise doctor', () => {

@@ -1,11 +1,10 @@
 /** A graph's logs, from their upload to the campaigns that use their fit. The tests follow one another. */
 import { describe, expect, it } from 'vitest';
 import { keys } from '../../lib/cloud/keys.ts';
-import { refitRecordSchema, refitViewOf } from '../../lib/cloud/refits/refit-schema.ts';
 import { decodeGraph } from '../../lib/graph/csr-file.ts';
 import { learn } from '../../lib/index.ts';
 import { useCloud } from '../helpers/cloud.ts';
-import { csrOf, stored, until } from '../helpers/cloud-data.ts';
+import { csrOf, until } from '../helpers/cloud-data.ts';
 import { csv, DAY, probabilities, START, source, world } from '../learn/planted.ts';
 
 const cloud = useCloud({
@@ -231,10 +230,4 @@ it.each([
     expect.stringContaining(text),
     undefined,
   ]);
-});
-
-it("opens a refit's record of version 1", () => {
-  const record = stored('refit-1.json');
-  expect(refitRecordSchema.parse(record)).toEqual(record);
-  expect(refitViewOf(record, record.graphFile)).toMatchObject({ status: 'worse', inUse: { trust: 'good' } });
 });

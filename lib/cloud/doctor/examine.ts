@@ -77,9 +77,11 @@ function cleanUpOf(name: string, startedAt: Date): Part {
       const months = new Set([startedAt, new Date()].map(monthOf));
       for (const prefix of [
         keys.campaigns(name),
+        keys.logs(name),
         uploadKey(name),
         keys.conversion(name),
         keys.graph(name),
+        keys.fits(name),
         keys.latest(ref),
         keys.results(ref),
         keys.seeds(ref),

@@ -5,6 +5,7 @@ import type { ApiClient } from '../client/api-client.ts';
 import { download } from '../client/download.ts';
 import { putJson } from '../client/send-files.ts';
 import { keys, type RunRef } from '../keys.ts';
+import { refitDocument } from '../refits/refit-record.ts';
 import { conversionDocument } from '../runs/conversion-record.ts';
 import { runDocument } from '../runs/records.ts';
 import { isOver, type Reason, type Status } from '../runs/run-schema.ts';
@@ -30,6 +31,7 @@ const HUB = 'hub';
 const FANS = 60;
 const arcsInto = (fan: number): string => `${HUB},fan${fan}\nfan${(fan + 1) % FANS},fan${fan}\n`;
 const EDGES = `source,target\n${Array.from({ length: FANS }, (_, fan) => arcsInto(fan)).join('')}`;
+const LOG = `user,item,time\n${HUB},ad,2027-03-01\nfan0,ad,2027-03-02\n`;
 const CAMPAIGN = { maxSeeds: 1, costRatio: 0.1, samples: 2000 };
 
 export const uploadKey = (graph: string): string => `${keys.uploadStem(graph)}.csv`;
@@ -105,6 +107,24 @@ export const PARTS: Part[] = [
       const report = reportSchema.safeParse(JSON.parse(texts.get('report.json') ?? 'null')).data;
       if (report?.seeds.count !== 1 || texts.get('seeds.txt') !== `${HUB}\n`)
         throw new Error('The files do not hold the one right seed.');
+    },
+  },
+  {
+    name: 'refit',
+    likelyCause:
+      'The refit function fails, or may not read logs/ and write fits/, or other jobs hold every slot. See its log.',
+    async check({ bucket, ref, until }) {
+      const graph = ref.advertiser;
+      // A new graph file is refitted at once. With the campaign gone, it starts no second run.
+      await bucket.remove(`${keys.campaignStem(ref)}.json`);
+      await bucket.put(`${keys.logs(graph)}log.csv`, [Buffer.from(LOG)]);
+      await bucket.put(uploadKey(graph), [Buffer.from(`${EDGES}${HUB},newcomer\n`)]);
+      const { status, reason, fit } = await until('The refit did not end.', async () => {
+        const record = await refitDocument(bucket, graph).read();
+        return record?.announced && record;
+      });
+      // So small a log gives a fit, but none to use.
+      if (!fit) throw new Error(`The refit ended as ${status}. ${reason?.text}`);
     },
   },
 ];
