@@ -186,9 +186,8 @@ async function wrapUp(state: RunState, termination: Termination, context: StepCo
     ? Math.max(0.012 * Math.abs(estimate), 0.04 * (state.upper - estimate))
     : 0.002 * Math.abs(estimate);
   if (estimate - lower <= 2 * error || state.settings.method === 'paper') return finish(state, termination);
-  const effort = {
-    error,
-    mostWork: state.isCapped ? 2 * PATIENCE.least : validationWork(state, MAX_VALIDATION_TIMES / 2),
-  };
+  // To prove that there is a profit at all is worth more than to sharpen one.
+  const times = MAX_VALIDATION_TIMES * (lower <= 0 && estimate > 0 ? 3 : 0.5);
+  const effort = { error, mostWork: state.isCapped ? 2 * PATIENCE.least : validationWork(state, times) };
   return withValidation({ ...state, termination }, seeds, effort, context);
 }
