@@ -101,6 +101,8 @@ function byDrawing({ nodeCount }: Diffusion, seeds: Uint32Array): CampaignsJob['
 }
 
 const READINESS = [0.5, 1.5];
+/** A campaign that follows this many arcs is slow to simulate, and varies little from run to run. */
+const VAST = { walkWork: 2 ** 21, runs: 4 };
 
 /** What the seeds would earn if every arc's probability were lower, or higher. A triggering function has none to scale. */
 export async function simulateScenarios(
@@ -115,7 +117,7 @@ export async function simulateScenarios(
       ...options,
       stream: [...options.stream, at],
       readiness,
-      fewestRuns: FEWEST_RUNS / 2,
+      fewestRuns: (options.walkWork ?? 0) >= VAST.walkWork ? VAST.runs : FEWEST_RUNS / 2,
     });
     const profit = profits.reduce((sum, each) => sum + each, 0) / profits.length;
     const variance = profits.reduce((sum, each) => sum + (each - profit) ** 2, 0) / (profits.length - 1);

@@ -26,6 +26,9 @@ export const PASSES_A_ROUND = 11;
 /** Validation and the report draw this many members more, for each member of the training sets. */
 const EXTRA_DRAWING = 0.3;
 
+/** Under a cap, seeds reach little of a large graph. It then takes about this many sets a node, over (1 − target)². */
+const CAPPED_SETS = 0.001;
+
 export interface Workload {
   graph: GraphSize;
   meanSetSize: number;
@@ -102,7 +105,7 @@ export async function workloadOf(
   );
   const first = affordableFirstRound(instance, settings, meanSize);
   const last = isCapped(remainingLimits(status, limits))
-    ? 2 * first
+    ? Math.max(2 * first, (CAPPED_SETS * diffusion.nodeCount) / (1 - settings.target) ** 2)
     : usualSets(settings, diffusion.nodeCount);
   return {
     graph: sizeOf(diffusion),
