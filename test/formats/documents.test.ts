@@ -104,9 +104,16 @@ test.each([
   ['1 2 {}\n2 3\n', /line 2: /],
   ['[(1, 2), (2, 3)]\n', /tuples/],
   ['(1,(2,0.5))\n(2,(3,0.5))\n', /tuples/],
+  ['"(1","2)"\n"(2","3)"\n', /tuples that were split/],
+  ['"[ann";"bob";"0.5]"\n"[bob";"cy";"0.25]"\n', /tuples that were split/],
   ['<!DOCTYPE html><html></html>', /web page/],
   ['digraph G {\na -> b\n}', /Graphviz/],
 ])('refuses %j', async (text, message) => expect((await refusal(read(text))).message).toMatch(message));
+
+test('tuples at both ends of an edge are ids', async () => {
+  const graph = await read('"(0, 1)","(0, 2)"\n"(0, 2)","(1, 1)"\n');
+  expect(idsOf(graph)).toEqual(['(0, 1)', '(0, 2)', '(1, 1)']);
+});
 
 test('long numbers in JSON keep their digits', async () => {
   expect(idsOf(await read('{"source":9007199254740993,"target":9007199254740992}'))).toEqual([

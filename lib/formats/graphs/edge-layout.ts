@@ -39,13 +39,14 @@ export interface EdgeLayout extends Ends {
 export function layOut(table: Table, shape: Shape, options: GraphOptions, ends?: Ends): EdgeLayout {
   const sample = sampleOf(table, shape);
   const { names, filled, cellsOf } = sample;
+  refuseSplitTuples(sample.sample, table.name);
   const found = ends ? { ...ends, usable: filled, warnings: [] } : findEnds(table, sample, options);
   const { source, target, usable } = found;
   const warnings: Notice[] = [];
   const warn: Warn = (text, detail) => warnings.push({ text: `${table.name}: ${text}`, detail });
-  const listEnd =
-    [target, source].find((end) => options.format !== 'edge-list' && holdsLists(cellsOf(end))) ??
-    (options.format === 'adjacency-list' ? target : undefined);
+  const lists = [target, source].filter((end) => options.format !== 'edge-list' && holdsLists(cellsOf(end)));
+  // Brackets at both ends are part of the ids, as in NetworkX's grids.
+  const listEnd = lists.length === 1 ? lists[0] : options.format === 'adjacency-list' ? target : undefined;
   const { integerIds, floatEnd, unlike } = kindOfIds([source, target], (end) =>
     end === listEnd ? cellsOf(end).flatMap(valuesIn) : cellsOf(end),
   );
@@ -127,6 +128,16 @@ function findDirection({ names, cellsOf }: Sample, columns: number[], warn: Warn
     );
   }
   return found;
+}
+
+/** A spreadsheet splits `(1,2)` at its comma, and leaves a bracket on each id. */
+function refuseSplitTuples(rows: Row[], file: string): void {
+  const isSplit = ({ cells }: Row): boolean =>
+    /^[([][^)\]]*$/.test(cells[0]) && /^[^([]*[)\]]$/.test(cells.findLast((cell) => cell !== '') ?? '');
+  if (rows.length > 0 && rows.every(isSplit))
+    throw new InputError(
+      `${file}: its rows are printed tuples that were split into cells. Remove the brackets.`,
+    );
 }
 
 /** With no header, nothing else shows that `1,2,0,25` has lost the quotes around its decimal comma. */
