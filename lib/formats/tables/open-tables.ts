@@ -18,12 +18,15 @@ export interface TableRequest {
   /** May read a text file in its own way, and then returns true. */
   readsText?(text: Text): Promise<boolean>;
   /** How to find the sheet of a workbook, if not as for a users file. */
-  sheets?: Omit<SheetRequest, 'isHeader'>;
+  sheets?: Partial<SheetRequest>;
+  /** What the file should have been, if it is a graph. */
+  expected?: string;
 }
 
-const notATable = (): DataError => new DataError('this is a graph, not a table of users.');
+const notATable = ({ expected = 'a table of users' }: TableRequest): DataError =>
+  new DataError(`this is a graph, not ${expected}.`);
 
-/** Visits the table of users in each part of the input. */
+/** Visits the table in each part of the input. */
 export async function eachTable(
   input: Input,
   request: TableRequest,
@@ -39,24 +42,26 @@ export async function eachTable(
   warnings.push(...input.warnings);
 }
 
-async function openText(text: Text, { isHeader }: TableRequest): Promise<Table> {
+async function openText(text: Text, request: TableRequest): Promise<Table> {
+  const { isHeader } = request;
   const format = await formatOf(text);
   if (format === 'JSON') return (await import('./json-table.ts')).openJsonTable(text);
   if (format === 'table' || format === 'NetworkX edge list') return openDelimited(text, { isHeader });
-  throw notATable();
+  throw notATable(request);
 }
 
 async function openBinary(
   part: Exclude<Part, { kind: 'text' }>,
   input: Input,
-  { options, isHeader, sheets }: TableRequest,
+  request: TableRequest,
 ): Promise<Table> {
-  if (part.kind === 'csr') throw notATable();
+  const { options, isHeader, sheets } = request;
+  if (part.kind === 'csr') throw notATable(request);
   if (part.kind === 'parquet')
     return (await import('./parquet.ts')).openParquet(part, input.budget, options.signal);
   const { openWorkbook } = await import('./workbook.ts');
   // A sheet of edges may have an `id` too.
   const isUsers = (cells: string[]): boolean => isHeader(cells) && namedEnds(cells)?.kind !== 'roles';
-  const request = { sheet: options.usersSheet, flag: '--users-sheet', ...sheets, isHeader: isUsers };
-  return (await openWorkbook(part, input.budget, request)).chosen;
+  const wanted = { sheet: options.usersSheet, flag: '--users-sheet', isHeader: isUsers, ...sheets };
+  return (await openWorkbook(part, input.budget, wanted)).chosen;
 }

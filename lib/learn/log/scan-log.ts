@@ -1,14 +1,12 @@
 /** Goes through the rows of a log, in whatever files it comes. */
+
 import { InputError, type Notice } from '../../base/errors.ts';
-import { Input, type Part } from '../../formats/bytes/parts.ts';
-import { Text } from '../../formats/bytes/text.ts';
-import { formatOf } from '../../formats/documents/text-formats.ts';
+import { Input } from '../../formats/bytes/parts.ts';
 import type { InputOptions } from '../../formats/options.ts';
 import type { Source } from '../../formats/source.ts';
 import { Body, TOTAL } from '../../formats/tables/body.ts';
-import { openDelimited } from '../../formats/tables/delimited.ts';
+import { eachTable } from '../../formats/tables/open-tables.ts';
 import { contentOf, filledCells, type Row, type Table } from '../../formats/tables/table.ts';
-import { DataError } from '../../graph/limits.ts';
 import type { LogSettings } from '../settings.ts';
 import { type Layout, layoutOf, rolesNamed } from './columns.ts';
 import { PlainRows } from './plain-rows.ts';
@@ -67,32 +65,8 @@ export async function scanLog(
       fastPath: delimiter === ' ' ? undefined : new PlainRows(delimiter, layout.shape.firstLine + 1, onRow),
     });
   };
-  await input.eachPart(async (part) => {
-    if (part.kind !== 'text') return read(await openBinary(part, input, options, isHeader));
-    const text = new Text(part.name, part.bytes, options.encoding);
-    const format = await formatOf(text);
-    if (format === 'JSON')
-      await read(await (await import('../../formats/tables/json-table.ts')).openJsonTable(text));
-    else if (format === 'table' || format === 'NetworkX edge list')
-      await read(await openDelimited(text, { isHeader }));
-    else throw notALog();
-    context.warnings.push(...text.warnings());
-  });
-  context.warnings.push(...input.warnings);
+  const sheets = { sheet: options.logSheet, flag: '--log-sheet', isHeader };
+  const { warnings } = context;
+  await eachTable(input, { options, isHeader, warnings, sheets, expected: 'a log of adoptions' }, read);
   return { name: input.name, files, layout: last };
-}
-
-const notALog = (): DataError => new DataError('this is a graph, not a log of adoptions.');
-
-async function openBinary(
-  part: Exclude<Part, { kind: 'text' }>,
-  { budget }: Input,
-  { signal, logSheet }: LogOptions,
-  isHeader: (cells: string[]) => boolean,
-): Promise<Table> {
-  if (part.kind === 'csr') throw notALog();
-  if (part.kind === 'parquet')
-    return (await import('../../formats/tables/parquet.ts')).openParquet(part, budget, signal);
-  const { openWorkbook } = await import('../../formats/tables/workbook.ts');
-  return (await openWorkbook(part, budget, { sheet: logSheet, flag: '--log-sheet', isHeader })).chosen;
 }
