@@ -13,6 +13,11 @@ export const OPEN = 0;
 export const FIXED_IN = 1;
 export const FIXED_OUT = 2;
 
+/** 1 for each node fixed in, and 0 for the rest. */
+export function fixedIn(status: Uint8Array): Uint8Array {
+  return status.map((state) => Number(state === FIXED_IN));
+}
+
 export interface Weights {
   /** l: what each node earns by being a seed, apart from any set. */
   linear: Float64Array;

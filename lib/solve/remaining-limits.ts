@@ -31,6 +31,11 @@ export function remainingLimits(status: Uint8Array, { seedCost, maxSeeds, budget
   };
 }
 
+/** The same limits for a problem among `nodes`, which it numbers from 0. */
+export function limitsAmong(remaining: RemainingLimits, nodes: Uint32Array): RemainingLimits {
+  return { ...remaining, seedCost: Float64Array.from(nodes, (node) => remaining.seedCost[node]) };
+}
+
 export function isCapped({ seeds, spend }: RemainingLimits): boolean {
   return Number.isFinite(seeds) || Number.isFinite(spend);
 }

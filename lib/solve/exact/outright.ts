@@ -3,8 +3,8 @@ import { accurateSum } from '../../base/accurate-sum.ts';
 import { PROBABILITY_ROUNDING } from '../../sampling/arc-probabilities.ts';
 import { type BySide, bySide } from '../../sampling/sets.ts';
 import { type Instance, ownProfit } from '../instance.ts';
-import { FIXED_IN, OPEN } from '../problem.ts';
-import { remainingLimits } from '../remaining-limits.ts';
+import { FIXED_IN, fixedIn, OPEN } from '../problem.ts';
+import { limitsAmong, remainingLimits } from '../remaining-limits.ts';
 import { type ExactSet, enumerateSets } from './enumerate.ts';
 import { solvePieces } from './pieces.ts';
 
@@ -60,10 +60,10 @@ export function solveOutright(instance: Instance, status: Uint8Array): Outright 
       members: Uint32Array.from(open.members),
       weights: Float64Array.from(open.weights),
     },
-    { ...remaining, seedCost: Float64Array.from(nodes, (node) => limits.seedCost[node]) },
+    limitsAmong(remaining, nodes),
   );
   if (!solution) return undefined;
-  const isSeed = status.map((state) => Number(state === FIXED_IN));
+  const isSeed = fixedIn(status);
   for (const [place, node] of nodes.entries()) isSeed[node] = solution.isSeed[place];
   const reachedBy = (seeds: Uint8Array): BySide<number> => {
     const met = sets.filter(({ root, members }) => !seeds[root] && members.some((node) => seeds[node]));

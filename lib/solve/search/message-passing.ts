@@ -8,7 +8,7 @@ import { arcFinder, arcProbabilities, NO_ARC } from '../../sampling/arc-probabil
 import type { Diffusion } from '../../sampling/diffusion.ts';
 import { type Instance, netWeights, ownProfit } from '../instance.ts';
 import { brokenLimits } from '../limits.ts';
-import { FIXED_IN, OPEN } from '../problem.ts';
+import { FIXED_IN, fixedIn, OPEN } from '../problem.ts';
 import { type RemainingLimits, remainingLimits } from '../remaining-limits.ts';
 
 const MOST_PASSES = 20;
@@ -157,7 +157,7 @@ class Picker {
     this.#rates = rates;
     this.#status = status;
     this.#left = { ...remaining, spend: remaining.spend * (1 - 1e-10) };
-    this.#isSeed = status.map((state) => Number(state === FIXED_IN));
+    this.#isSeed = fixedIn(status);
   }
 
   /** Seeds the users most likely to set off a giant of this worth, until a miss costs less than a seed. */

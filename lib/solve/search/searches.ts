@@ -2,7 +2,7 @@
 import { Random } from '../../sampling/random.ts';
 import { modMod } from '../paper/modmod.ts';
 import type { ReducedProblem } from '../reduced-problem.ts';
-import { isCapped, type RemainingLimits } from '../remaining-limits.ts';
+import { isCapped, limitsAmong, type RemainingLimits } from '../remaining-limits.ts';
 import { anneal } from './anneal.ts';
 import { BudgetTracker } from './budget-tracker.ts';
 import { greedy } from './greedy.ts';
@@ -32,10 +32,7 @@ export class Searches {
   /** `remaining.seedCost` is by the graph's numbers. */
   constructor(reduced: ReducedProblem, remaining: RemainingLimits) {
     this.#reduced = reduced;
-    this.#remaining = {
-      ...remaining,
-      seedCost: Float64Array.from(reduced.nodes, (node) => remaining.seedCost[node]),
-    };
+    this.#remaining = limitsAmong(remaining, reduced.nodes);
   }
 
   paper(search: PaperSearch, outOfTime: () => boolean): Attempt {

@@ -2,7 +2,7 @@
 import { accurateSum } from '../../base/accurate-sum.ts';
 import { forwardArcsOf } from '../../sampling/forward/arcs.ts';
 import { type Instance, ownProfit } from '../instance.ts';
-import { FIXED_IN, OPEN } from '../problem.ts';
+import { FIXED_IN, fixedIn, OPEN } from '../problem.ts';
 
 /** The search gives up after following each arc this many times, on average. */
 const PASSES = 8;
@@ -31,7 +31,7 @@ export function sureSeeds(
 
   const { offsets, targets, values } = forwardArcsOf(diffusion);
   const visitedBy = new Int32Array(status.length);
-  const isPaidFor = status.map((state) => Number(state === FIXED_IN));
+  const isPaidFor = fixedIn(status);
   let workLeft = LEAST_WORK + PASSES * targets.length;
   /** The losses downstream that the forced seeds do not already risk, or Infinity once they reach `limit`. */
   const lossesFrom = (sources: number[], visitor: number, limit: number): number => {

@@ -11,7 +11,7 @@ import { statesProbabilities } from '../../../sampling/arc-probabilities.ts';
 import { bySide, COST } from '../../../sampling/sets.ts';
 import { PURPOSE } from '../../../sampling/streams.ts';
 import { brokenLimits, isSeedOf, nodesOf } from '../../../solve/limits.ts';
-import { FIXED_IN, latticeSize, OPEN } from '../../../solve/problem.ts';
+import { fixedIn, latticeSize, OPEN } from '../../../solve/problem.ts';
 import { seatsIn, startingStatus } from '../../../solve/remaining-limits.ts';
 import { trainingDistributions } from '../../../solve/root-distributions.ts';
 import type { StepContext } from '../../context.ts';
@@ -68,10 +68,7 @@ export async function plan(
     key: await saveSeeds(store, isSeed),
   });
   // The forced seeds alone are the answer until a better one is validated.
-  const fallback = isSeedOf(
-    nodesOf(optimum ?? status.map((state) => Number(state === FIXED_IN))),
-    status.length,
-  );
+  const fallback = isSeedOf(nodesOf(optimum ?? fixedIn(status)), status.length);
   const usable = candidate && brokenLimits(candidate, instance.limits).length === 0 ? candidate : undefined;
   const stream = streamOf(instance, settings, usable);
   const adapts = !searchesEverything(settings) && settings.samples === undefined;

@@ -6,9 +6,14 @@ import { FREE, type Prices } from '../../../solve/dual/prices.ts';
 import { moneyUnit } from '../../../solve/dual/schedule.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import { spendOn } from '../../../solve/limits.ts';
-import { FIXED_IN, type Weights } from '../../../solve/problem.ts';
+import { fixedIn, type Weights } from '../../../solve/problem.ts';
 import { type ReducedProblem, ReducedProblemBuilder } from '../../../solve/reduced-problem.ts';
-import { isCapped, type RemainingLimits, remainingLimits } from '../../../solve/remaining-limits.ts';
+import {
+  isCapped,
+  limitsAmong,
+  type RemainingLimits,
+  remainingLimits,
+} from '../../../solve/remaining-limits.ts';
 import { narrowedStatus, undecidedCount } from '../../../solve/search/undecided.ts';
 import {
   cautiousPrices,
@@ -76,10 +81,7 @@ export async function cappedSearch(
     await visitShards(state, { ...context, pauseAt: undefined }, 0, (sets) => builder.add(sets));
     const reduced = builder.build(weights);
     const shards = shardsOf(reduced);
-    const within = {
-      ...remaining,
-      seedCost: Float64Array.from(reduced.nodes, (node) => remaining.seedCost[node]),
-    };
+    const within = limitsAmong(remaining, reduced.nodes);
     const shared = bySide((side) => {
       const counts = builder.gathered.tally.shared[side];
       return Int32Array.from(reduced.nodes, (node) => counts[node]);
@@ -119,10 +121,7 @@ async function searchContenders(
   { state, unit, context }: { state: RunState; unit: number; context: StepContext },
 ): Promise<Uint8Array> {
   const after = (status: Uint8Array): RemainingLimits => {
-    const { count, spend } = spendOn(
-      status.map((value) => Number(value === FIXED_IN)),
-      limits.seedCost,
-    );
+    const { count, spend } = spendOn(fixedIn(status), limits.seedCost);
     return { ...limits, seeds: limits.seeds - count, spend: limits.spend - spend };
   };
   const anchored = withFixedIn(new Uint8Array(problem.nodes.length), problem.places);

@@ -5,7 +5,7 @@ import { solvePieces } from '../../../solve/exact/pieces.ts';
 import { weightedProblemOf } from '../../../solve/exact/weighted-problem.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import { ReducedProblemBuilder, sampledValue } from '../../../solve/reduced-problem.ts';
-import { remainingLimits } from '../../../solve/remaining-limits.ts';
+import { limitsAmong, remainingLimits } from '../../../solve/remaining-limits.ts';
 import type { StepContext } from '../../context.ts';
 import type { RunState } from '../../run-state.ts';
 import { boundingPerSet, type Pruned, weightsOf } from '../../sampled-problem.ts';
@@ -31,10 +31,7 @@ export async function exactSearch(
   await visitShards(state, { ...context, pauseAt: undefined }, 0, (sets) => builder.add(sets));
   const reduced = builder.build(weightsOf(state, instance, lattice, boundingPerSet(state)));
   const limits = remainingLimits(lattice.status, instance.limits);
-  const remaining = {
-    ...limits,
-    seedCost: Float64Array.from(reduced.nodes, (node) => limits.seedCost[node]),
-  };
+  const remaining = limitsAmong(limits, reduced.nodes);
   const problem = weightedProblemOf(reduced);
   const incumbent = Uint8Array.from(reduced.nodes, (node) => known.isSeed[node]);
   const toBeat = sampledValue(reduced, incumbent) - reduced.base;
