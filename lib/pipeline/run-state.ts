@@ -3,7 +3,7 @@
 import type { SolverSettings } from '../campaign/solver-settings.ts';
 import type { ProfitEstimate } from '../certify/profit-estimate.ts';
 import type { RoundFigures } from '../certify/stopping.ts';
-import type { Batch, SetShape } from '../runtime/batches.ts';
+import type { Batch, SetShape, SpannedBatch } from '../runtime/batches.ts';
 import { ROOT_WORK } from '../runtime/batches.ts';
 import type { BySide } from '../sampling/sets.ts';
 import type { Prices } from '../solve/dual/prices.ts';
@@ -61,7 +61,7 @@ export interface RunState {
   /** Every batch is a whole multiple of these strata, which keeps the two sides' weights in one ratio. */
   unit: BySide<number>;
   /** One for each round. */
-  batches: Batch[];
+  batches: SpannedBatch[];
   /** In the batches that pruning has read. */
   sets: number;
   members: number;

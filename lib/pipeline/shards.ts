@@ -63,7 +63,7 @@ export async function drawShard(
 /** A store that keeps a shard in memory gives the same bytes each time, and one check of them is enough. */
 const checked = new WeakMap<Uint8Array, { key: string; sets: PackedSets }>();
 
-async function readShard(state: RunState, shard: Shard, context: StepContext): Promise<PackedSets> {
+export async function readShard(state: RunState, shard: Shard, context: StepContext): Promise<PackedSets> {
   const { store, redrawDamagedShards } = context;
   const { key } = shard;
   try {
@@ -85,6 +85,11 @@ async function readShard(state: RunState, shard: Shard, context: StepContext): P
 
 /** The time limit passed in the middle of a round, whose work is then dropped. */
 export class OutOfTime extends Error {}
+
+export function throwIfStopped({ deadline }: RunState, { signal }: StepContext): void {
+  signal?.throwIfAborted();
+  if (Date.now() >= deadline) throw new OutOfTime();
+}
 
 export function shouldPause({ pauseAt = Number.POSITIVE_INFINITY }: StepContext): boolean {
   return Date.now() >= pauseAt;
@@ -114,8 +119,7 @@ export async function visitShards(
       const sets = await ahead;
       ahead = read(index + 1);
       await setImmediate();
-      context.signal?.throwIfAborted();
-      if (Date.now() >= state.deadline) throw new OutOfTime();
+      throwIfStopped(state, context);
       await visit(sets, shards[index]);
       if (shouldPause(context) || stopsEarly()) return index + 1;
     }

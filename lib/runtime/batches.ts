@@ -14,6 +14,12 @@ export interface Batch {
   perShard: BySide<number>;
 }
 
+/** A training batch is first cut into spans, which do not depend on the size of shards. No shard crosses one. */
+export interface SpannedBatch extends Batch {
+  /** Strata in each span but the last. */
+  perSpan: BySide<number>;
+}
+
 export interface ShardRange {
   side: Side;
   from: number;
@@ -56,21 +62,33 @@ export function perSetOf(masses: BySide<number>, strata: BySide<number>): BySide
   return bySide((side) => (strata[side] > 0 ? masses[side] / strata[side] : 0));
 }
 
-export function cutBatch(strata: BySide<number>, shape: SetShape, shardMembers = SHARD_MEMBERS): Batch {
-  const members = Math.min(shardMembers, Math.max(MIN_SHARD_MEMBERS, membersOf(strata, shape) / MIN_SHARDS));
-  const perShard = bySide((side) => {
-    const block = shape.blockSize[side];
-    return block * Math.ceil(members / shape.meanSize[side] / block);
-  });
-  return { strata, perShard };
+export function cutBatch(
+  strata: BySide<number>,
+  shape: SetShape,
+  shardMembers = SHARD_MEMBERS,
+): SpannedBatch {
+  const spanMembers = Math.max(MIN_SHARD_MEMBERS, membersOf(strata, shape) / MIN_SHARDS);
+  const strataFor = (members: number): BySide<number> =>
+    bySide((side) => {
+      const block = shape.blockSize[side];
+      return block * Math.ceil(members / shape.meanSize[side] / block);
+    });
+  const shardsInSpan = Math.ceil(spanMembers / shardMembers);
+  return { strata, perSpan: strataFor(spanMembers), perShard: strataFor(spanMembers / shardsInSpan) };
 }
 
-export function shardRangesOf({ strata, perShard }: Batch): ShardRange[] {
-  return SIDES.flatMap((side) =>
-    Array.from({ length: Math.ceil(strata[side] / perShard[side]) }, (_, shard) => ({
-      side,
-      from: shard * perShard[side],
-      to: Math.min(strata[side], (shard + 1) * perShard[side]),
-    })),
-  );
+export function shardRangesOf({
+  strata,
+  perShard,
+  perSpan = strata,
+}: Batch & Partial<SpannedBatch>): ShardRange[] {
+  const ranges: ShardRange[] = [];
+  for (const side of SIDES) {
+    for (let from = 0, to = 0; from < strata[side]; from = to) {
+      const spanEnd = (Math.floor(from / perSpan[side]) + 1) * perSpan[side];
+      to = Math.min(strata[side], spanEnd, from + perShard[side]);
+      ranges.push({ side, from, to });
+    }
+  }
+  return ranges;
 }

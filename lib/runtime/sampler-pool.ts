@@ -5,6 +5,7 @@ import type { Diffusion } from '../sampling/diffusion.ts';
 import { crossesThreads } from '../sampling/models.ts';
 import { type Job, type ResultOf, Sampler } from '../sampling/sampler.ts';
 import type { WorkerRequest } from './sampler-worker.ts';
+import type { VisitorReply, VisitorRequest } from './visitors.ts';
 
 /** A bundle ships the worker beside itself, under this name. */
 const WORKER_URL = new URL(
@@ -15,17 +16,25 @@ const WORKER_URL = new URL(
 /** A thread holds one job in reserve, so that it does not idle while the calling thread draws. */
 const JOBS_IN_HAND = 2;
 
-interface Task {
-  diffusion: Diffusion;
-  job: Job;
+interface Pending {
   resolve(result: unknown): void;
   reject(error: unknown): void;
+}
+
+interface Task extends Pending {
+  diffusion: Diffusion;
+  job: Job;
 }
 
 interface Thread {
   worker: Worker;
   diffusion?: Diffusion;
-  tasks: Task[];
+  tasks: Pending[];
+}
+
+/** A worker thread, as a pass over the shards uses it. It answers in the order it is asked. */
+export interface Helper {
+  ask(request: VisitorRequest): Promise<VisitorReply>;
 }
 
 /**
@@ -51,6 +60,17 @@ export class SamplerPool {
       this.#waiting.push({ diffusion, job, resolve, reject });
       if (!this.#drawing) void this.#draw();
     });
+  }
+
+  /** Up to `most` of the threads other than the caller's. */
+  helpers(most: number): Helper[] {
+    return this.#workers.slice(0, Math.max(0, most)).map((thread) => ({
+      ask: (visit) =>
+        new Promise((resolve, reject) => {
+          if (this.#workers.includes(thread)) this.#post(thread, { visit }, { resolve, reject });
+          else reject(new Error('The samplers were stopped.'));
+        }),
+    }));
   }
 
   /** Rejects the jobs that have not finished. */
@@ -90,11 +110,15 @@ export class SamplerPool {
         const task = this.#waiting.shift() as Task;
         const diffusion = thread.diffusion === task.diffusion ? undefined : task.diffusion;
         thread.diffusion = task.diffusion;
-        thread.tasks.push(task);
-        thread.worker.ref();
-        thread.worker.postMessage({ diffusion, job: task.job } satisfies WorkerRequest);
+        this.#post(thread, { diffusion, job: task.job }, task);
       }
     }
+  }
+
+  #post({ worker, tasks }: Thread, request: WorkerRequest, pending: Pending): void {
+    worker.postMessage(request);
+    tasks.push(pending);
+    worker.ref();
   }
 
   #spawn(): Thread {

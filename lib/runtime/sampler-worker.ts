@@ -1,17 +1,17 @@
-/** The entry point of a sampling thread. */
+/** The entry point of a worker thread, which samples and helps with passes over the shards. */
 import { parentPort } from 'node:worker_threads';
 import type { Diffusion } from '../sampling/diffusion.ts';
 import { type Job, Sampler } from '../sampling/sampler.ts';
+import { answer, arraysOf, type VisitorRequest } from './visitors.ts';
 
 /** The model comes only when it is new to this thread. */
-export interface WorkerRequest {
-  diffusion?: Diffusion;
-  job: Job;
-}
+export type WorkerRequest = { diffusion?: Diffusion; job: Job } | { visit: VisitorRequest };
 
 let sampler: Sampler;
 
-parentPort?.on('message', ({ diffusion, job }: WorkerRequest) => {
+parentPort?.on('message', (request: WorkerRequest) => {
+  if ('visit' in request) return visit(request.visit);
+  const { diffusion, job } = request;
   if (diffusion) sampler = new Sampler(diffusion);
   const result = sampler.run(job);
   parentPort?.postMessage(
@@ -19,3 +19,9 @@ parentPort?.on('message', ({ diffusion, job }: WorkerRequest) => {
     job.kind === 'shard' && result instanceof Uint8Array ? [result.buffer as ArrayBuffer] : [],
   );
 });
+
+function visit(request: VisitorRequest): void {
+  const reply = answer(request);
+  const buffers = 'result' in reply ? arraysOf(reply.result).map(({ buffer }) => buffer as ArrayBuffer) : [];
+  parentPort?.postMessage(reply, buffers);
+}

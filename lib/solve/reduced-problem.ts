@@ -62,7 +62,9 @@ export class ReducedProblemBuilder {
     };
   }
 
-  add(shard: PackedSets): void {
+  /** `covered` counts the shard's sets that a `Stripper` has left out for being met already. */
+  add(shard: PackedSets, covered = 0): void {
+    this.#reducer.absorb(shard.side, { covered });
     const { offsets, members } = this.#reducer.add(shard);
     const size = this.size;
     const first = this.#sets;

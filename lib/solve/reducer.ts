@@ -1,9 +1,27 @@
 import { Kernel } from '../base/kernel.ts';
-import { type BySide, bySide, type PackedSets, type Sets, SIDES } from '../sampling/sets.ts';
-import type { Tally } from './problem.ts';
+import { type BySide, bySide, type PackedSets, type Sets, SIDES, type Side } from '../sampling/sets.ts';
+import { FIXED_IN, FIXED_OUT, type Tally } from './problem.ts';
 import { binary } from './reduce.wasm.ts';
 
-interface ReduceKernel {
+export interface ReduceKernel {
+  countOpen(
+    offsets: number,
+    sets: number,
+    members: number,
+    width: number,
+    alone: number,
+    shared: number,
+  ): void;
+  strip(
+    offsets: number,
+    sets: number,
+    members: number,
+    width: number,
+    status: number,
+    keptOffsets: number,
+    kept: number,
+    totals: number,
+  ): void;
   countRoots(offsets: number, sets: number, members: number, width: number, counts: number): void;
   reduce(
     offsets: number,
@@ -17,6 +35,17 @@ interface ReduceKernel {
     kept: number,
     totals: number,
   ): void;
+}
+
+/** A shard in a kernel's memory. */
+type Block = [offsets: number, sets: number, members: number, width: number];
+
+/** All that a reducer has counted on one side. */
+export interface SideCounts {
+  covered: number;
+  alone: Int32Array;
+  shared: Int32Array;
+  rooted: Int32Array;
 }
 
 /**
@@ -33,6 +62,7 @@ export class Reducer {
   readonly #rooted: BySide<number>;
   readonly #blockArea: number;
   #covered: BySide<number> = [0, 0];
+  #allOpen = false;
 
   constructor(nodeCount: number) {
     const counts = (): BySide<number> => bySide(() => this.#kernel.allocate(4 * nodeCount));
@@ -57,6 +87,7 @@ export class Reducer {
   /** Starts a pass, or takes one up from its `saved` counts. */
   begin(status: Uint8Array, saved?: Tally): void {
     this.#kernel.write(this.#status, status);
+    this.#allOpen = !status.includes(FIXED_IN) && !status.includes(FIXED_OUT);
     this.#covered = saved ? [...saved.covered] : [0, 0];
     const tally = this.tally;
     for (const side of SIDES) {
@@ -68,19 +99,13 @@ export class Reducer {
   }
 
   /** Returns the sets that still have several open nodes, as views that are good until the next call. */
-  add({ side, width, offsets, members, cutRoots }: PackedSets, countRoots = false): Sets {
+  add(shard: PackedSets, countRoots = false): Sets {
     const kernel = this.#kernel;
-    const sets = offsets.length - 1;
-    kernel.top = this.#blockArea;
-    const block = [kernel.push(offsets), sets, kernel.push(members), width] as const;
+    const { side, offsets } = shard;
+    const block = this.#load(shard, countRoots);
     const totals = kernel.allocate(8);
     const keptOffsets = kernel.allocate(offsets.byteLength);
-    const kept = kernel.allocate(4 * offsets[sets]);
-    if (countRoots) {
-      kernel.run.countRoots(...block, this.#rooted[side]);
-      const rooted = this.rooted[side];
-      for (let at = 0; at < cutRoots.length; at++) rooted[cutRoots[at]]++;
-    }
+    const kept = kernel.allocate(4 * offsets[offsets.length - 1]);
     kernel.run.reduce(
       ...block,
       this.#status,
@@ -91,9 +116,48 @@ export class Reducer {
       totals,
     );
     const [keptSets, covered] = kernel.view(Uint32Array, totals, 2);
-    this.#covered[side] += covered + cutRoots.length;
+    this.#covered[side] += covered;
     const ends = kernel.view(Uint32Array, keptOffsets, keptSets + 1);
     return { offsets: ends, members: kernel.view(Uint32Array, kept, ends[keptSets]) };
+  }
+
+  /** As `add`, for the counts alone. Returns how many members the shard stores, and how many sets it cut short. */
+  count(shard: PackedSets, countRoots: boolean): { stored: number; cutSets: number } {
+    const { side, offsets, cutRoots } = shard;
+    if (this.#allOpen)
+      this.#kernel.run.countOpen(...this.#load(shard, countRoots), this.#alone[side], this.#shared[side]);
+    else this.add(shard, countRoots);
+    return { stored: offsets[offsets.length - 1], cutSets: cutRoots.length };
+  }
+
+  /** Views, good until the next `add`. */
+  countsOf(side: Side): SideCounts {
+    const { covered, alone, shared } = this.tally;
+    return { covered: covered[side], alone: alone[side], shared: shared[side], rooted: this.rooted[side] };
+  }
+
+  /** Takes in what was counted elsewhere, under the same status. */
+  absorb(side: Side, other: Partial<SideCounts>): void {
+    this.#covered[side] += other.covered ?? 0;
+    const own = this.countsOf(side);
+    for (const name of ['alone', 'shared', 'rooted'] as const) {
+      const [to, from] = [own[name], other[name]];
+      if (from) for (let node = 0; node < to.length; node++) to[node] += from[node];
+    }
+  }
+
+  /** Copies a shard in, and makes the counts that do not depend on the status. */
+  #load({ side, width, offsets, members, cutRoots }: PackedSets, countRoots: boolean): Block {
+    const kernel = this.#kernel;
+    kernel.top = this.#blockArea;
+    const block: Block = [kernel.push(offsets), offsets.length - 1, kernel.push(members), width];
+    this.#covered[side] += cutRoots.length;
+    if (countRoots) {
+      kernel.run.countRoots(...block, this.#rooted[side]);
+      const rooted = this.rooted[side];
+      for (let at = 0; at < cutRoots.length; at++) rooted[cutRoots[at]]++;
+    }
+    return block;
   }
 
   #views(addresses: BySide<number>): BySide<Int32Array> {

@@ -43,6 +43,10 @@ export class SpillingStore implements Store {
     await (await this.#folder)?.remove(key);
   }
 
+  async fileOf(key: string): Promise<string | undefined> {
+    return this.#memory.has(key) ? undefined : (await this.#folder)?.locate(key);
+  }
+
   locate(key: string): string {
     return join(this.#parent, 'seedwise-*', key);
   }

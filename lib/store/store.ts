@@ -7,6 +7,8 @@ export interface Store {
   has(key: string): Promise<boolean>;
   /** Removes the object with this key, and all objects under `key/`. */
   remove(key: string): Promise<void>;
+  /** Where the object would be, if on this machine's disk, so that another thread can read it. */
+  fileOf?(key: string): Promise<string | undefined>;
   /** The key as messages should name it: a path or a URL. */
   locate(key: string): string;
 }

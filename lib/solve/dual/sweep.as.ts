@@ -90,8 +90,9 @@ export function sweepBenefit(lambdas: usize, weight: f32, tau: f32): void {
 /**
  * Takes each set's weight off its highest members, down to a common level. Nearly every α is zero, so
  * the others are listed, as pairs of a member's byte offset and its α. Returns the new list's bytes.
+ * Pulls from `sure` up all stand for x = 1, so weight that leaves its holders there need not move.
  */
-export function sweepCost(oldPairs: usize, oldBytes: u32, newPairs: usize, weight: f32): u32 {
+export function sweepCost(oldPairs: usize, oldBytes: u32, newPairs: usize, weight: f32, sure: f32): u32 {
   const mask = memberMask();
   const step = width;
   const base = pulls;
@@ -102,21 +103,24 @@ export function sweepCost(oldPairs: usize, oldBytes: u32, newPairs: usize, weigh
   for (let set: u32 = 0; set < sets; set++) {
     const start = end;
     end = endOf(set);
-    // The level among any few members is a floor under the true one. The last holders give a close
-    // floor, which makes the test in the scan predictable.
-    let holders: u32 = 0;
+    const first = read;
+    let lowest: f32 = Infinity;
+    for (; read < oldEnd && members + load<u32>(read) < end; read += 8)
+      lowest = min<f32>(lowest, load<f32>(base + ((load<u32>(members + load<u32>(read)) & mask) << 2)));
+    const holders = <u32>(read - first) >> 3;
+    if (holders > 0 && lowest >= sure) {
+      for (let pair = first; pair < read; pair += 8, write += 8) store<u64>(write, load<u64>(pair));
+      continue;
+    }
     let held: f64 = 0;
-    for (; read < oldEnd && members + load<u32>(read) < end; read += 8, holders++) {
-      const pull = base + ((load<u32>(members + load<u32>(read)) & mask) << 2);
-      const restored = load<f32>(pull) + load<f32>(read, 4);
+    for (let pair = first; pair < read; pair += 8) {
+      const pull = base + ((load<u32>(members + load<u32>(pair)) & mask) << 2);
+      const restored = load<f32>(pull) + load<f32>(pair, 4);
       store<f32>(pull, restored);
       held += <f64>restored;
     }
-    if (held === Infinity) {
-      store<u64>(write, load<u64>(read - 8));
-      write += 8;
-      continue;
-    }
+    // The level among any few members is a floor under the true one. The last holders give a close
+    // floor, which makes the test in the scan predictable.
     let floor: f32 = holders === 0 ? -f32.MAX_VALUE : <f32>((held - <f64>weight) / <f64>holders);
     let count: u32 = 0;
     let sum: f64 = 0;
@@ -125,8 +129,13 @@ export function sweepCost(oldPairs: usize, oldBytes: u32, newPairs: usize, weigh
       if (pull >= floor) {
         if (pull - weight >= floor) {
           floor = pull - weight;
-          // A node fixed in takes all of the weight.
-          if (pull === Infinity) count = 0;
+          // A member that stays sure, as one fixed in does, takes all of the weight.
+          if (floor >= sure) {
+            store<f32>(heights, pull);
+            store<u32>(places, <u32>at);
+            count = 1;
+            break;
+          }
         }
         store<f32>(heights + (count << 2), pull);
         store<u32>(places + (count++ << 2), <u32>at);
@@ -146,6 +155,20 @@ export function sweepCost(oldPairs: usize, oldBytes: u32, newPairs: usize, weigh
     }
   }
   return <u32>(write - newPairs);
+}
+
+/** Replaces each of `count` earlier pulls with how far `now` is from it. Both may be overrun by a vector. */
+export function findChanges(earlier: usize, now: usize, count: u32): void {
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    const change = f32x4.sub(v128.load(now + at), v128.load(earlier + at));
+    // A fixed node's pull is infinite, and the difference is not a number.
+    v128.store(earlier + at, v128.and(change, f32x4.eq(change, change)));
+  }
+}
+
+export function addChanges(changes: usize, now: usize, count: u32): void {
+  for (let at: usize = 0; at < count << 2; at += 16)
+    v128.store(now + at, f32x4.add(v128.load(now + at), v128.load(changes + at)));
 }
 
 // The two functions below are all that the bound's validity rests on. They trust nothing about the

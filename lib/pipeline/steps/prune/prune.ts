@@ -27,7 +27,7 @@ import {
   saveLattice,
   weightsOf,
 } from '../../sampled-problem.ts';
-import { visitShards } from '../../shards.ts';
+import { countingPass } from './counting-pass.ts';
 
 /** The dual settles the rest faster than more passes would. The paper's method prunes to the end. */
 const WORTHWHILE_SHARE = 0.1;
@@ -61,11 +61,11 @@ export async function prune(given: RunState, context: StepContext): Promise<RunS
   let { pass, shard, members }: Position = saved?.meta ?? { pass: 0, shard: 0, members: [0, 0] };
 
   for (; ; pass++, shard = 0) {
-    const paused = await visitShards(state, context, shard, (sets) => {
-      reducer.add(sets, pass === 0);
-      if (pass === 0)
-        members[sets.side] +=
-          sets.offsets[sets.offsets.length - 1] + sets.cutRoots.length * state.formulation.cutAt[BENEFIT];
+    const paused = await countingPass(state, context, {
+      reducer,
+      status,
+      first: shard,
+      members: pass === 0 ? members : undefined,
     });
     if (paused !== undefined) {
       const arrays = { ...lattice(), ...tallyArrays(reducer.tally) };

@@ -1,28 +1,41 @@
 /** The first half of `search` under `tight`: the dual sweeps, and then the bound that they prove. */
 
 import { loadObject, saveObject } from '../../../runtime/work-files.ts';
+import { type BySide, bySide } from '../../../sampling/sets.ts';
 import { DualBound } from '../../../solve/dual/bound.ts';
 import { Dual, type DualPoint, type Relaxation, startingPoint } from '../../../solve/dual/dual.ts';
-import { moneyUnit, planDual } from '../../../solve/dual/schedule.ts';
+import { type DualPlan, moneyUnit, planDual } from '../../../solve/dual/schedule.ts';
+import type { BoundSums } from '../../../solve/dual/scorer.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import { remainingLimits } from '../../../solve/remaining-limits.ts';
 import type { StepContext } from '../../context.ts';
 import { isPast, type RunState } from '../../run-state.ts';
 import { boundingPerSet, type Lattice, loadLattice, weightsOf } from '../../sampled-problem.ts';
-import { visitShards } from '../../shards.ts';
+import { shouldPause } from '../../shards.ts';
+import { boundPass, type PausedBound } from './bound-pass.ts';
 import { Multipliers } from './multipliers.ts';
+import { StagedSweeps } from './staged-sweeps.ts';
+import { stagesOf } from './stages.ts';
 
 /** Near the time limit the sweeps end early, so that the round still yields its bound and its seeds. */
 export const SWEEP_TIME_SHARE = 0.7;
 
 interface Position extends Pick<DualPoint, 'tau' | 'prices'> {
   sweeps: number;
-  shard: number;
+  stage: number;
   /** Present once the sweeps are over, and the bound is being added up. */
-  slack?: number;
+  bound?: { shards: BySide<number>; totals: BySide<Omit<BoundSums, 'scores'>> };
 }
 
-type Arrays = Pick<DualPoint, 'centre' | 'pulls'> & { scores?: Float64Array };
+type Arrays = Pick<DualPoint, 'centre' | 'pulls'> & Record<'benefitScores' | 'costScores', Float64Array>;
+
+/** Where the step stands. */
+interface Progress {
+  dual: Dual;
+  sweeps: number;
+  stage: number;
+  bound?: PausedBound;
+}
 
 export interface DualSolution {
   reducedCosts: Float32Array;
@@ -45,56 +58,24 @@ export async function solveDual(
   const lattice = await loadLattice(state, context);
   const problem = relaxationOf(state, instance, lattice);
   const plan = planDual(problem, lattice.shared, state.effort);
-  const schedule = plan.sweeps;
-  const saved = checkpoint ? await loadObject<Position, Arrays>(store, checkpoint) : undefined;
-  const centre =
-    saved?.arrays.centre ?? (state.dualSolution && (await loadDualSolution(state, context)).centre);
-  const ownCentre = centre
-    ? Float32Array.from(centre)
-    : new Float32Array(instance.benefit.length).fill(plan.centre);
-  const dual = new Dual(
-    problem,
-    saved
-      ? { ...saved.meta, ...saved.arrays, centre: ownCentre }
-      : startingPoint(problem, ownCentre, plan.prices),
-  );
+  const progress = checkpoint
+    ? await loadProgress(checkpoint, problem, context)
+    : await start(state, problem, plan, context);
   const multipliers = new Multipliers(
     context,
     `multipliers/${state.lattice}/${state.dualSolution ?? 'cold'}`,
   );
-  let { sweeps, shard } = saved?.meta ?? { sweeps: 0, shard: 0 };
-
-  const pause = async (at: number, sums?: DualBound['sums']): Promise<RunState> => {
-    const { tau, prices, centre, pulls } = dual.point;
-    const position: Position = { tau, prices, sweeps, shard: at, slack: sums?.slack };
+  const pause = async (bound?: PausedBound): Promise<RunState> => {
     await multipliers.save();
-    return {
-      ...state,
-      checkpoint: await saveObject(store, 'sweeps', position, {
-        centre,
-        pulls,
-        ...(sums && { scores: sums.scores }),
-      }),
-    };
+    return { ...state, checkpoint: await saveProgress({ ...progress, bound }, context) };
   };
 
   try {
-    const { slack, scores } = { ...saved?.meta, ...saved?.arrays };
-    for (; slack === undefined && sweeps < schedule.length; sweeps++, shard = 0) {
-      if (shard === 0) {
-        if (sweeps > 0 && isPast(SWEEP_TIME_SHARE, state)) break;
-        dual.advance(schedule[sweeps].tau, schedule[sweeps].follow);
-      }
-      const paused = await visitShards(state, context, shard, async (sets, at) => {
-        await multipliers.set(at, sweeps + 1, dual.sweep(sets, await multipliers.get(at, sweeps)));
-      });
-      if (paused !== undefined) return await pause(paused);
-    }
-    const bound = new DualBound(problem, scores && slack !== undefined ? { scores, slack } : undefined);
-    const paused = await visitShards(state, context, shard, async (sets, at) =>
-      bound.add(sets, await multipliers.get(at, sweeps)),
-    );
-    if (paused !== undefined) return await pause(paused, bound.sums);
+    if (!progress.bound && !(await sweep(state, context, { plan, multipliers }, progress)))
+      return await pause();
+    const { dual, sweeps } = progress;
+    const bound = await boundPass(state, context, { problem, multipliers, sweeps }, progress.bound);
+    if (!(bound instanceof DualBound)) return await pause(bound);
     const dualSolution: DualSolution = { reducedCosts: dual.reducedCosts(), centre: dual.point.centre };
     return {
       ...state,
@@ -104,6 +85,78 @@ export async function solveDual(
   } finally {
     await multipliers.discard();
   }
+}
+
+/** Moves `progress` on. Returns false if it paused. */
+async function sweep(
+  state: RunState,
+  context: StepContext,
+  { plan, multipliers }: { plan: DualPlan; multipliers: Multipliers },
+  progress: Progress,
+): Promise<boolean> {
+  const { dual } = progress;
+  const stages = stagesOf(state);
+  const sweeper = new StagedSweeps(state, context, dual, multipliers);
+  try {
+    for (; progress.sweeps < plan.sweeps.length; progress.sweeps++, progress.stage = 0) {
+      if (progress.stage === 0) {
+        if (progress.sweeps > 0 && isPast(SWEEP_TIME_SHARE, state)) break;
+        const { tau, follow } = plan.sweeps[progress.sweeps];
+        dual.advance(tau, follow);
+      }
+      while (progress.stage < stages.length) {
+        await sweeper.sweep(stages[progress.stage++], progress.sweeps);
+        if (shouldPause(context)) return false;
+      }
+    }
+    return true;
+  } finally {
+    sweeper.close();
+  }
+}
+
+async function start(
+  state: RunState,
+  problem: Relaxation,
+  plan: DualPlan,
+  context: StepContext,
+): Promise<Progress> {
+  const centre = state.dualSolution
+    ? (await loadDualSolution(state, context)).centre.slice()
+    : new Float32Array(problem.status.length).fill(plan.centre);
+  return { dual: new Dual(problem, startingPoint(problem, centre, plan.prices)), sweeps: 0, stage: 0 };
+}
+
+function saveProgress({ dual, sweeps, stage, bound }: Progress, { store }: StepContext): Promise<string> {
+  const { tau, prices, centre, pulls } = dual.point;
+  const position: Position = { tau, prices, sweeps, stage };
+  if (!bound) return saveObject(store, 'sweeps', position, { centre, pulls });
+  const [{ scores: benefitScores, ...benefit }, { scores: costScores, ...cost }] = bound.sums;
+  position.bound = { shards: bound.shards, totals: [benefit, cost] };
+  return saveObject(store, 'sweeps', position, {
+    centre,
+    pulls,
+    benefitScores,
+    costScores,
+  });
+}
+
+async function loadProgress(
+  checkpoint: string,
+  problem: Relaxation,
+  { store }: StepContext,
+): Promise<Progress> {
+  const { meta, arrays } = await loadObject<Position, Arrays>(store, checkpoint);
+  const { sweeps, stage, bound } = meta;
+  const progress = {
+    dual: new Dual(problem, { ...meta, ...arrays, centre: arrays.centre.slice() }),
+    sweeps,
+    stage,
+  };
+  if (!bound) return progress;
+  const scores = [arrays.benefitScores, arrays.costScores];
+  const sums = bySide((side) => ({ ...bound.totals[side], scores: scores[side] }));
+  return { ...progress, bound: { shards: bound.shards, sums } };
 }
 
 function relaxationOf(state: RunState, instance: Instance, lattice: Lattice): Relaxation {

@@ -1,7 +1,11 @@
 import pMap from 'p-map';
+import type { FileArgument } from '../../../runtime/visitors.ts';
 import { loadObject, putObject } from '../../../runtime/work-files.ts';
 import type { StepContext } from '../../context.ts';
 import type { Shard } from '../../shards.ts';
+
+/** A write to disk takes several turns of the event loop, which are far apart while this thread sweeps. */
+const WRITES_UNDER_WAY = 8;
 
 /**
  * Each shard's dual multipliers. They change with every sweep, so they live in the call's scratch store,
@@ -12,6 +16,8 @@ export class Multipliers {
   readonly #folder: string;
   /** The shards swept in this call, and how many sweeps each has had. */
   readonly #swept: Map<string, number> = new Map();
+  /** The latest writes, oldest first. They may have ended. */
+  readonly #writes: Map<string, Promise<void>> = new Map();
 
   /** `folder` must name all that the multipliers depend on, but for the number of sweeps. */
   constructor(context: StepContext, folder: string) {
@@ -20,10 +26,14 @@ export class Multipliers {
   }
 
   /** As they are after `sweeps` sweeps. */
-  async get({ key }: Shard, sweeps: number): Promise<Uint8Array> {
+  async get({ key }: Shard, sweeps: number): Promise<Uint8Array | FileArgument> {
     if (sweeps === 0) return new Uint8Array();
-    const held = this.#swept.has(key) && (await this.#context.scratch.get(`multipliers/${key}`));
-    if (held) return held;
+    if (this.#swept.has(key)) {
+      const { scratch } = this.#context;
+      await this.#written(key);
+      const path = await scratch.fileOf?.(`multipliers/${key}`);
+      return path ? { path } : ((await scratch.get(`multipliers/${key}`)) as Uint8Array);
+    }
     const saved = await loadObject<object, { bytes: Uint8Array }>(
       this.#context.store,
       `${this.#folder}/${sweeps}/${key}`,
@@ -31,13 +41,19 @@ export class Multipliers {
     return saved.arrays.bytes;
   }
 
+  /** Keeps `bytes`. A failure to store them is met by a later call. */
   async set({ key }: Shard, sweeps: number, bytes: Uint8Array): Promise<void> {
-    await this.#context.scratch.put(`multipliers/${key}`, [bytes.slice()]);
+    const write = this.#context.scratch.put(`multipliers/${key}`, [bytes]);
+    write.catch(() => undefined);
+    this.#writes.set(key, write);
     this.#swept.set(key, sweeps);
+    const [oldest] = this.#writes.keys();
+    if (this.#writes.size > WRITES_UNDER_WAY) await this.#written(oldest);
   }
 
   async save(): Promise<void> {
     const { store, scratch } = this.#context;
+    await Promise.all(this.#writes.values());
     await pMap(
       this.#swept,
       async ([key, sweeps]) => {
@@ -49,6 +65,13 @@ export class Multipliers {
   }
 
   async discard(): Promise<void> {
+    await Promise.allSettled(this.#writes.values());
     await this.#context.scratch.remove('multipliers');
+  }
+
+  async #written(key: string): Promise<void> {
+    const write = this.#writes.get(key);
+    await write;
+    if (this.#writes.get(key) === write) this.#writes.delete(key);
   }
 }

@@ -26,6 +26,7 @@ import { isPast, type RunState } from '../../run-state.ts';
 import { boundingDelta, type Pruned, plainPerSet, weightsOf } from '../../sampled-problem.ts';
 import { shouldPause, visitShards } from '../../shards.ts';
 import { loadDualSolution } from './dual-solve.ts';
+import { gather } from './gather.ts';
 
 /** Near the time limit, attempts after the first are dropped, to leave time for the validation. */
 const SEARCH_TIME_SHARE = 0.85;
@@ -88,13 +89,12 @@ export async function primalSearch(
     };
     const tooLarge = (): boolean =>
       reducedCosts !== undefined && searchNodes > 0 && builder.size > searchMembers;
-    const paused = await visitShards(
-      state,
-      context,
-      saved?.meta.shard ?? 0,
-      (sets) => builder.add(sets),
-      tooLarge,
-    );
+    const first = saved?.meta.shard ?? 0;
+    // With every open node kept, stripping would leave nearly all of the work to the builder.
+    const paused =
+      status === lattice.status
+        ? await visitShards(state, context, first, (sets) => builder.add(sets), tooLarge)
+        : await gather(state, context, { builder, status, first }, tooLarge);
     if (tooLarge()) continue;
 
     const start = {

@@ -1,0 +1,52 @@
+/** One of pruning's passes. It only counts, so any thread may take any shard. */
+import { membersOf } from '../../../runtime/batches.ts';
+import { openVisitor, ownVisitor } from '../../../runtime/visitor-handle.ts';
+import { BENEFIT, type BySide, SIDES } from '../../../sampling/sets.ts';
+import type { Reducer } from '../../../solve/reducer.ts';
+import type { StepContext } from '../../context.ts';
+import { feed, MOST_PASS_THREADS, ShardQueue, together } from '../../parallel-pass.ts';
+import { type RunState, totalStrata } from '../../run-state.ts';
+import { allShards } from '../../shards.ts';
+
+/** Each thread has counts for every node. They repay their memory and their merging from this many members a node. */
+const MEMBERS_A_NODE = 32;
+
+export interface CountingPass {
+  /** Has begun the pass under `status`, and receives every thread's counts. */
+  reducer: Reducer;
+  status: Uint8Array;
+  first: number;
+  /** In a round's first pass, the roots are counted too, and the members are added to this. */
+  members?: BySide<number>;
+}
+
+/** Returns the number of the shard to go on from, if it paused. */
+export async function countingPass(
+  state: RunState,
+  context: StepContext,
+  { reducer, status, first, members }: CountingPass,
+): Promise<number | undefined> {
+  const queue = ShardQueue.pausing(allShards(state), first, context);
+  const worthwhile = membersOf(totalStrata(state.batches), state.shape) / (MEMBERS_A_NODE * status.length);
+  const others = context.pool
+    .helpers(Math.min(MOST_PASS_THREADS, Math.floor(worthwhile)) - 1)
+    .map((helper) => openVisitor(helper, 'Reducer', status.length));
+  try {
+    await together([
+      ...others.map((other) => other.call('begin', status)),
+      ...[ownVisitor(reducer), ...others].map((counter) =>
+        feed(state, context, queue, {
+          visit: (sets) => counter.call('count', sets, members !== undefined),
+          keep: ({ stored, cutSets }, { side }) => {
+            if (members) members[side] += stored + cutSets * state.formulation.cutAt[BENEFIT];
+          },
+        }),
+      ),
+    ]);
+    for (const other of others)
+      for (const side of SIDES) reducer.absorb(side, await other.call('countsOf', side));
+  } finally {
+    for (const other of others) other.close();
+  }
+  return queue.isDone ? undefined : queue.next;
+}

@@ -1,0 +1,50 @@
+/** The pass that gathers a reduced problem in which few nodes are open. */
+import { openVisitor } from '../../../runtime/visitor-handle.ts';
+import type { ReducedProblemBuilder } from '../../../solve/reduced-problem.ts';
+import type { StrippedSets } from '../../../solve/stripper.ts';
+import type { StepContext } from '../../context.ts';
+import { feed, MOST_PASS_THREADS, ShardQueue, together } from '../../parallel-pass.ts';
+import type { RunState } from '../../run-state.ts';
+import { allShards, shouldPause } from '../../shards.ts';
+
+/**
+ * Any thread strips any shard, and `builder` takes what is left in the order of the shards. As `visitShards`
+ * does, it returns the number to go on from if it stopped early.
+ */
+export async function gather(
+  state: RunState,
+  context: StepContext,
+  { builder, status, first }: { builder: ReducedProblemBuilder; status: Uint8Array; first: number },
+  stopsEarly: () => boolean,
+): Promise<number | undefined> {
+  const shards = allShards(state);
+  const queue = new ShardQueue(shards, first, () => shouldPause(context) || stopsEarly());
+  if (queue.isDone) return undefined;
+  const waiting = new Map<string, StrippedSets>();
+  let next = first;
+  const addInOrder = (): void => {
+    for (; waiting.has(shards[next]?.key); waiting.delete(shards[next++].key)) {
+      const sets = waiting.get(shards[next].key) as StrippedSets;
+      builder.add(sets, sets.covered);
+    }
+  };
+  const strippers = [undefined, ...context.pool.helpers(MOST_PASS_THREADS - 1)].map((helper) =>
+    openVisitor(helper, 'Stripper', status),
+  );
+  try {
+    await together(
+      strippers.map((stripper) =>
+        feed(state, context, queue, {
+          visit: (sets) => stripper.call('strip', sets),
+          keep: (sets, { key }) => {
+            waiting.set(key, sets);
+            addInOrder();
+          },
+        }),
+      ),
+    );
+  } finally {
+    for (const stripper of strippers) stripper.close();
+  }
+  return queue.isDone ? undefined : queue.next;
+}

@@ -1,0 +1,102 @@
+import { Kernel } from '../../base/kernel.ts';
+import { BENEFIT, type BySide, type PackedSets } from '../../sampling/sets.ts';
+import { binary } from './sweep.wasm.ts';
+
+export interface SweepKernel {
+  setNodes(pulls: number, heights: number, places: number): void;
+  setBlock(offsets: number, sets: number, members: number, width: number): void;
+  sweepBenefit(lambdas: number, weight: number, tau: number): void;
+  sweepCost(oldPairs: number, oldBytes: number, newPairs: number, weight: number, sure: number): number;
+  findChanges(earlier: number, now: number, count: number): void;
+  addChanges(changes: number, now: number, count: number): void;
+  scoreBenefit(lambdas: number, weight: number, scores: number, slack: number): number;
+  scoreCost(pairs: number, bytes: number, weight: number, scores: number): void;
+}
+
+/** What a sweep works with, in the relaxation's unit. */
+export interface SweepTerms {
+  perSet: BySide<number>;
+  tau: number;
+  /** A cost set looks no further than members whose pulls stay this high. */
+  sure: number;
+}
+
+/** Arrays from outside pass through the kernel in slices of this many nodes, which stay in the processor's cache. */
+const SLICE = 2 ** 13;
+
+export function loadBlock(kernel: Kernel<SweepKernel>, { offsets, members, width }: PackedSets): void {
+  kernel.run.setBlock(kernel.push(offsets), offsets.length - 1, kernel.push(members), width);
+}
+
+/** Coordinate descent on the multipliers of one shard after another, with a copy of the nodes' pulls. */
+export class Sweeper {
+  readonly #kernel: Kernel<SweepKernel> = new Kernel(binary);
+  readonly #nodeCount: number;
+  readonly #pulls: number;
+  readonly #blockArea: number;
+
+  constructor(nodeCount: number) {
+    const kernel = this.#kernel;
+    this.#nodeCount = nodeCount;
+    this.#pulls = kernel.allocate(4 * nodeCount);
+    kernel.run.setNodes(this.#pulls, kernel.allocate(4 * nodeCount), kernel.allocate(4 * nodeCount));
+    this.#blockArea = kernel.top;
+  }
+
+  /** A view, good until the next `sweep`. */
+  get pulls(): Float32Array {
+    return this.#kernel.view(Float32Array, this.#pulls, this.#nodeCount);
+  }
+
+  readPulls(from: Float32Array): void {
+    this.pulls.set(from);
+  }
+
+  writePulls(to: Float32Array): void {
+    to.set(this.pulls);
+  }
+
+  /** Replaces `earlier` pulls with the changes since. */
+  writeChanges(earlier: Float32Array): void {
+    this.#inSlices(earlier, (slice, address, pulls) => {
+      this.#kernel.run.findChanges(address, pulls, slice.length);
+      slice.set(this.#kernel.view(Float32Array, address, slice.length));
+    });
+  }
+
+  addChanges(changes: Float32Array): void {
+    this.#inSlices(changes, (slice, address, pulls) =>
+      this.#kernel.run.addChanges(address, pulls, slice.length),
+    );
+  }
+
+  /** Improves the multipliers, which are zero if empty. Returns a view, good until the next call. */
+  sweep(sets: PackedSets, multipliers: Uint8Array, { perSet, tau, sure }: SweepTerms): Uint8Array {
+    const weight = perSet[sets.side];
+    const kernel = this.#kernel;
+    const count = sets.offsets.length - 1;
+    kernel.top = this.#blockArea;
+    loadBlock(kernel, sets);
+    if (sets.side === BENEFIT) {
+      const lambdas = kernel.allocate(4 * count);
+      kernel
+        .view(Uint8Array, lambdas, 4 * count)
+        .fill(0, multipliers.length)
+        .set(multipliers);
+      kernel.run.sweepBenefit(lambdas, weight, tau);
+      return kernel.view(Uint8Array, lambdas, 4 * count);
+    }
+    const old = kernel.push(multipliers);
+    const pairs = kernel.allocate(8 * sets.offsets[count]);
+    return kernel.view(Uint8Array, pairs, kernel.run.sweepCost(old, multipliers.length, pairs, weight, sure));
+  }
+
+  /** `visit` gets each slice, and the addresses of its copy and of the same nodes' pulls. */
+  #inSlices(array: Float32Array, visit: (slice: Float32Array, address: number, pulls: number) => void): void {
+    for (let first = 0; first < array.length; first += SLICE) {
+      const slice = array.subarray(first, first + SLICE);
+      this.#kernel.top = this.#blockArea;
+      visit(slice, this.#kernel.push(slice), this.#pulls + 4 * first);
+    }
+  }
+}
