@@ -39,7 +39,7 @@ const kinds: Record<string, Diffusion> = {
 
 function timerOf(diffusion: Diffusion): (turn: number) => number {
   const sampler = new Sampler(diffusion);
-  const distribution = rootDistributionOf(() => 1, reachableProbabilities(diffusion), true);
+  const distribution = rootDistributionOf({}, reachableProbabilities(diffusion), true);
   const job = { kind: 'size', distribution, strata: SETS, from: 0, to: SETS, blockSize: MAX_BLOCK } as const;
   return (turn) => {
     const start = performance.now();

@@ -12,7 +12,7 @@ const ARCS_A_NODE = 14;
 const MEAN_SET_SIZE = 26;
 
 for (const nodeCount of [1e5, 1e6, 5e6, 2e7, 1e8]) {
-  const graph = { nodeCount, arcBytes: 4 * ARCS_A_NODE * nodeCount };
+  const graph = { nodeCount, arcCount: ARCS_A_NODE * nodeCount, isPerArc: false, hasFewSeeds: false };
   const settings = parseCampaign({ memory: 1e6, disk: 1e7 });
   const { fixedBytes } = memoryBudgetOf(graph, settings);
   const rounds = [2 * nodeCount, usualSets(settings, nodeCount)];

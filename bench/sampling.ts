@@ -39,7 +39,7 @@ const diffusion: Diffusion = {
   inSources: graph.inSources,
   probabilities: { kind: 'weighted-cascade' },
 };
-const distribution = rootDistributionOf(() => 1, reachableProbabilities(diffusion), !independent);
+const distribution = rootDistributionOf({}, reachableProbabilities(diffusion), !independent);
 
 /** The time includes packing the sets into checksummed shards. */
 async function ours(pool: SamplerPool, turn: number): Promise<{ rate: number; meanSize: number }> {

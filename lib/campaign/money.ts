@@ -64,7 +64,9 @@ function amountsOf(pricing: Pricing, kind: MoneyKind, perArc: number): Float64Ar
   const keys = MONEY_KEYS[kind];
   const constant = campaign[kind] ?? 0;
   const amounts = sharedArray(Float64Array, nodeCount);
-  for (let node = 0; node < nodeCount; node++) amounts[node] = constant + perArc * outDegrees[node];
+  // Zeros that are never written take no memory.
+  if (constant > 0 || perArc > 0)
+    for (let node = 0; node < nodeCount; node++) amounts[node] = constant + perArc * outDegrees[node];
   const column = campaign[keys.column];
   if (column === undefined) return amounts;
   const { [keys.factor]: factor = 1, [keys.missing]: fallback = 0 } = campaign;

@@ -2,7 +2,7 @@
 
 import { type Forecast, PASSES_A_ROUND } from '../pipeline/forecast.ts';
 import { SHARD_MEMBERS } from '../runtime/batches.ts';
-import type { GraphSize } from '../runtime/memory-budget.ts';
+import { arcBytesOf, type GraphSize } from '../runtime/memory-budget.ts';
 import { sizeFanOut } from './fan-out.ts';
 import { dollarsOf, LAMBDA } from './prices.ts';
 
@@ -35,7 +35,7 @@ export function cloudForecastOf(graph: GraphSize, run: Forecast, scale: keyof ty
   const { memoryMb, maxWidth } = SCALES[scale];
   const { members, sweptMembers, sampleBytes, drawSeconds, passSeconds } = run;
   const transfer = (bytes: number): number => bytes / LAMBDA.networkBytesPerSecond;
-  const graphBytes = graph.arcBytes + NODE_BYTES * graph.nodeCount;
+  const graphBytes = arcBytesOf(graph) + NODE_BYTES * graph.nodeCount;
   const shards = Math.max(32, members / SHARD_MEMBERS);
   const samplers = sizeFanOut({ shards, members, graphBytes, memoryMb, maxWidth });
   const sampling =

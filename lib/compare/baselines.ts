@@ -77,7 +77,7 @@ async function maximizeBenefit(
   const fitting = (prepared.campaign.memory * 2 ** 20) / BYTES_A_MEMBER / (samples.options.meanSetSize + 1);
   const strata = Math.min(wanted, Math.ceil(fitting), estimator.setsIn(seconds / 4));
   const startedAt = performance.now();
-  const distribution = samples.distribution((node) => benefit[node]);
+  const distribution = samples.distribution({ amounts: benefit });
   const drawn: Sets[][] = [];
   await samples.draw(
     { distribution, strata, stream: [PURPOSE.benefitMax] },
@@ -89,7 +89,7 @@ async function maximizeBenefit(
   const samplingSeconds = (performance.now() - startedAt) / 1000;
   // No set stands for the probability that a user has no live arc, when only seeding them brings their benefit.
   const setsPerUnit = distribution.mass > 0 ? strata / distribution.mass : 1;
-  const own = benefit.map((value, node) => value * (1 - samples.reachable[node]) * setsPerUnit);
+  const own = (node: number): number => benefit[node] * (1 - samples.reachable[node]) * setsPerUnit;
   const picks = limits.budget === undefined ? limits.maxSeeds : undefined;
   return {
     orders: [byCoverage(drawn.flat(), limits, own, picks)],

@@ -35,7 +35,7 @@ export class ProfitEstimator {
     const { randomSeed } = prepared.campaign;
     const reachable = reachableProbabilities(diffusion);
     const distributions = bySide((side) =>
-      rootDistributionOf((node) => (side === BENEFIT ? benefit : cost)[node], reachable, true),
+      rootDistributionOf({ amounts: side === BENEFIT ? benefit : cost }, reachable, true),
     );
     const meanSetSize = Math.max(
       ...(await measureShape(pool, diffusion, distributions, randomSeed)).meanSize,

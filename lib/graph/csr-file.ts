@@ -122,13 +122,20 @@ function sized<T extends Section>(
   throw corrupt(file, `its section "${name}" is missing or has the wrong size`);
 }
 
+/** Odd, and unlike its neighbours' tags. */
+function tagOf(node: number): number {
+  const spread = Math.imul(node, 0x9e3779b1);
+  return (spread ^ (spread >>> 15)) | 1;
+}
+
 function checkedTopology({ nodeCount, arcCount }: Meta, sections: Sections, file: string): Topology {
   const inOffsets = sized(sections, 'inOffsets', { type: Uint32Array, length: nodeCount + 1 }, file);
   const inSources = sized(sections, 'inSources', { type: Uint32Array, length: arcCount }, file);
   const outDegrees = sized(sections, 'outDegrees', { type: Uint32Array, length: nodeCount }, file);
   if (inOffsets[0] !== 0 || inOffsets[nodeCount] !== arcCount)
     throw corrupt(file, 'its offsets miss some arcs');
-  const counted = new Uint32Array(nodeCount);
+  // Each arc adds its source's tag, and each out-degree takes it off again. Counting would miss the cache at every arc.
+  let balance = 0;
   for (let node = 0; node < nodeCount; node++) {
     const end = inOffsets[node + 1];
     if (end < inOffsets[node] || end > arcCount) throw corrupt(file, 'its offsets are out of order');
@@ -138,13 +145,12 @@ function checkedTopology({ nodeCount, arcCount }: Meta, sections: Sections, file
       if (source <= previous || source >= nodeCount || source === node) {
         throw corrupt(file, 'an arc is repeated, out of order or out of range');
       }
-      counted[source]++;
+      balance = (balance + tagOf(source)) | 0;
       previous = source;
     }
+    balance = (balance - Math.imul(outDegrees[node], tagOf(node))) | 0;
   }
-  for (let node = 0; node < nodeCount; node++) {
-    if (counted[node] !== outDegrees[node]) throw corrupt(file, 'its out-degrees do not match its arcs');
-  }
+  if (balance !== 0) throw corrupt(file, 'its out-degrees do not match its arcs');
   return { nodeCount, arcCount, inOffsets, inSources, outDegrees };
 }
 

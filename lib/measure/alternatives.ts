@@ -7,6 +7,7 @@ import type { Sets } from '../sampling/sets.ts';
 import { PURPOSE } from '../sampling/streams.ts';
 import { byCoverage, byOutDegree, firstWithin, inRandomOrder } from '../solve/baselines.ts';
 import type { Instance } from '../solve/instance.ts';
+import { nodesWith } from '../solve/limits.ts';
 import { FIXED_IN } from '../solve/problem.ts';
 import type { Order } from './prefixes.ts';
 import type { ReportingSamples } from './reporting-samples.ts';
@@ -22,7 +23,7 @@ export async function baselineOrders(
   samples: ReportingSamples,
   sets: number,
 ): Promise<BaselineOrders> {
-  const distribution = samples.distribution(() => 1);
+  const distribution = samples.distribution({});
   const drawn: Sets[][] = [];
   await samples.draw(
     { distribution, strata: sets, stream: [PURPOSE.widestReach] },
@@ -33,15 +34,14 @@ export async function baselineOrders(
   );
   // The sets leave out the probability that nobody can reach a user, in which case only seeding them does.
   const setsPerUser = distribution.mass > 0 ? sets / distribution.mass : 1;
-  const own = new Float64Array(outDegrees.length);
-  for (let node = 0; node < own.length; node++) own[node] = (1 - samples.reachable[node]) * setsPerUser;
+  const own = (node: number): number => (1 - samples.reachable[node]) * setsPerUser;
 
   const needed = limits.budget === undefined ? limits.maxSeeds : undefined;
   const random = new Random([samples.options.randomSeed, PURPOSE.randomUsers]);
   const allowed = (order: Uint32Array): Uint32Array => firstWithin(order, order.length, limits);
   return {
-    'best-connected': allowed(byOutDegree(outDegrees, limits)),
-    random: allowed(inRandomOrder(limits, random)),
+    'best-connected': allowed(byOutDegree(outDegrees, limits, needed)),
+    random: allowed(inRandomOrder(limits, random, needed)),
     'widest-reach': allowed(byCoverage(drawn.flat(), limits, own, needed)),
   };
 }
@@ -58,10 +58,7 @@ export async function measureAlternatives(
   measure: (orders: Order[]) => Promise<SizedProfit[][]>,
 ): Promise<{ curve: SizedProfit[]; baselines: Baseline[] }> {
   const count = ours.nodes.length;
-  let forced = 0;
-  for (let node = 0, { status } = instance.limits; node < status.length; node++) {
-    if (status[node] === FIXED_IN) forced++;
-  }
+  const forced = nodesWith(instance.limits.status, FIXED_IN).length;
   const rivals = Object.entries(rules)
     .filter(([, nodes]) => nodes.length > 0)
     .map(([name, nodes]) => {

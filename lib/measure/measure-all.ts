@@ -5,6 +5,7 @@ import type { ProfitEstimate } from '../certify/profit-estimate.ts';
 import type { Graph } from '../graph/graph.ts';
 import type { Report, Scenario, SizedProfit } from '../report/schema.ts';
 import { spreadOf } from '../report/spread.ts';
+import { memoryBudgetOf, sizeOf } from '../runtime/memory-budget.ts';
 import { LARGE_SET } from '../runtime/pilot.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
 import { sumOver } from '../sampling/forward/campaigns.ts';
@@ -78,17 +79,25 @@ export async function measureAll(
       sumOver(nodes, graph.outDegrees) +
       ((totals.reach - nodes.length) * graph.arcCount) / graph.nodeCount,
     maxWork: SIMULATION_WORK * sets * meanSetSize,
+    spareBytes: memoryBudgetOf(sizeOf(instance), campaign).freeBytes / 2,
+    spaces: [],
   };
-  const [alternatives, spread] = await Promise.all([
+  const [alternatives, profits] = await Promise.all([
     measureAlternatives(instance, { ours: { nodes, profit }, rules }, measureOrders),
-    nodes.length > 0 ? simulateProfits(instance, nodes, simulation).then(spreadOf) : undefined,
+    nodes.length > 0 ? simulateProfits(instance, nodes, simulation) : undefined,
   ]);
   const scenarios = await simulateScenarios(instance, nodes, {
     ...simulation,
     stream: [randomSeed, PURPOSE.scenarios],
     maxWork: simulation.maxWork / 2,
   });
-  return { totals, ranked, ...alternatives, spread, scenarios };
+  return {
+    totals,
+    ranked,
+    ...alternatives,
+    spread: profits?.length ? spreadOf(profits) : undefined,
+    scenarios,
+  };
 }
 
 /** The seeds' own figures, and the way to measure other orders of users. */

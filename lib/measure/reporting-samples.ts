@@ -4,7 +4,11 @@ import { blockSizeFor } from '../runtime/batches.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
 import type { ShardSpec } from '../sampling/blocks.ts';
 import type { Diffusion } from '../sampling/diffusion.ts';
-import { type RootDistribution, rootDistributionOf } from '../sampling/root-distribution.ts';
+import {
+  type RootDistribution,
+  type RootWeights,
+  rootDistributionOf,
+} from '../sampling/root-distribution.ts';
 import type { Job, JobResults } from '../sampling/sampler.ts';
 import type { Instance } from '../solve/instance.ts';
 import { reachableIn, trainingDistributions } from '../solve/root-distributions.ts';
@@ -30,8 +34,8 @@ export class ReportingSamples {
     this.reachable = reachableIn(diffusion);
   }
 
-  distribution(weightOf: (node: number) => number): RootDistribution {
-    return rootDistributionOf(weightOf, this.reachable, true);
+  distribution(weights: RootWeights): RootDistribution {
+    return rootDistributionOf(weights, this.reachable, true);
   }
 
   /** Cuts `distribution` into `strata`, and gives `take` the result of each job, with that job's number. */

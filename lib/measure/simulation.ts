@@ -4,13 +4,18 @@ import { sharedArray } from '../base/shared-memory.ts';
 import type { Scenario } from '../report/schema.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
 import { statesProbabilities } from '../sampling/arc-probabilities.ts';
-import type { Diffusion } from '../sampling/diffusion.ts';
-import { forwardArcsOf } from '../sampling/forward/arcs.ts';
-import { type CampaignsJob, DRAW_WORK, sumOver } from '../sampling/forward/campaigns.ts';
+import { arcCountOf, type Diffusion } from '../sampling/diffusion.ts';
+import { forwardArcsOf, forwardBytesOf } from '../sampling/forward/arcs.ts';
+import { type Campaigns, type CampaignsJob, sumOver } from '../sampling/forward/campaigns.ts';
+import {
+  DRAW_WORK,
+  hasLiveWorld,
+  WORLD_BYTES,
+  type WorldSpace,
+  worldSpaceFor,
+} from '../sampling/forward/live-world.ts';
 import type { Instance } from '../solve/instance.ts';
-import { netWeights } from '../solve/instance.ts';
 import { isSeedOf } from '../solve/limits.ts';
-import { runJobs } from './reporting-samples.ts';
 
 export interface SimulationOptions {
   pool: SamplerPool;
@@ -22,9 +27,13 @@ export interface SimulationOptions {
   maxWork?: number;
   /** About how many arcs a campaign follows. Without it, they are followed even where another way is faster. */
   walkWork?: number;
+  /** The memory that it may take. Without it, there is no limit. */
+  spareBytes?: number;
   /** Multiplies every arc's probability. */
   readiness?: number;
   fewestRuns?: number;
+  /** Filled as needed. Calls that come one after another may share it, to save memory. */
+  spaces?: WorldSpace[];
 }
 
 const FEWEST_RUNS = 20;
@@ -32,53 +41,61 @@ const JOB_WORK = 1 << 19;
 /** A few runs may all miss the rare outbreak that costs the most, so the count grows in stages. */
 const GROWTH = 8;
 
-/** The profit of each run, after incentives. No seed may be listed twice. */
+/** Beyond this many arcs the graph is out of the processor's cache, and following an arc takes this much longer. */
+const UNCACHED = { arcs: 2 ** 23, slowdown: 8 };
+
+/** The profit of each run, after incentives. No seed may be listed twice. There are none if memory is too short. */
 export async function simulateProfits(
   instance: Instance,
   seeds: Uint32Array,
-  {
+  options: SimulationOptions,
+): Promise<Float64Array> {
+  const {
     pool,
     signal,
     stream,
     runs,
     maxWork = Number.POSITIVE_INFINITY,
-    walkWork = 0,
-    readiness,
     fewestRuns = FEWEST_RUNS,
-  }: SimulationOptions,
-): Promise<Float64Array> {
-  const { diffusion, limits } = instance;
-  const net = netWeights(instance);
-  const certain = sumOver(seeds, net) - sumOver(seeds, limits.seedCost);
-  // Under the usual models, a user has one live arc on average.
-  const drawWork = 2 * DRAW_WORK * (net.length - seeds.length);
-  const walks = walkWork <= drawWork || diffusion.horizon !== undefined || readiness !== undefined;
-  const way = walks ? byWalking(diffusion, seeds, readiness) : byDrawing(diffusion, seeds);
+  } = options;
+  const { diffusion, benefit, cost, limits } = instance;
+  const certain = sumOver(seeds, benefit) - sumOver(seeds, cost) - sumOver(seeds, limits.seedCost);
+  const ways = waysFor(diffusion, seeds, options);
+  if (ways.length === 0) return new Float64Array();
 
   const profits = new Float64Array(runs);
   let done = 0;
   let work = 0;
-  let workEach = walks ? net.length + diffusion.inSources.length : Math.max(1, drawWork);
+  let workEach =
+    'arcs' in ways[0]
+      ? diffusion.nodeCount + arcCountOf(diffusion)
+      : Math.max(1, drawWorkOf(diffusion, seeds));
   for (let goal = Math.min(runs, fewestRuns); goal > done; ) {
     const step = Math.ceil(JOB_WORK / workEach);
-    const startOf = (job: number): number => Math.min(goal, done + job * step);
-    await runJobs(
-      { diffusion, pool, signal },
-      Math.ceil((goal - done) / step),
-      (job) => ({
-        kind: 'campaigns',
-        blockSize: 1,
-        deadline: Number.POSITIVE_INFINITY,
-        stream,
-        net,
-        way,
-        from: startOf(job),
-        to: startOf(job + 1),
+    const firsts = Array.from({ length: Math.ceil((goal - done) / step) }, (_, job) => done + job * step);
+    const job = {
+      kind: 'campaigns',
+      blockSize: 1,
+      deadline: Number.POSITIVE_INFINITY,
+      stream,
+      benefit,
+      cost,
+    } as const;
+    await Promise.all(
+      ways.map(async (way) => {
+        for (let from = firsts.shift(); from !== undefined; from = firsts.shift()) {
+          signal?.throwIfAborted();
+          // With no deadline, no job gives up.
+          const result = (await pool.run(diffusion, {
+            ...job,
+            way,
+            from,
+            to: Math.min(goal, from + step),
+          })) as Campaigns;
+          profits.set(result.earnings, from);
+          work += result.work;
+        }
       }),
-      (result, job) => {
-        profits.set(result.earnings, startOf(job));
-        work += result.work;
-      },
     );
     done = goal;
     workEach = Math.max(1, work / done);
@@ -87,17 +104,36 @@ export async function simulateProfits(
   return profits.slice(0, done).map((earned) => earned + certain);
 }
 
-function byWalking(diffusion: Diffusion, nodes: Uint32Array, readiness?: number): CampaignsJob['way'] {
-  const seeds = sharedArray(Uint32Array, nodes.length);
-  seeds.set(nodes);
-  return { arcs: { ...forwardArcsOf(diffusion), readiness }, seeds };
-}
+/** Under the usual models, a user has one live arc on average. */
+const drawWorkOf = ({ nodeCount }: Diffusion, seeds: Uint32Array): number =>
+  2 * DRAW_WORK * (nodeCount - seeds.length);
 
-function byDrawing({ nodeCount }: Diffusion, seeds: Uint32Array): CampaignsJob['way'] {
-  const isSeed = isSeedOf(seeds, nodeCount);
-  const others = sharedArray(Uint32Array, nodeCount - seeds.length);
-  for (let node = 0, count = 0; node < nodeCount; node++) if (!isSeed[node]) others[count++] = node;
-  return { isSeed, others };
+/** One for each job that may be under way at once. They all give the same result. */
+function waysFor(
+  diffusion: Diffusion,
+  seeds: Uint32Array,
+  options: SimulationOptions,
+): CampaignsJob['way'][] {
+  const { pool, walkWork = 0, spareBytes = Number.POSITIVE_INFINITY, readiness, spaces = [] } = options;
+  const { nodeCount } = diffusion;
+  const jobs = 3 * pool.threads;
+  const shared = sharedArray(Uint32Array, seeds.length);
+  shared.set(seeds);
+  const isUncached = arcCountOf(diffusion) > UNCACHED.arcs;
+  const canWalk = !isUncached || forwardBytesOf(diffusion) <= spareBytes;
+  const walkingWork =
+    isUncached && walkWork > 0 ? UNCACHED.slowdown * walkWork + arcCountOf(diffusion) / 4 : walkWork;
+  if (hasLiveWorld(diffusion, readiness ?? 1) && (!canWalk || walkingWork > drawWorkOf(diffusion, seeds))) {
+    const isSeed = isSeedOf(seeds, nodeCount);
+    const count = Math.max(
+      1,
+      Math.min(isUncached ? pool.threads + 1 : jobs, Math.floor(spareBytes / (WORLD_BYTES * nodeCount))),
+    );
+    while (spaces.length < count) spaces.push(worldSpaceFor(diffusion));
+    return spaces.map((space) => ({ isSeed, seeds: shared, readiness: readiness ?? 1, space }));
+  }
+  if (!canWalk) return [];
+  return new Array(jobs).fill({ arcs: { ...forwardArcsOf(diffusion), readiness }, seeds: shared });
 }
 
 const READINESS = [0.5, 1.5];
@@ -119,6 +155,7 @@ export async function simulateScenarios(
       readiness,
       fewestRuns: (options.walkWork ?? 0) >= VAST.walkWork ? VAST.runs : FEWEST_RUNS / 2,
     });
+    if (profits.length === 0) continue;
     const profit = profits.reduce((sum, each) => sum + each, 0) / profits.length;
     const variance = profits.reduce((sum, each) => sum + (each - profit) ** 2, 0) / (profits.length - 1);
     scenarios.push({ readiness, profit, margin: 2 * Math.sqrt(variance / profits.length) });

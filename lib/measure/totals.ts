@@ -1,6 +1,7 @@
 /** What a seed set does beyond its profit, from samples that did not choose it. It may be anybody's. */
 
 import type { ProfitEstimate } from '../certify/profit-estimate.ts';
+import { type RootWeights, weightAt } from '../sampling/root-distribution.ts';
 import { PURPOSE } from '../sampling/streams.ts';
 import type { Instance } from '../solve/instance.ts';
 import { nodesOf, spendOn } from '../solve/limits.ts';
@@ -34,10 +35,10 @@ export async function measureTotals(
     const stream = [samples.options.randomSeed, PURPOSE.overlap];
     return totalsOf(instance, isSeed, profit, simulateSeedBySeed(instance, nodesOf(isSeed), stream));
   }
-  const sumReached = async (weightOf: (node: number) => number, purpose: number): Promise<number> => {
+  const sumReached = async (weights: RootWeights, purpose: number): Promise<number> => {
     let own = 0;
-    for (let node = 0; node < isSeed.length; node++) if (isSeed[node]) own += weightOf(node);
-    const distribution = samples.distribution((node) => (isSeed[node] ? 0 : weightOf(node)));
+    for (const seed of nodesOf(isSeed)) own += weightAt(weights, seed);
+    const distribution = samples.distribution({ ...weights, except: isSeed });
     let hits = 0;
     await samples.draw(
       { distribution, strata: sets, stream: [purpose] },
@@ -50,15 +51,16 @@ export async function measureTotals(
   };
 
   const [overlap, reach] = await Promise.all([
-    profit.normalized ? sumReached((node) => Math.min(benefit[node], cost[node]), PURPOSE.overlap) : 0,
-    commonBenefit(instance) > 0 ? undefined : sumReached(() => 1, PURPOSE.reach),
+    profit.normalized ? sumReached({ amounts: benefit, atMost: cost }, PURPOSE.overlap) : 0,
+    commonBenefit(instance) > 0 ? undefined : sumReached({}, PURPOSE.reach),
   ]);
   return totalsOf(instance, isSeed, profit, { overlap, reach });
 }
 
 /** What every user earns, or 0 if they differ. */
 function commonBenefit({ benefit }: Instance): number {
-  return benefit.every((value) => value === benefit[0]) ? benefit[0] : 0;
+  for (let node = 1; node < benefit.length; node++) if (benefit[node] !== benefit[0]) return 0;
+  return benefit[0];
 }
 
 export function totalsOf(

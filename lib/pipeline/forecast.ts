@@ -12,7 +12,7 @@ import {
 } from '../runtime/memory-budget.ts';
 import { measureShape } from '../runtime/pilot.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
-import { drawsInLanes } from '../sampling/models.ts';
+import { drawsByPicks } from '../sampling/models.ts';
 import { bySide } from '../sampling/sets.ts';
 import type { Instance } from '../solve/instance.ts';
 import { isCapped, remainingLimits, startingStatus } from '../solve/remaining-limits.ts';
@@ -108,9 +108,9 @@ export async function workloadOf(
     ? Math.max(2 * first, (CAPPED_SETS * diffusion.nodeCount) / (1 - settings.target) ** 2)
     : usualSets(settings, diffusion.nodeCount);
   return {
-    graph: sizeOf(diffusion),
+    graph: sizeOf(instance),
     meanSetSize: meanSize,
     rounds: settings.samples === undefined && last > first ? [first, last] : [first],
-    drawsFast: drawsInLanes(diffusion),
+    drawsFast: drawsByPicks(diffusion),
   };
 }

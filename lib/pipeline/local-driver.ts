@@ -39,7 +39,7 @@ export async function solveLocally(
   options: LocalOptions,
 ): Promise<Outcome> {
   const { pool, signal, onProgress, startedAt = Date.now() } = options;
-  const { storeBytes, scratchBytes } = memoryBudgetOf(sizeOf(instance.diffusion), settings);
+  const { storeBytes, scratchBytes } = memoryBudgetOf(sizeOf(instance), settings);
   const store = new SpillingStore(storeBytes, options.scratch);
   const scratch = new SpillingStore(scratchBytes, options.scratch);
   const context: StepContext = { instance, store, scratch, pool, signal };

@@ -71,6 +71,9 @@ export interface RunState {
   checkpoint?: string;
   /** This round's result of pruning, and the tilt that it belongs to. */
   lattice?: string;
+  /** Under a cap there are bids in its place, except in a round that they showed to need a lattice. */
+  bids?: string;
+  latticeRound?: number;
   tilt: number;
   pruning: LatticeSize;
   /** How hard the search tries: 0, or 1 once the relaxation has proved loose. */
@@ -128,13 +131,18 @@ export function workDone({ sets, members }: RunState): number {
   return members + ROOT_WORK * sets;
 }
 
+/** From 1, over all formulations. */
+export function roundOf({ retired, batches }: RunState): number {
+  return Math.max(1, retired.rounds + batches.length);
+}
+
 export function progressOf(state: RunState): Progress {
   const { next, batches, retired, rounds, best, upper, startedAt } = state;
   const [benefitSets, costSets] = totalStrata(batches);
   const { estimate, lower } = best.profit;
   return {
     phase: next,
-    round: Math.max(1, retired.rounds + batches.length),
+    round: roundOf(state),
     sets: retired.sets + benefitSets + costSets,
     ...(rounds.length > 0 && { profit: estimate, lower, upper, guarantee: guaranteeOf(lower, upper) }),
     seconds: (Date.now() - startedAt) / 1000,

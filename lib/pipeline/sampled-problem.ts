@@ -3,7 +3,7 @@
 import { tiltedWeights } from '../certify/tilted.ts';
 import { perSetOf } from '../runtime/batches.ts';
 import { loadObject, saveObject } from '../runtime/work-files.ts';
-import { BENEFIT, type BySide, COST } from '../sampling/sets.ts';
+import { BENEFIT, type BySide, bySide, COST, type PackedSets } from '../sampling/sets.ts';
 import type { Instance } from '../solve/instance.ts';
 import { ownProfit } from '../solve/instance.ts';
 import type { Weights } from '../solve/problem.ts';
@@ -43,6 +43,23 @@ export async function loadLattice({ lattice }: RunState, { store }: StepContext)
   return { ...rest, shared: [sharedBenefit, sharedCost] };
 }
 
+/** A set that was cut short counts as what it took to draw. */
+export function membersIn({ offsets, cutRoots }: PackedSets, { formulation }: RunState): number {
+  return offsets[offsets.length - 1] + cutRoots.length * formulation.cutAt[BENEFIT];
+}
+
+/** Once a pass has counted the members of all the batches. */
+export function withMembers(state: RunState, members: BySide<number>): RunState {
+  const strata = totalStrata(state.batches);
+  const meanSize = bySide((side) => Math.max(1, members[side] / Math.max(1, strata[side])));
+  return {
+    ...state,
+    sets: strata[0] + strata[1],
+    members: members[0] + members[1],
+    shape: { ...state.shape, meanSize },
+  };
+}
+
 /** The weights that estimate profit. */
 export function plainPerSet({ masses, batches }: RunState): BySide<number> {
   return perSetOf(masses, totalStrata(batches));
@@ -61,20 +78,33 @@ export function boundingDelta({ settings, formulation }: RunState): number {
   return formulationDelta(settings.delta, formulation.index);
 }
 
-/** Under `tight` a seed's own weight is exact, so the sets rooted at it are taken off again. */
+/** l, given the sets rooted at the node. Under `tight` a seed's own weight is exact, so they are taken off again. */
+export function linearWeight(
+  { settings }: RunState,
+  instance: Instance,
+  node: number,
+  rootedWeight: number,
+): number {
+  return settings.method === 'tight'
+    ? ownProfit(instance, node) - rootedWeight
+    : -instance.limits.seedCost[node];
+}
+
 export function weightsOf(
   state: RunState,
   instance: Instance,
   lattice: Lattice,
   perSet: BySide<number>,
 ): Weights {
-  const { benefit, limits } = instance;
   const { rootedBenefit, rootedCost } = lattice;
-  const isTight = state.settings.method === 'tight';
-  const linear = new Float64Array(benefit.length);
-  for (let node = 0; node < linear.length; node++) {
-    const sampled = perSet[BENEFIT] * rootedBenefit[node] - perSet[COST] * rootedCost[node];
-    linear[node] = isTight ? ownProfit(instance, node) - sampled : -limits.seedCost[node];
-  }
+  const [perBenefit, perCost] = perSet;
+  const linear = new Float64Array(rootedBenefit.length);
+  for (let node = 0; node < linear.length; node++)
+    linear[node] = linearWeight(
+      state,
+      instance,
+      node,
+      perBenefit * rootedBenefit[node] - perCost * rootedCost[node],
+    );
   return { linear, perSet };
 }

@@ -34,10 +34,10 @@ export function setsInWork(work: number, meanSize: number): number {
 /** The most sets of this formulation that memory, disk and the deployment allow. */
 export function mostSets(
   { settings, unit, shape, allowedSets, retired }: RunState,
-  { diffusion }: Instance,
+  instance: Instance,
 ): number {
   const meanSize = meanSetSize(unit, shape);
-  const stored = maxSets(sizeOf(diffusion), settings, meanSize) - retired.members / meanSize;
+  const stored = maxSets(sizeOf(instance), settings, meanSize) - retired.members / meanSize;
   return Math.min(allowedSets - retired.sets, stored);
 }
 

@@ -49,7 +49,7 @@ export async function drawShard(
     side,
     label: key,
     ...stopRuleOf(formulation, side),
-    maxMembers: memoryBudgetOf(sizeOf(instance.diffusion), settings).shardMembers,
+    maxMembers: memoryBudgetOf(sizeOf(instance), settings).shardMembers,
     distribution: trainingDistributions(instance, settings)[side],
     strata: batches[batch].strata[side],
     stream: [...state.stream, PURPOSE.training, side, state.retired.rounds + batch],

@@ -1,13 +1,25 @@
 /** How a run divides its memory and disk. Memory follows the graph and a few shards, not the samples. */
 import type { SolverSettings } from '../campaign/solver-settings.ts';
-import type { Diffusion } from '../sampling/diffusion.ts';
+import { arcCountOf } from '../sampling/diffusion.ts';
 import { memberWidth } from '../sampling/sets.ts';
+import type { Instance } from '../solve/instance.ts';
+import type { Limits } from '../solve/limits.ts';
+import { seatsIn } from '../solve/remaining-limits.ts';
 
 export const MB = 2 ** 20;
 
 /** The runtime; then the graph, its ids, the weights, and the arrays of the samplers and the solver. */
 const BASE_BYTES = 60 * MB;
-const NODE_BYTES = 240;
+const NODE_BYTES = { fewSeeds: 64, manySeeds: 240 };
+/** Probabilities that differ by arc add their own values, a total for each node, and a mark for every 16th arc. */
+const ARC_BYTES = { shared: 4, perArc: 8.5 };
+const TOTAL_BYTES = 8;
+
+/** Up to this share of the users, seeds are few, and the solver keeps little for the users who do not bid for a seat. */
+const FEW_SEEDS = 0.02;
+
+/** What is not shared out is for garbage that awaits collection, and for work that a run can do without. */
+const SPARE_SHARE = 0.25;
 
 /** A member of a core, its entry in the index, its share of its set's words, and slack for growing. */
 const SEARCH_MEMBER_BYTES = 12;
@@ -18,6 +30,7 @@ const SET_BYTES = 16;
 export interface MemoryBudget {
   /** What the run needs before any sample. */
   fixedBytes: number;
+  freeBytes: number;
   /** Shards and multipliers stay in memory up to these sizes, and go to disk beyond them. */
   storeBytes: number;
   scratchBytes: number;
@@ -34,21 +47,47 @@ export function searchesEverything({ method, search }: SolverSettings): boolean 
 
 export interface GraphSize {
   nodeCount: number;
-  arcBytes: number;
+  arcCount: number;
+  isPerArc: boolean;
+  hasFewSeeds: boolean;
 }
 
-export function sizeOf({ nodeCount, inSources, probabilities }: Diffusion): GraphSize {
-  return { nodeCount, arcBytes: (probabilities.kind === 'per-arc' ? 12 : 4) * inSources.length };
+export const areFewSeeds = (seats: number, nodeCount: number): boolean => seats <= FEW_SEEDS * nodeCount;
+
+const seatsOf = new WeakMap<Limits, number>();
+
+export function sizeOf({ diffusion, limits }: Instance): GraphSize {
+  const { nodeCount, probabilities } = diffusion;
+  const seats = seatsOf.get(limits) ?? seatsIn(limits.status, limits);
+  seatsOf.set(limits, seats);
+  const isPerArc = probabilities.kind === 'per-arc';
+  return { nodeCount, arcCount: arcCountOf(diffusion), isPerArc, hasFewSeeds: areFewSeeds(seats, nodeCount) };
 }
 
-export function memoryBudgetOf({ nodeCount, arcBytes }: GraphSize, settings: SolverSettings): MemoryBudget {
-  const fixedBytes = BASE_BYTES + NODE_BYTES * nodeCount + arcBytes;
-  // What is not shared out below is for garbage that awaits collection.
+export function arcBytesOf({ nodeCount, arcCount, isPerArc }: GraphSize): number {
+  return isPerArc ? ARC_BYTES.perArc * arcCount + TOTAL_BYTES * nodeCount : ARC_BYTES.shared * arcCount;
+}
+
+function fixedBytesOf(graph: GraphSize, settings: SolverSettings): number {
+  const seeds = graph.hasFewSeeds && !searchesEverything(settings) ? 'fewSeeds' : 'manySeeds';
+  return BASE_BYTES + NODE_BYTES[seeds] * graph.nodeCount + arcBytesOf(graph);
+}
+
+/** Whether a run may keep a status, counts and multipliers for every user, as one with no cap must. */
+export function hasRoomForLattice(graph: GraphSize, settings: SolverSettings): boolean {
+  const { fixedBytes, freeBytes } = memoryBudgetOf(graph, settings);
+  return fixedBytesOf({ ...graph, hasFewSeeds: false }, settings) - fixedBytes <= SPARE_SHARE * freeBytes;
+}
+
+export function memoryBudgetOf(graph: GraphSize, settings: SolverSettings): MemoryBudget {
+  const { nodeCount } = graph;
+  const fixedBytes = fixedBytesOf(graph, settings);
   const free = Math.max(0, settings.memory * MB - fixedBytes);
   const storeBytes = 0.2 * free;
   const searchShare = searchesEverything(settings) ? 0.55 : 0.45;
   return {
     fixedBytes,
+    freeBytes: free,
     storeBytes,
     scratchBytes: 0.1 * free,
     sampleBytes: storeBytes + settings.disk * MB,

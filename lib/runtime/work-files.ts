@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { CorruptFileError } from '../base/errors.ts';
 import { decodeSections, encodeSections, type FileKind, type Section } from '../base/section-file.ts';
-import { sharedArray } from '../base/shared-memory.ts';
+import { isSeedOf, nodesOf } from '../solve/limits.ts';
 import type { Tally } from '../solve/problem.ts';
 import type { Store } from '../store/store.ts';
 
@@ -50,15 +50,13 @@ export async function loadObject<Meta, Arrays = object>(
 }
 
 export function saveSeeds(store: Store, isSeed: Uint8Array): Promise<string> {
-  return saveObject(store, 'seeds', {}, { isSeed });
+  return saveObject(store, 'seeds', isSeed.length, { seeds: nodesOf(isSeed) });
 }
 
 /** In shared memory, for the samplers. */
 export async function loadSeeds(store: Store, key: string): Promise<Uint8Array> {
-  const { arrays } = await loadObject<object, { isSeed: Uint8Array }>(store, key);
-  const isSeed = sharedArray(Uint8Array, arrays.isSeed.length);
-  isSeed.set(arrays.isSeed);
-  return isSeed;
+  const { meta: nodeCount, arrays } = await loadObject<number, { seeds: Uint32Array }>(store, key);
+  return isSeedOf(arrays.seeds, nodeCount);
 }
 
 export type TallyArrays = Record<

@@ -8,11 +8,14 @@ export type ArcProbabilities =
 /** Made by `perArcProbabilities`. */
 export interface PerArc {
   kind: 'per-arc';
-  /** In the order of `inSources`, as are the entries of the alias tables. */
+  /** In the order of `inSources`. */
   values: Float32Array;
-  aliases: Int32Array;
+  /** For every 16th arc: the part of its node's total that comes before it. */
+  marks: Float64Array;
   /** By node: the sum of the hazards (IC) or the weights (LT) of its incoming arcs. */
   totals: Float64Array;
+  /** The sum of all the values. */
+  meanLiveArcs: number;
 }
 
 /**
@@ -111,11 +114,27 @@ const CERTAIN = 40;
 
 /** An IC arc is live if a Poisson process puts a point in an interval of this length. */
 export function hazard(probability: number): number {
-  return Math.min(CERTAIN, -Math.log1p(-probability));
+  if (probability > 0.25) return Math.min(CERTAIN, -Math.log1p(-probability));
+  // The series of 2·artanh(z) is several times faster than a logarithm, and right to 13 digits here.
+  const z = probability / (2 - probability);
+  const s = z * z;
+  return z * (2 + s * (2 / 3 + s * (2 / 5 + s * (2 / 7 + s * (2 / 9 + s * (2 / 11 + s * (2 / 13)))))));
 }
 
+export function arcCountOf({ nodeCount, inOffsets }: Pick<Diffusion, 'nodeCount' | 'inOffsets'>): number {
+  return inOffsets[nodeCount];
+}
+
+const maxDegrees = new WeakMap<Uint32Array, number>();
+
 export function maxInDegree({ nodeCount, inOffsets }: Pick<Diffusion, 'nodeCount' | 'inOffsets'>): number {
+  const known = maxDegrees.get(inOffsets);
+  if (known !== undefined) return known;
   let most = 0;
-  for (let node = 0; node < nodeCount; node++) most = Math.max(most, inOffsets[node + 1] - inOffsets[node]);
+  for (let node = 0; node < nodeCount; node++) {
+    const degree = inOffsets[node + 1] - inOffsets[node];
+    if (degree > most) most = degree;
+  }
+  maxDegrees.set(inOffsets, most);
   return most;
 }

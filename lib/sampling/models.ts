@@ -1,29 +1,79 @@
 /** The one place that knows which generator serves which model. */
 import { sharedArray } from '../base/shared-memory.ts';
-import type { Diffusion, SetGenerator } from './diffusion.ts';
+import { arcCountOf, type Diffusion, maxInDegree, type SetGenerator } from './diffusion.ts';
 import { BreadthFirstGenerator } from './generators/breadth-first.ts';
-import { LaneGenerator, suitsLanes } from './generators/lanes.ts';
+import { FrontierGenerator } from './generators/frontier.ts';
+import { fitsLanes, LaneGenerator } from './generators/lanes.ts';
 import { TimedGenerator, timelyArcsOf } from './generators/timed.ts';
 import { liveArcsOf } from './live-arcs.ts';
 
-export function drawsInLanes(diffusion: Diffusion): boolean {
-  const { horizon, triggering } = diffusion;
-  return horizon === undefined && !triggering && suitsLanes(diffusion);
+/** A longer horizon is a vigour too small for a double. */
+const LONGEST_HORIZON = 600;
+/** In continuous time most members have little time left, so most of their picks are wasted. */
+const MOST_TIMED_PICKS = 8;
+
+/** With more users than this, and more picks for each member, a giant set might not fit in a kernel's 4 GiB. */
+const GIANT_FITS = { nodes: 2 ** 25, picks: 1.5 };
+
+const verdicts = new WeakMap<Diffusion, boolean>();
+
+/** Whether a kernel draws the model's sets, by random picks among each node's arcs. */
+export function drawsByPicks(diffusion: Diffusion): boolean {
+  const verdict = verdicts.get(diffusion) ?? suitsPicks(diffusion);
+  verdicts.set(diffusion, verdict);
+  return verdict;
+}
+
+function suitsPicks(diffusion: Diffusion): boolean {
+  const { model, probabilities, nodeCount, inOffsets, horizon = 0, triggering } = diffusion;
+  if (triggering || horizon > LONGEST_HORIZON) return false;
+  if (model === 'lt' || probabilities.kind === 'weighted-cascade') return true;
+  // At higher probabilities, most picks would be repeats.
+  if (probabilities.kind === 'uniform' && probabilities.probability > 0.5) return false;
+  let picks = 0;
+  let picksByDegree = 0;
+  for (let node = 0; node < nodeCount; node++) {
+    const degree = inOffsets[node + 1] - inOffsets[node];
+    if (degree <= 1) continue;
+    const mean =
+      probabilities.kind === 'uniform' ? degree * probabilities.probability : probabilities.totals[node];
+    picks += mean;
+    picksByDegree += degree * mean;
+  }
+  // Members tend to be the users with many arcs.
+  const picksAMember = picksByDegree / Math.max(1, arcCountOf(diffusion));
+  if (horizon > 0 && picksAMember > MOST_TIMED_PICKS) return false;
+  if (nodeCount > GIANT_FITS.nodes && picksAMember > GIANT_FITS.picks) return false;
+  return probabilities.kind === 'uniform' || picks <= 3 * probabilities.meanLiveArcs;
 }
 
 export function generatorFor(diffusion: Diffusion): SetGenerator {
-  if (drawsInLanes(diffusion)) return new LaneGenerator(diffusion);
-  if (diffusion.horizon !== undefined) return new TimedGenerator(diffusion, diffusion.horizon);
-  return new BreadthFirstGenerator(diffusion, liveArcsOf(diffusion));
+  const { horizon } = diffusion;
+  if (drawsByPicks(diffusion))
+    return horizon === undefined && fitsLanes(diffusion)
+      ? new LaneGenerator(diffusion)
+      : new FrontierGenerator(diffusion);
+  return horizon === undefined
+    ? new BreadthFirstGenerator(diffusion, liveArcsOf(diffusion))
+    : new TimedGenerator(diffusion, horizon);
 }
 
 /** For each node, the probability of the event that its generator takes as given when a root has a variate. */
 export function reachableProbabilities(diffusion: Diffusion): Float64Array {
-  const { horizon } = diffusion;
+  const { horizon, inOffsets } = diffusion;
   const liveArcs = horizon === undefined ? liveArcsOf(diffusion) : timelyArcsOf(diffusion, horizon);
   const probabilities = sharedArray(Float64Array, diffusion.nodeCount);
-  for (let node = 0; node < probabilities.length; node++)
-    probabilities[node] = liveArcs.probabilityOfAny(node);
+  if (diffusion.probabilities.kind === 'per-arc' || diffusion.triggering) {
+    for (let node = 0; node < probabilities.length; node++)
+      probabilities[node] = liveArcs.probabilityOfAny(node);
+    return probabilities;
+  }
+  const byDegree = new Float64Array(maxInDegree(diffusion) + 1);
+  for (let node = 0; node < probabilities.length; node++) {
+    const degree = inOffsets[node + 1] - inOffsets[node];
+    if (degree > 0 && byDegree[degree] === 0) byDegree[degree] = liveArcs.probabilityOfAny(node);
+    probabilities[node] = byDegree[degree];
+  }
   return probabilities;
 }
 

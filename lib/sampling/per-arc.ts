@@ -1,13 +1,16 @@
 /**
- * Probabilities that differ by arc. Each node has an alias table (Walker 1977, built as in Vose 1991), which
- * picks one of its incoming arcs in constant time, in proportion to the arcs' hazards (IC) or weights (LT).
+ * Probabilities that differ by arc. A node's incoming arcs lie end to end, each as long as its hazard (IC) or its
+ * weight (LT), and an arc is live if a random point falls on it. A running total at every 16th arc finds that arc
+ * in a few steps, and takes half a byte for each arc where an alias table would take four.
  */
 import { sharedArray } from '../base/shared-memory.ts';
-import { type Diffusion, hazard, type LiveArcs, maxInDegree, type PerArc } from './diffusion.ts';
-import type { RandomSource } from './random.ts';
+import { type Diffusion, hazard, type LiveArcs, type PerArc } from './diffusion.ts';
+import { firstAbove } from './root-distribution.ts';
 
-/** An entry's low bits are the share of its slot that it keeps. The rest are the signed step to its alias. */
-const thresholdBits = (degree: number): number => Math.min(30, Math.clz32(degree - 1) - 1);
+export const MARK_BITS = 4;
+
+/** Rounding may leave a point just short of a node's total beyond its last arc. */
+export const PAST_THE_END = -1;
 
 /** `values` must be in shared memory, and is not copied. */
 export function perArcProbabilities(
@@ -15,69 +18,56 @@ export function perArcProbabilities(
   inOffsets: Uint32Array,
   values: Float32Array,
 ): PerArc {
-  const nodeCount = inOffsets.length - 1;
-  const totals = sharedArray(Float64Array, nodeCount);
-  const aliases = sharedArray(Int32Array, values.length);
-  const most = maxInDegree({ nodeCount, inOffsets });
-  const units = new Float64Array(most);
-  const stack = new Uint32Array(most);
-  for (let node = 0; node < nodeCount; node++) {
-    const start = inOffsets[node];
-    const degree = inOffsets[node + 1] - start;
-    for (let i = 0; i < degree; i++) {
-      units[i] = model === 'lt' ? values[start + i] : hazard(values[start + i]);
-      totals[node] += units[i];
+  const totals = sharedArray(Float64Array, inOffsets.length - 1);
+  const marks = sharedArray(Float64Array, (values.length >>> MARK_BITS) + 1);
+  let meanLiveArcs = 0;
+  for (let node = 0, arc = 0; node < totals.length; node++) {
+    let total = 0;
+    for (const end = inOffsets[node + 1]; arc < end; arc++) {
+      if ((arc & ((1 << MARK_BITS) - 1)) === 0) marks[arc >>> MARK_BITS] = total;
+      total += model === 'lt' ? values[arc] : hazard(values[arc]);
+      meanLiveArcs += values[arc];
     }
-    if (degree > 1 && totals[node] > 0) fillAliases(aliases, start, degree, units, totals[node], stack);
+    totals[node] = total;
   }
-  return { kind: 'per-arc', values, totals, aliases };
+  return { kind: 'per-arc', values, totals, marks, meanLiveArcs };
 }
 
-/** In whole units that fill the slots exactly, so that an arc of probability 0 is never picked. */
-function fillAliases(
-  aliases: Int32Array,
-  start: number,
-  degree: number,
-  units: Float64Array,
-  total: number,
-  stack: Uint32Array,
-): void {
-  const bits = thresholdBits(degree);
-  const slot = 1 << bits;
-  let small = 0;
-  let large = degree;
-  for (let i = 0, sum = 0, given = 0; i < degree; i++) {
-    sum += units[i];
-    units[i] = Math.round((sum / total) * degree * slot) - given;
-    given += units[i];
-    stack[units[i] < slot ? small++ : --large] = i;
-  }
-  while (small > 0) {
-    const short = stack[--small];
-    const donor = stack[large];
-    aliases[start + short] = ((donor - short) << bits) | units[short];
-    units[donor] -= slot - units[short];
-    if (units[donor] < slot) stack[small++] = stack[large++];
-  }
+/** Of the arcs from `start` to `end`: the last that has a mark at or below `point`, or else the first. */
+export function markedArcBefore(marks: Float64Array, start: number, end: number, point: number): number {
+  const mark = firstAbove(marks, (start >>> MARK_BITS) + 1, ((end - 1) >>> MARK_BITS) + 1, point) - 1;
+  return Math.max(start, mark << MARK_BITS);
 }
 
-/** `variate` is uniform from 0 to 1, and chooses the slot. */
-function pickArc(
-  aliases: Int32Array,
-  start: number,
-  degree: number,
-  variate: number,
-  random: RandomSource,
+/** The arc on which `point` falls, of those from `from` to `end`, where `before` is the total ahead of them. */
+export function arcUnder(
+  values: Float32Array,
+  isCascade: boolean,
+  from: number,
+  end: number,
+  before: number,
+  point: number,
 ): number {
-  const arc = start + Math.min(degree - 1, Math.floor(variate * degree));
-  const bits = thresholdBits(degree);
-  const slot = 1 << bits;
-  return random.unit() * slot < (aliases[arc] & (slot - 1)) ? arc : arc + (aliases[arc] >> bits);
+  for (let arc = from, total = before; arc < end; arc++) {
+    total += isCascade ? hazard(values[arc]) : values[arc];
+    if (point < total) return arc;
+  }
+  return PAST_THE_END;
 }
 
-export function variedCascade(diffusion: Diffusion, { values, totals, aliases }: PerArc): LiveArcs {
-  const { inOffsets, inSources } = diffusion;
-  const isLive = new Uint8Array(maxInDegree(diffusion));
+function arcAt(
+  { values, marks }: PerArc,
+  isCascade: boolean,
+  start: number,
+  end: number,
+  point: number,
+): number {
+  const from = markedArcBefore(marks, start, end, point);
+  return arcUnder(values, isCascade, from, end, from === start ? 0 : marks[from >>> MARK_BITS], point);
+}
+
+export function variedCascade({ inOffsets, inSources }: Diffusion, probabilities: PerArc): LiveArcs {
+  const { values, totals } = probabilities;
   return {
     probabilityOfAny: (node) => -Math.expm1(-totals[node]),
     draw(node, variate, random, out) {
@@ -85,44 +75,41 @@ export function variedCascade(diffusion: Diffusion, { values, totals, aliases }:
       // The total hazard bounds the probability of any live arc, and costs no logarithm.
       if (variate >= total) return 0;
       const start = inOffsets[node];
-      const degree = inOffsets[node + 1] - start;
+      const end = inOffsets[node + 1];
       let count = 0;
-      if (degree <= 8 + 8 * total) {
+      if (end - start <= 16 + 16 * total) {
         let arc = start;
-        for (let soFar = 0; arc < start + degree && count === 0; arc++) {
+        for (let soFar = 0; arc < end && count === 0; arc++) {
           soFar += (1 - soFar) * values[arc];
           if (variate < soFar) out[count++] = inSources[arc];
         }
-        for (; arc < start + degree; arc++) if (random.unit() < values[arc]) out[count++] = inSources[arc];
+        for (; arc < end; arc++) if (random.unit() < values[arc]) out[count++] = inSources[arc];
         return count;
       }
-      // An arc is live if a Poisson process picks it at least once.
+      // The points are a Poisson process, and come in order, so repeats are neighbours.
+      let last = PAST_THE_END;
       for (let point = -Math.log1p(-variate); point < total; ) {
-        const index = pickArc(aliases, start, degree, random.unit(), random) - start;
-        if (!isLive[index]) out[count++] = index;
-        isLive[index] = 1;
+        const arc = arcAt(probabilities, true, start, end, point);
+        if (arc > last) out[count++] = inSources[arc];
+        last = Math.max(last, arc);
         point -= Math.log(random.unit());
-      }
-      for (let i = 0; i < count; i++) {
-        isLive[out[i]] = 0;
-        out[i] = inSources[start + out[i]];
       }
       return count;
     },
   };
 }
 
-export function weightedThreshold(
-  { inOffsets, inSources }: Diffusion,
-  { totals, aliases }: PerArc,
-): LiveArcs {
+export function weightedThreshold({ inOffsets, inSources }: Diffusion, probabilities: PerArc): LiveArcs {
+  const { totals } = probabilities;
   return {
     probabilityOfAny: (node) => Math.min(1, totals[node]),
-    draw(node, variate, random, out) {
+    draw(node, variate, _random, out) {
       if (variate >= totals[node]) return 0;
-      const start = inOffsets[node];
-      const share = variate / Math.min(1, totals[node]);
-      out[0] = inSources[pickArc(aliases, start, inOffsets[node + 1] - start, share, random)];
+      // Weights that add up to a hair over 1 are scaled down.
+      const point = variate * Math.max(1, totals[node]);
+      const arc = arcAt(probabilities, false, inOffsets[node], inOffsets[node + 1], point);
+      if (arc === PAST_THE_END) return 0;
+      out[0] = inSources[arc];
       return 1;
     },
   };

@@ -3,8 +3,22 @@ import { sharedArray } from '../base/shared-memory.ts';
 import { NO_LIVE_ARC, type Roots } from './diffusion.ts';
 import type { Random } from './random.ts';
 
+/** Each node's weight, as plain data in shared memory: its amount, or 1, changed by whichever of the rest are given. */
+export interface RootWeights {
+  amounts?: Float64Array;
+  /** Taken off the amount, down to 0. */
+  less?: Float64Array;
+  atMost?: Float64Array;
+  /** 1 for the nodes that weigh nothing. */
+  except?: Uint8Array;
+}
+
 export interface RootDistribution {
-  /** Node v owns the stretch from `ends[v]` to `ends[v + 1]`. */
+  weights: RootWeights;
+  /**
+   * The total weight before each group of nodes, and then the mass. Independent roots have a group for each node.
+   * Stratified ones come in order, so each group's own totals can be worked out on the way, and need no memory.
+   */
   ends: Float64Array;
   mass: number;
   /** Each node's probability of having a live incoming arc. */
@@ -19,27 +33,53 @@ export interface RootDistribution {
   guide: Uint32Array;
 }
 
+const GROUP = 16;
+
+export function weightAt({ amounts, less, atMost, except }: RootWeights, node: number): number {
+  if (except !== undefined && except[node] !== 0) return 0;
+  let weight = amounts === undefined ? 1 : amounts[node];
+  if (less !== undefined) weight = weight > less[node] ? weight - less[node] : 0;
+  return atMost !== undefined && atMost[node] < weight ? atMost[node] : weight;
+}
+
 export function rootDistributionOf(
-  weightOf: (node: number) => number,
+  { amounts, less, atMost, except }: RootWeights,
   reachable: Float64Array,
   stratified: boolean,
 ): RootDistribution {
-  const ends = endsOf(weightOf, reachable, stratified);
-  const mass = ends[reachable.length];
+  // Of one shape, so that the loops over it stay compiled.
+  const weights = { amounts, less, atMost, except };
+  const ends = stratified ? groupEndsOf(weights, reachable) : nodeEndsOf(weights, reachable.length);
+  const mass = ends[ends.length - 1];
   const guide = guideTo(ends, stratified || mass === 0 ? 0 : reachable.length);
-  return { ends, mass, reachable, stratified, guide };
+  return { weights, ends, mass, reachable, stratified, guide };
 }
 
-function endsOf(
-  weightOf: (node: number) => number,
-  reachable: Float64Array,
-  stratified: boolean,
-): Float64Array {
-  const ends = sharedArray(Float64Array, reachable.length + 1);
-  for (let node = 0; node < reachable.length; node++) {
-    ends[node + 1] = ends[node] + weightOf(node) * (stratified ? reachable[node] : 1);
-  }
+function nodeEndsOf(weights: RootWeights, nodeCount: number): Float64Array {
+  const ends = sharedArray(Float64Array, nodeCount + 1);
+  for (let node = 0; node < nodeCount; node++) ends[node + 1] = ends[node] + weightAt(weights, node);
   return ends;
+}
+
+function groupEndsOf(weights: RootWeights, reachable: Float64Array): Float64Array {
+  const ends = sharedArray(Float64Array, Math.ceil(reachable.length / GROUP) + 1);
+  for (let group = 0; group + 1 < ends.length; group++)
+    ends[group + 1] = fillGroup(weights, reachable, group, ends[group]);
+  return ends;
+}
+
+/** Node i of the latest group owns the stretch from `inGroup[i]` to `inGroup[i + 1]`. */
+const inGroup = new Float64Array(GROUP + 1);
+
+/** Fills `inGroup`, and returns the group's end. The sums are rounded alike every time. */
+function fillGroup(weights: RootWeights, reachable: Float64Array, group: number, start: number): number {
+  let total = start;
+  inGroup[0] = start;
+  for (let at = 0, node = group * GROUP; at < GROUP; at++, node++) {
+    if (node < reachable.length) total += weightAt(weights, node) * reachable[node];
+    inGroup[at + 1] = total;
+  }
+  return total;
 }
 
 function guideTo(ends: Float64Array, marks: number): Uint32Array {
@@ -69,7 +109,7 @@ export function drawRoots(
 }
 
 function drawStratified(
-  { ends, mass }: RootDistribution,
+  { weights, ends, mass, reachable }: RootDistribution,
   strata: number,
   first: number,
   random: Random,
@@ -78,13 +118,20 @@ function drawStratified(
   const { count, nodes, variates } = roots;
   const width = mass / strata;
   const last = mass * BELOW_ONE;
-  let node = firstAbove(ends, 0, ends.length, Math.min(last, first * width)) - 1;
+  let group = -1;
+  let at = 0;
   for (let i = 0; i < count; i++) {
     const point = Math.min(last, (first + i + random.unit()) * width);
-    if (ends[node + 1] <= point) node = nextOwner(ends, node, point);
-    nodes[i] = node;
+    if (group < 0 || ends[group + 1] <= point) {
+      group = group < 0 ? firstAbove(ends, 0, ends.length, point) - 1 : nextOwner(ends, group, point);
+      at = 0;
+      if (fillGroup(weights, reachable, group, ends[group]) !== ends[group + 1])
+        throw new Error("A root distribution's weights have changed.");
+    }
+    while (inGroup[at + 1] <= point) at++;
+    nodes[i] = group * GROUP + at;
     // Where the point falls within the node's stretch is uniform too, and stratified for free.
-    variates[i] = Math.min(BELOW_ONE, (point - ends[node]) / (ends[node + 1] - ends[node]));
+    variates[i] = Math.min(BELOW_ONE, (point - inGroup[at]) / (inGroup[at + 1] - inGroup[at]));
   }
 }
 

@@ -40,3 +40,9 @@ export function grown<T extends Uint32Array | Int32Array | Float32Array | Float6
   larger.set(array);
   return larger;
 }
+
+export function areSameNodes(first: Uint32Array, second: Uint32Array): boolean {
+  const bytesOf = ({ buffer, byteOffset, byteLength }: Uint32Array): Buffer =>
+    Buffer.from(buffer, byteOffset, byteLength);
+  return bytesOf(first).equals(bytesOf(second));
+}

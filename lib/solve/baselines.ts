@@ -5,29 +5,39 @@
 import FlatQueue from 'flatqueue';
 import type { Random } from '../sampling/random.ts';
 import type { Sets } from '../sampling/sets.ts';
-import { type Limits, spendable } from './limits.ts';
-import { FIXED_IN, OPEN } from './problem.ts';
+import { type Limits, nodesWith, spendable } from './limits.ts';
+import { FIXED_IN, latticeSize, OPEN } from './problem.ts';
 
-/** HighDegree. Ties go to the earlier node. */
-export function byOutDegree(outDegrees: Uint32Array, limits: Limits): Uint32Array {
-  const { order, open } = forcedThenOpen(limits);
-  const nodes = open.slice();
+/** HighDegree. Ties go to the earlier node. The order ends after `count` picks. */
+export function byOutDegree(outDegrees: Uint32Array, limits: Limits, count = Infinity): Uint32Array {
+  const { status } = limits;
   let most = 0;
-  for (let at = 0; at < nodes.length; at++) most = Math.max(most, outDegrees[nodes[at]]);
+  for (let node = 0; node < status.length; node++) if (outDegrees[node] > most) most = outDegrees[node];
   const starts = new Uint32Array(most + 2);
-  for (let at = 0; at < nodes.length; at++) starts[most - outDegrees[nodes[at]] + 1]++;
-  for (let rank = 1; rank <= most; rank++) starts[rank] += starts[rank - 1];
-  for (let at = 0; at < nodes.length; at++) open[starts[most - outDegrees[nodes[at]]]++] = nodes[at];
+  for (let node = 0; node < status.length; node++)
+    if (status[node] === OPEN) starts[most - outDegrees[node] + 1]++;
+  for (let rank = 1; rank <= most + 1; rank++) starts[rank] += starts[rank - 1];
+  const { order, picks } = afterForced(limits, Math.min(count, starts[most + 1]));
+  for (let node = 0; node < status.length; node++) {
+    const rank = most - outDegrees[node];
+    if (status[node] === OPEN && starts[rank] < picks.length) picks[starts[rank]++] = node;
+  }
   return order;
 }
 
-export function inRandomOrder(limits: Limits, random: Random): Uint32Array {
-  const { order, open } = forcedThenOpen(limits);
-  for (let last = open.length - 1; last > 0; last--) {
+export function inRandomOrder(limits: Limits, random: Random, count = Infinity): Uint32Array {
+  const { status } = limits;
+  const open = latticeSize(status).open;
+  const { order, picks } = afterForced(limits, Math.min(count, open));
+  // Any subset of this size is equally likely (Knuth's Algorithm S), and then any order of it.
+  for (let node = 0, left = open, taken = 0; taken < picks.length; node++) {
+    if (status[node] === OPEN && random.unit() * left-- < picks.length - taken) picks[taken++] = node;
+  }
+  for (let last = picks.length - 1; last > 0; last--) {
     const other = random.below(last + 1);
-    const node = open[other];
-    open[other] = open[last];
-    open[last] = node;
+    const node = picks[other];
+    picks[other] = picks[last];
+    picks[last] = node;
   }
   return order;
 }
@@ -41,35 +51,50 @@ export function inRandomOrder(limits: Limits, random: Random): Uint32Array {
 export function byCoverage(
   samples: readonly Sets[],
   limits: Limits,
-  own?: Float64Array,
+  own: (node: number) => number = () => 0,
   count = Infinity,
 ): Uint32Array {
-  const { order, open } = forcedThenOpen(limits);
-  const { starts, setsOf, setCount } = setsByNode(samples, limits.status.length);
+  const { status } = limits;
+  const { order, picks } = afterForced(limits, Math.min(count, latticeSize(status).open));
+  const { starts, setsOf, setCount } = setsByNode(samples, status.length);
   const covered = new Uint8Array(setCount);
   const cover = (node: number): void => {
     for (let at = starts[node]; at < starts[node + 1]; at++) covered[setsOf[at]] = 1;
   };
   const gainOf = (node: number): number => {
-    let gain = own ? own[node] : 0;
+    let gain = own(node);
     for (let at = starts[node]; at < starts[node + 1]; at++) gain += 1 - covered[setsOf[at]];
     return gain;
   };
-  const forced = order.length - open.length;
-  order.subarray(0, forced).forEach(cover);
-  const queue = new FlatQueue(open.length);
-  for (let at = 0; at < open.length; at++) queue.push(open[at], -gainOf(open[at]));
-  let taken = 0;
-  while (queue.length > 0 && taken < count) {
+  order.subarray(0, order.length - picks.length).forEach(cover);
+  const queue = new FlatQueue();
+  // Nodes join the queue by their number of sets, most first, and only once they might lead it.
+  let mostOwn = 0;
+  let mostSets = 0;
+  for (let node = 0; node < status.length; node++) {
+    mostOwn = Math.max(mostOwn, own(node));
+    mostSets = Math.max(mostSets, starts[node + 1] - starts[node]);
+  }
+  for (let taken = 0, waitsBelow = mostSets + 1; taken < picks.length; ) {
+    if (waitsBelow > 0 && -(queue.peekValue() ?? 1) < waitsBelow - 1 + mostOwn) {
+      const least = waitsBelow >> 2;
+      for (let node = 0; node < status.length; node++) {
+        const sets = starts[node + 1] - starts[node];
+        if (sets >= least && sets < waitsBelow && status[node] === OPEN) queue.push(node, -gainOf(node));
+      }
+      waitsBelow = least;
+      continue;
+    }
+    const before = -(queue.peekValue() as number);
     const node = queue.pop() as number;
     const gain = gainOf(node);
-    if (gain < -(queue.peekValue() ?? 0)) queue.push(node, -gain);
+    if (gain < before) queue.push(node, -gain);
     else {
-      open[taken++] = node;
+      picks[taken++] = node;
       cover(node);
     }
   }
-  return order.subarray(0, forced + taken);
+  return order;
 }
 
 /** The forced seeds, and then as many of `order` as make `count`, passing over those that break a limit. */
@@ -90,14 +115,12 @@ export function firstWithin(order: Uint32Array, count: number, limits: Limits): 
   return seeds.subarray(0, size);
 }
 
-/** `open` is a view of the end of `order`. */
-function forcedThenOpen({ status }: Limits): { order: Uint32Array; open: Uint32Array } {
-  const nodes = new Uint32Array(status.length);
-  let size = 0;
-  for (let node = 0; node < status.length; node++) if (status[node] === FIXED_IN) nodes[size++] = node;
-  const forced = size;
-  for (let node = 0; node < status.length; node++) if (status[node] === OPEN) nodes[size++] = node;
-  return { order: nodes.subarray(0, size), open: nodes.subarray(forced, size) };
+/** `picks` is a view of the end of `order`, for the caller to fill. */
+function afterForced({ status }: Limits, count: number): { order: Uint32Array; picks: Uint32Array } {
+  const forced = nodesWith(status, FIXED_IN);
+  const order = new Uint32Array(forced.length + count);
+  order.set(forced);
+  return { order, picks: order.subarray(forced.length) };
 }
 
 interface SetIndex {
@@ -108,16 +131,16 @@ interface SetIndex {
 }
 
 export function setsByNode(samples: readonly Sets[], nodeCount: number): SetIndex {
-  const starts = new Uint32Array(nodeCount + 1);
-  for (const { members } of samples) for (let at = 0; at < members.length; at++) starts[members[at] + 1]++;
-  for (let node = 0; node < nodeCount; node++) starts[node + 1] += starts[node];
-  const next = starts.slice();
-  const setsOf = new Uint32Array(starts[nodeCount]);
+  // Shifted by one place, so that filling the index moves each start to where it belongs.
+  const starts = new Uint32Array(nodeCount + 2);
+  for (const { members } of samples) for (let at = 0; at < members.length; at++) starts[members[at] + 2]++;
+  for (let node = 0; node <= nodeCount; node++) starts[node + 1] += starts[node];
+  const setsOf = new Uint32Array(starts[nodeCount + 1]);
   let setCount = 0;
   for (const { offsets, members } of samples) {
     for (let set = 1; set < offsets.length; set++, setCount++) {
-      for (let at = offsets[set - 1]; at < offsets[set]; at++) setsOf[next[members[at]]++] = setCount;
+      for (let at = offsets[set - 1]; at < offsets[set]; at++) setsOf[starts[members[at] + 1]++] = setCount;
     }
   }
-  return { starts, setsOf, setCount };
+  return { starts: starts.subarray(0, nodeCount + 1), setsOf, setCount };
 }

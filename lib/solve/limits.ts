@@ -18,13 +18,10 @@ export function spendable(budget: number | undefined): number {
 }
 
 export function spendOn(isSeed: Uint8Array, seedCost: Float64Array): { count: number; spend: number } {
-  let count = 0;
+  const seeds = nodesOf(isSeed);
   let spend = 0;
-  for (let node = 0; node < isSeed.length; node++) {
-    count += isSeed[node];
-    spend += isSeed[node] * seedCost[node];
-  }
-  return { count, spend };
+  for (let at = 0; at < seeds.length; at++) spend += seedCost[seeds[at]];
+  return { count: seeds.length, spend };
 }
 
 export type BrokenLimit = 'maxSeeds' | 'budget' | 'mustSeed' | 'neverSeed';
@@ -34,8 +31,8 @@ export function brokenLimits(isSeed: Uint8Array, limits: Limits): BrokenLimit[] 
   const broken: BrokenLimit[] = [];
   if (count > (limits.maxSeeds ?? count)) broken.push('maxSeeds');
   if (spend > spendable(limits.budget)) broken.push('budget');
-  if (limits.status.some((status, node) => status === FIXED_IN && !isSeed[node])) broken.push('mustSeed');
-  if (limits.status.some((status, node) => status === FIXED_OUT && isSeed[node])) broken.push('neverSeed');
+  if (nodesWith(limits.status, FIXED_IN).some((node) => !isSeed[node])) broken.push('mustSeed');
+  if (nodesOf(isSeed).some((node) => limits.status[node] === FIXED_OUT)) broken.push('neverSeed');
   return broken;
 }
 
@@ -48,9 +45,22 @@ export function isSeedOf(nodes: Uint32Array, nodeCount: number): Uint8Array {
 
 /** The seeds in rising order, in shared memory. */
 export function nodesOf(isSeed: Uint8Array): Uint32Array {
-  let count = 0;
-  for (let node = 0; node < isSeed.length; node++) count += isSeed[node];
+  return nodesWith(isSeed, 1);
+}
+
+/** The nodes that have this flag or status, in rising order, in shared memory. */
+export function nodesWith(flags: Uint8Array, value: number): Uint32Array {
+  // A buffer's search is many times faster than a loop where the nodes are few, and slower where they are not.
+  const bytes = Buffer.from(flags.buffer, flags.byteOffset, flags.length);
+  const few: number[] = [];
+  let node = bytes.indexOf(value);
+  for (; node >= 0 && few.length <= flags.length / 64; node = bytes.indexOf(value, node + 1)) few.push(node);
+  const rest = node < 0 ? flags.length : node;
+  let count = few.length;
+  for (node = rest; node < flags.length; node++) if (flags[node] === value) count++;
   const nodes = sharedArray(Uint32Array, count);
-  for (let node = 0, at = 0; at < count; node++) if (isSeed[node]) nodes[at++] = node;
+  nodes.set(few);
+  node = rest;
+  for (let at = few.length; at < count; node++) if (flags[node] === value) nodes[at++] = node;
   return nodes;
 }

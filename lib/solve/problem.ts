@@ -15,7 +15,9 @@ export const FIXED_OUT = 2;
 
 /** 1 for each node fixed in, and 0 for the rest. */
 export function fixedIn(status: Uint8Array): Uint8Array {
-  return status.map((state) => Number(state === FIXED_IN));
+  const flags = new Uint8Array(status.length);
+  for (let node = 0; node < status.length; node++) if (status[node] === FIXED_IN) flags[node] = 1;
+  return flags;
 }
 
 export interface Weights {
@@ -64,7 +66,11 @@ export interface LatticeSize {
 }
 
 export function latticeSize(status: Uint8Array): LatticeSize {
-  const counts = [0, 0, 0];
-  for (let node = 0; node < status.length; node++) counts[status[node]]++;
-  return { in: counts[FIXED_IN], out: counts[FIXED_OUT], open: counts[OPEN] };
+  let inside = 0;
+  let outside = 0;
+  for (let node = 0; node < status.length; node++) {
+    inside += Number(status[node] === FIXED_IN);
+    outside += Number(status[node] === FIXED_OUT);
+  }
+  return { in: inside, out: outside, open: status.length - inside - outside };
 }

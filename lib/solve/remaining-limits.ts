@@ -1,5 +1,5 @@
 /** What is left of a cap on seeds and of a budget. */
-import { type Limits, spendable } from './limits.ts';
+import { type Limits, nodesWith, spendable } from './limits.ts';
 import { FIXED_IN, FIXED_OUT, OPEN } from './problem.ts';
 
 /** For the open nodes, once those fixed in are paid for. A limit that cannot bind is infinite. */
@@ -13,16 +13,19 @@ export function remainingLimits(status: Uint8Array, { seedCost, maxSeeds, budget
   let seeds = maxSeeds ?? Number.POSITIVE_INFINITY;
   let spend = spendable(budget);
   if (maxSeeds === undefined && budget === undefined) return { seeds, spend, seedCost };
+  for (const node of nodesWith(status, FIXED_IN)) {
+    seeds--;
+    spend -= seedCost[node];
+  }
+  // The count ends as soon as both limits are seen to bind.
+  const enoughSeeds = Number.isFinite(seeds) ? seeds : -1;
+  const enoughSpend = Number.isFinite(spend) ? spend : -1;
   let openSeeds = 0;
   let openSpend = 0;
-  for (let node = 0; node < status.length; node++) {
-    if (status[node] === FIXED_IN) {
-      seeds--;
-      spend -= seedCost[node];
-    } else if (status[node] === OPEN) {
-      openSeeds++;
-      openSpend += seedCost[node];
-    }
+  for (let node = 0; node < status.length && (openSeeds <= enoughSeeds || openSpend <= enoughSpend); node++) {
+    if (status[node] !== OPEN) continue;
+    openSeeds++;
+    openSpend += seedCost[node];
   }
   return {
     seeds: seeds < openSeeds ? Math.max(0, seeds) : Number.POSITIVE_INFINITY,
@@ -42,8 +45,9 @@ export function isCapped({ seeds, spend }: RemainingLimits): boolean {
 
 /** The status that the limits alone settle: whoever does not fit beside the forced seeds is out. */
 export function startingStatus(limits: Limits): Uint8Array {
-  const status = Uint8Array.from(limits.status);
+  const status = new Uint8Array(limits.status);
   const { seeds, spend, seedCost } = remainingLimits(status, limits);
+  if (seeds >= 1 && !Number.isFinite(spend)) return status;
   for (let node = 0; node < status.length; node++) {
     if (status[node] === OPEN && (seeds < 1 || seedCost[node] > spend)) status[node] = FIXED_OUT;
   }

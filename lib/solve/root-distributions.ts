@@ -1,10 +1,15 @@
 /** The root distributions of an instance. They take a pass over the nodes, so the latest are kept. */
-import type { Diffusion } from '../sampling/diffusion.ts';
+import { arcCountOf, type Diffusion } from '../sampling/diffusion.ts';
 import { downstreamOf } from '../sampling/forward/arcs.ts';
 import { reachableProbabilities } from '../sampling/models.ts';
-import { type RootDistribution, rootDistributionOf } from '../sampling/root-distribution.ts';
-import { BENEFIT, type BySide, bySide, type Side } from '../sampling/sets.ts';
+import {
+  type RootDistribution,
+  type RootWeights,
+  rootDistributionOf,
+} from '../sampling/root-distribution.ts';
+import { areSameNodes, BENEFIT, type BySide, bySide, type Side } from '../sampling/sets.ts';
 import type { Instance } from './instance.ts';
+import { isSeedOf, nodesOf } from './limits.ts';
 
 export interface Weighting {
   method: 'tight' | 'paper';
@@ -18,7 +23,7 @@ const reachableOf = new WeakMap<Diffusion, Float64Array>();
 const trainingOf = new WeakMap<Instance, Weighting & { distributions: BySide<RootDistribution> }>();
 const validationOf = new WeakMap<
   Instance,
-  { normalize: boolean; isSeed: Uint8Array; distributions: BySide<RootDistribution> }
+  { normalize: boolean; seeds: Uint32Array; distributions: BySide<RootDistribution> }
 >();
 
 export function reachableIn(diffusion: Diffusion): Float64Array {
@@ -28,13 +33,9 @@ export function reachableIn(diffusion: Diffusion): Float64Array {
 }
 
 /** Normalised, a user weighs on one side only (Section III-B of the paper). */
-export function sideWeight(
-  { benefit, cost }: Instance,
-  normalize: boolean,
-  side: Side,
-): (node: number) => number {
+export function sideWeights({ benefit, cost }: Instance, normalize: boolean, side: Side): RootWeights {
   const [own, other] = side === BENEFIT ? [benefit, cost] : [cost, benefit];
-  return (node) => (normalize ? Math.max(0, own[node] - other[node]) : own[node]);
+  return { amounts: own, less: normalize ? other : undefined };
 }
 
 export function trainingDistributions(
@@ -45,7 +46,7 @@ export function trainingDistributions(
   if (kept?.method === method && kept.normalize === normalize) return kept.distributions;
   const reachable = reachableIn(instance.diffusion);
   const distributions = bySide((side) =>
-    rootDistributionOf(sideWeight(instance, normalize, side), reachable, method === 'tight'),
+    rootDistributionOf(sideWeights(instance, normalize, side), reachable, method === 'tight'),
   );
   trainingOf.set(instance, { method, normalize, distributions });
   return distributions;
@@ -59,16 +60,18 @@ export function validationDistributions(
 ): BySide<RootDistribution> {
   const { method, normalize } = weighting;
   if (method === 'paper') return trainingDistributions(instance, weighting);
+  const seeds = nodesOf(isSeed);
   const kept = validationOf.get(instance);
-  if (kept?.normalize === normalize && Buffer.compare(kept.isSeed, isSeed) === 0) return kept.distributions;
+  if (kept?.normalize === normalize && areSameNodes(kept.seeds, seeds)) return kept.distributions;
   const { diffusion } = instance;
-  const isDownstream =
-    diffusion.inSources.length <= SMALL_GRAPH ? downstreamOf(diffusion, isSeed) : undefined;
-  const distributions = bySide((side) => {
-    const weightOf = sideWeight(instance, normalize, side);
-    const isRoot = (node: number): boolean => !isSeed[node] && isDownstream?.[node] !== 0;
-    return rootDistributionOf((node) => (isRoot(node) ? weightOf(node) : 0), reachableIn(diffusion), true);
-  });
-  validationOf.set(instance, { normalize, isSeed: Uint8Array.from(isSeed), distributions });
+  const except = isSeedOf(seeds, isSeed.length);
+  if (arcCountOf(diffusion) <= SMALL_GRAPH) {
+    const isDownstream = downstreamOf(diffusion, isSeed);
+    for (let node = 0; node < except.length; node++) except[node] |= 1 - isDownstream[node];
+  }
+  const distributions = bySide((side) =>
+    rootDistributionOf({ ...sideWeights(instance, normalize, side), except }, reachableIn(diffusion), true),
+  );
+  validationOf.set(instance, { normalize, seeds, distributions });
   return distributions;
 }

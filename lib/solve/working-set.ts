@@ -7,7 +7,7 @@ import { DualBound } from './dual/bound.ts';
 import { Dual, type Relaxation, startingPoint } from './dual/dual.ts';
 import { chargeFor, clearingPrices, FREE, type Prices } from './dual/prices.ts';
 import { planDual } from './dual/schedule.ts';
-import { FIXED_IN, FIXED_OUT, OPEN } from './problem.ts';
+import { FIXED_IN, OPEN } from './problem.ts';
 import type { ReducedProblem } from './reduced-problem.ts';
 import type { RemainingLimits } from './remaining-limits.ts';
 
@@ -20,39 +20,56 @@ const FEWEST_NODES = 1024;
 /** Seeds meet the same sets, so a user's bid is usually a few times what they add. */
 const OVERLAP = 4;
 
-/** Prices so low that the open users' `bids` would fill the limits several times over. */
-export function cautiousPrices(bids: Float64Array, status: Uint8Array, remaining: RemainingLimits): Prices {
+/** The most that each user could add as a seed: their own profit, and every benefit set that they are in. */
+export interface Bids {
+  /** In units, rounded up. */
+  amounts: Float32Array;
+  unit: number;
+  /** Only the open users bid. */
+  status: Uint8Array;
+  remaining: RemainingLimits;
+}
+
+/** Prices so low that the bids would fill the limits several times over. */
+export function cautiousPrices({ amounts, unit, status, remaining }: Bids): Prices {
   const { seeds, spend } = remaining;
   const fills = Math.max(FIRST_FILLS, Number.isFinite(seeds) ? FEWEST_NODES / seeds : 0);
   const roomy = { ...remaining, seeds: fills * seeds, spend: fills * spend };
-  const { perSeed, perSpend } = clearingPrices(bids, status, roomy, 0, FREE);
-  return { perSeed: perSeed / OVERLAP, perSpend: perSpend / OVERLAP };
+  const { perSeed, perSpend } = clearingPrices(amounts, status, roomy, 0, FREE);
+  return { perSeed: (unit * perSeed) / OVERLAP, perSpend: (unit * perSpend) / OVERLAP };
 }
 
-/** Fixes out the open users who bid less than `share` of what a seat costs. */
+/** In rising order: the forced seeds, `anchors`, and the open users who bid `share` of what a seat costs, or more. */
 export function workingSet(
-  bids: Float64Array,
-  status: Uint8Array,
-  remaining: RemainingLimits,
+  { amounts, unit, status, remaining }: Bids,
   prices: Prices,
   share: number,
-): Uint8Array {
-  return status.map((state, node) =>
-    state === OPEN && bids[node] < share * chargeFor(node, prices, remaining) ? FIXED_OUT : state,
-  );
+  anchors: readonly number[],
+): Uint32Array {
+  // Pages that are never written take no memory.
+  const nodes = new Uint32Array(status.length);
+  const ahead = anchors.toSorted((a, b) => b - a);
+  let anchor = ahead.pop() ?? -1;
+  let count = 0;
+  for (let node = 0; node < status.length; node++) {
+    const isWanted = node === anchor || unit * amounts[node] >= share * chargeFor(node, prices, remaining);
+    if (node === anchor) anchor = ahead.pop() ?? -1;
+    if (status[node] === FIXED_IN || (isWanted && status[node] === OPEN)) nodes[count++] = node;
+  }
+  return nodes.subarray(0, count);
 }
 
 /** What the users outside the working set may add to its bound, at the prices of that bound. */
 export function outsidersGain(
-  bids: Float64Array,
-  { all, working }: { all: Uint8Array; working: Uint8Array },
-  remaining: RemainingLimits,
+  { amounts, unit, status, remaining }: Bids,
+  working: Uint32Array,
   prices: Prices,
 ): number {
   let gain = 0;
-  for (let node = 0; node < bids.length; node++) {
-    if (all[node] === OPEN && working[node] !== OPEN)
-      gain += Math.max(0, bids[node] - chargeFor(node, prices, remaining));
+  for (let node = 0, inside = 0; node < status.length; node++) {
+    if (inside < working.length && working[inside] === node) inside++;
+    else if (status[node] === OPEN)
+      gain += Math.max(0, unit * amounts[node] - chargeFor(node, prices, remaining));
   }
   return gain;
 }

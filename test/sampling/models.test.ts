@@ -3,8 +3,13 @@ import { stopAtSeeds } from '../../lib/pipeline/steps/validate/validation.ts';
 import { BlockSampler } from '../../lib/sampling/blocks.ts';
 import { MAX_BLOCK } from '../../lib/sampling/diffusion.ts';
 import { forwardArcsOf } from '../../lib/sampling/forward/arcs.ts';
+import { hasLiveWorld, LiveWorld, worldSpaceFor } from '../../lib/sampling/forward/live-world.ts';
 import { simulatorFor } from '../../lib/sampling/forward/simulator.ts';
-import { generatorFor, reachableProbabilities } from '../../lib/sampling/models.ts';
+import { BreadthFirstGenerator } from '../../lib/sampling/generators/breadth-first.ts';
+import { FrontierGenerator } from '../../lib/sampling/generators/frontier.ts';
+import { TimedGenerator } from '../../lib/sampling/generators/timed.ts';
+import { liveArcsOf } from '../../lib/sampling/live-arcs.ts';
+import { drawsByPicks, generatorFor, reachableProbabilities } from '../../lib/sampling/models.ts';
 import { Random } from '../../lib/sampling/random.ts';
 import { rootDistributionOf } from '../../lib/sampling/root-distribution.ts';
 import { isSeedOf } from '../../lib/solve/limits.ts';
@@ -97,12 +102,12 @@ function smallGraph() {
 }
 
 /** The weight that RR sets say is reached, apart from the seeds' own. */
-function reverseEstimator(diffusion, isSeed) {
-  const generator = new BlockSampler(generatorFor(diffusion));
+function reverseEstimator(diffusion, isSeed, sets) {
+  const generator = new BlockSampler(sets);
   const reachable = reachableProbabilities(diffusion);
   return (weightOf, { stratified, stopEarly, looksAhead, strata = DRAWS }) => {
     const distribution = rootDistributionOf(
-      (node) => (isSeed[node] ? 0 : weightOf(node)),
+      { amounts: Float64Array.from(isSeed, (_, node) => weightOf(node)), except: isSeed },
       reachable,
       stratified,
     );
@@ -129,7 +134,34 @@ function reverseEstimator(diffusion, isSeed) {
   };
 }
 
+/** The model's own generator, the one that a large graph would get, and the one for very high probabilities. */
+function generatorsOf(diffusion) {
+  const { horizon } = diffusion;
+  const serial =
+    horizon === undefined
+      ? new BreadthFirstGenerator(diffusion, liveArcsOf(diffusion))
+      : new TimedGenerator(diffusion, horizon);
+  return drawsByPicks(diffusion)
+    ? [generatorFor(diffusion), new FrontierGenerator(diffusion), serial]
+    : [serial];
+}
+
+const worldOf = (diffusion, seeds, readiness = 1) =>
+  new LiveWorld(diffusion, {
+    isSeed: isSeedOf(seeds, diffusion.nodeCount),
+    seeds,
+    readiness,
+    space: worldSpaceFor(diffusion),
+  });
+
 const simulatorOf = (diffusion, seeds) => simulatorFor(diffusion, forwardArcsOf(diffusion), seeds);
+
+function timesReached(simulator) {
+  const random = new Random([3]);
+  const times = new Array(NODES).fill(0);
+  for (let run = 0; run < DRAWS; run++) for (const node of simulator.run(random)) times[node]++;
+  return times;
+}
 
 function expectProbability(estimate, exact) {
   const error = Math.sqrt(Math.max(0, exact * (1 - exact)) / DRAWS);
@@ -141,23 +173,37 @@ describe.each(MODELS)('%s', (_name, settings, reference, triggering) => {
     const { diffusion } = (await prepared(smallGraph(), settings, { triggering })).instance;
     const exact = reference();
     const seeds = Uint32Array.from(SEEDS);
-    const estimate = reverseEstimator(diffusion, isSeedOf(seeds, NODES));
-    const simulator = simulatorOf(diffusion, seeds);
-    const random = new Random([3]);
-    const times = new Array(NODES).fill(0);
-    for (let run = 0; run < DRAWS; run++) for (const node of simulator.run(random)) times[node]++;
-
-    for (let node = 1; node < NODES; node++) {
-      const alone = (other) => Number(other === node);
-      expectProbability(estimate(alone, { stratified: true, stopEarly: node % 2 === 0 }), exact[node]);
-      expectProbability(estimate(alone, { stratified: false, stopEarly: node % 2 === 1 }), exact[node]);
-      expectProbability(
-        estimate(alone, { stratified: true, stopEarly: true, looksAhead: true }),
-        exact[node],
-      );
-      expectProbability(times[node] / DRAWS, exact[node]);
+    const simulators = [simulatorOf, ...(hasLiveWorld(diffusion, 1) ? [worldOf] : [])];
+    for (const simulator of simulators.map((make) => make(diffusion, seeds))) {
+      const times = timesReached(simulator);
+      for (let node = 1; node < NODES; node++) expectProbability(times[node] / DRAWS, exact[node]);
+    }
+    for (const generator of generatorsOf(diffusion)) {
+      const estimate = reverseEstimator(diffusion, isSeedOf(seeds, NODES), generator);
+      for (let node = 1; node < NODES; node++) {
+        const alone = (other) => Number(other === node);
+        expectProbability(estimate(alone, { stratified: true, stopEarly: node % 2 === 0 }), exact[node]);
+        expectProbability(estimate(alone, { stratified: false, stopEarly: node % 2 === 1 }), exact[node]);
+        expectProbability(
+          estimate(alone, { stratified: true, stopEarly: true, looksAhead: true }),
+          exact[node],
+        );
+      }
     }
   });
+});
+
+it.each([
+  ['IC', { probability: 0.4 }, 1.5, () => cascade(() => 0.6)],
+  ['IC', cascadeRule, 1.5, () => cascade((u, v) => Math.min(1, 1.5 * byInDegree(u, v)))],
+  ['IC', {}, 1.5, () => cascade((u, v) => Math.min(1, 1.5 * given(u, v)))],
+  ['LT', { model: 'lt' }, 0.5, () => threshold((u, v) => 0.5 * given(u, v))],
+  ['LT', { model: 'lt', ...cascadeRule }, 0.5, () => threshold((u, v) => 0.5 * byInDegree(u, v))],
+])('a live world of %s with %j scales every probability by %d', async (_, settings, readiness, reference) => {
+  const { diffusion } = (await prepared(smallGraph(), settings)).instance;
+  const times = timesReached(worldOf(diffusion, Uint32Array.from(SEEDS), readiness));
+  const exact = reference();
+  for (let node = 1; node < NODES; node++) expectProbability(times[node] / DRAWS, exact[node]);
 });
 
 describe('on a network with hubs, too large to enumerate', () => {
@@ -193,13 +239,15 @@ describe('on a network with hubs, too large to enumerate', () => {
     const variance = reaches.reduce((sum, reach) => sum + (reach - mean) ** 2, 0) / reaches.length;
 
     const strata = 60_000;
-    const estimate = reverseEstimator(diffusion, isSeedOf(inGraph, nodeCount));
-    const reverse = estimate(() => 1, { stratified: true, stopEarly: true, strata });
     const error = Math.sqrt(variance / reaches.length + (mean * (nodeCount - mean)) / strata);
     expect(error).toBeLessThan(0.04 * mean);
-    expect(Math.abs(reverse - mean)).toBeLessThan(4.5 * error);
-    const ahead = estimate(() => 1, { stratified: true, stopEarly: true, looksAhead: true, strata });
-    expect(Math.abs(ahead - mean)).toBeLessThan(4.5 * error);
+    for (const generator of generatorsOf(diffusion)) {
+      const estimate = reverseEstimator(diffusion, isSeedOf(inGraph, nodeCount), generator);
+      for (const rule of [{}, { stopEarly: true }, { stopEarly: true, looksAhead: true }]) {
+        const reverse = estimate(() => 1, { stratified: true, strata, ...rule });
+        expect(Math.abs(reverse - mean)).toBeLessThan(4.5 * error);
+      }
+    }
   });
 });
 

@@ -32,7 +32,7 @@ describe('the baselines', () => {
       offsets: Uint32Array.from({ length: some.length + 1 }, (_, set) => some.slice(0, set).flat().length),
       members: Uint32Array.from(some.flat()),
     });
-    const order = [...byCoverage([packed(sets.slice(0, 70)), packed(sets.slice(70))], free(30), own)];
+    const order = [...byCoverage([packed(sets.slice(0, 70)), packed(sets.slice(70))], free(30), (node) => own[node])];
     expect(order.toSorted((a, b) => a - b)).toEqual(users);
     order.forEach((node, rank) => {
       const left = sets.filter((set) => !order.slice(0, rank).some((seed) => set.includes(seed)));

@@ -35,7 +35,7 @@ export async function withStepContext<T>(
   // /tmp outlives a call that was killed.
   await rm(folder, { recursive: true, force: true });
   await mkdir(folder);
-  const { storeBytes, scratchBytes } = memoryBudgetOf(sizeOf(instance.diffusion), solver);
+  const { storeBytes, scratchBytes } = memoryBudgetOf(sizeOf(instance), solver);
   const cache = new SpillingStore(storeBytes, folder);
   const scratch = new SpillingStore(scratchBytes, folder);
   // Scratch data takes up to a third of the shards' size, and the cache gets the rest of /tmp.

@@ -12,6 +12,7 @@ import type { StepContext } from '../context.ts';
 import { finish } from '../finish.ts';
 import type { RunState } from '../run-state.ts';
 import { OutOfTime } from '../shards.ts';
+import { collectBids, takesBids } from './prune/collect-bids.ts';
 import { prune as pruneShards } from './prune/prune.ts';
 import { search as searchShards } from './search/search.ts';
 
@@ -35,5 +36,7 @@ function withinTimeLimit(step: Step): Step {
     });
 }
 
-export const prune: Step = withinTimeLimit(pruneShards);
+export const prune: Step = withinTimeLimit((state, context) =>
+  (takesBids(state) ? collectBids : pruneShards)(state, context),
+);
 export const search: Step = withinTimeLimit(searchShards);

@@ -10,15 +10,15 @@ import {
   prefetchRecords,
   queuePicks,
   randomWords,
-  records,
+  recordOf,
   resolvePicks,
   seedRandom,
   setPickRoom,
   setRecords,
-  TABLE,
+  thresholdsOf,
 } from './picks.part.as';
 
-export { prefetched, setAliases } from './picks.part.as';
+export { prefetched } from './picks.part.as';
 
 let hops: u32 = 0;
 // If not 0: for each node, 2³¹ times the probability that an arc into it from a seed is live.
@@ -31,15 +31,16 @@ let laneMembers: usize = 0;
 let laneRoom: u32 = 0;
 let pickQueues: usize = 0;
 
-/** `sourcesAt` is 0 if the kernel has no copy of the arcs' sources, and `mostHops` if there is no deadline. */
+/** `mostHops` is 0 if there is no deadline. */
 export function setGraph(
   recordsAt: usize,
-  sourcesAt: usize,
+  arcsAt: usize,
+  hasAliases: bool,
   isSeedAt: usize,
   mostPicks: u32,
   mostHops: u32,
 ): void {
-  setRecords(recordsAt, sourcesAt, mostPicks);
+  setRecords(recordsAt, arcsAt, hasAliases, mostPicks);
   hops = mostHops;
   isSeed = isSeedAt;
 }
@@ -66,18 +67,17 @@ export function setBuffers(
 
 /** Puts a root in a lane, and queues its picks. A negative variate means that it has none. */
 function startLane(lane: u32, root: u32, variate: f64, queue: usize): u32 {
-  const record = records + (root << 4);
+  const record = inline.always(recordOf(root));
   store<u32>(record, load<u32>(record, MASK) | (1 << lane), MASK);
   store<u32>(laneMembers + ((lane * laneRoom) << 2), root);
   store<u32>(laneSizes + (lane << 2), 1);
   store<u32>(laneSizes + (lane << 2), hops, 128);
   if (variate < 0) return 0;
   // The number of picks, given that there is one at least; the variate makes the first.
-  const table = load<u32>(record, TABLE);
-  const none = min<u32>(load<u32>(table), (1 << 30) - 1);
+  const none = min<u32>(load<u32>(thresholdsOf(record)), (1 << 30) - 1);
   const words = inline.always(randomWords());
   const draw = none + <u32>((<u64>(<u32>i32x4.extract_lane(words, 3)) * <u64>((1 << 30) - none)) >> 32);
-  const made = inline.always(queuePicks(record, table, draw, words, lane, queue));
+  const made = inline.always(queuePicks(record, draw, words, lane, queue));
   store<u32>(queue, load<u32>(record, FIRST_ARC) + <u32>(variate * <f64>load<u32>(record, DEGREE)));
   return max<u32>(made, 1);
 }
@@ -88,7 +88,8 @@ function emptyLane(lane: u32, size: u32, out: usize): void {
   for (let at: usize = 0; at < size << 2; at += 4) {
     const node = load<u32>(from + at);
     store<u32>(out + at, node);
-    store<u32>(records + (node << 4), load<u32>(records + (node << 4), MASK) & others, MASK);
+    const record = inline.always(recordOf(node));
+    store<u32>(record, load<u32>(record, MASK) & others, MASK);
   }
 }
 
@@ -126,7 +127,7 @@ function admit(queue: usize, count: u32, next: usize): i32 {
   for (let at = queue, end = queue + (count << 2); at < end; at += 4) {
     const node = load<u32>(at);
     const lane = load<u32>(at + laneOffset);
-    const record = records + (node << 4);
+    const record = inline.always(recordOf(node));
     const mask = load<u32>(record, MASK);
     const size = load<u32>(laneSizes + (lane << 2));
     if (tail > limit || size >= room) return -1;
@@ -136,8 +137,7 @@ function admit(queue: usize, count: u32, next: usize): i32 {
     store<u32>(laneSizes + (lane << 2), size + isNew);
     const words = inline.always(randomWords());
     const draw = <u32>i32x4.extract_lane(words, 3) >> 2;
-    const made =
-      inline.always(queuePicks(record, load<u32>(record, TABLE), draw, words, lane, tail)) & -isNew;
+    const made = inline.always(queuePicks(record, draw, words, lane, tail)) & -isNew;
     tail += made << 2;
     busy |= u32(made !== 0) << lane;
   }
@@ -153,7 +153,7 @@ function admitUntilStopped(queue: usize, count: u32, cutAt: u32): i32 {
   for (let at = queue, end = queue + (count << 2); at < end; at += 4) {
     let node = load<u32>(at);
     const lane = load<u32>(at + laneOffset);
-    const record = records + (node << 4);
+    const record = inline.always(recordOf(node));
     const mask = load<u32>(record, MASK);
     const size = load<u32>(laneSizes + (lane << 2));
     if (size >= room) return -1;
@@ -193,10 +193,10 @@ function expand(queue: usize, count: u32, next: usize): i32 {
   for (let at = queue; at < kept; at += 4) {
     if (tail > limit) return -1;
     const lane = load<u32>(at + laneOffset);
-    const record = records + (load<u32>(at) << 4);
+    const record = inline.always(recordOf(load<u32>(at)));
     const words = inline.always(randomWords());
     const draw = <u32>i32x4.extract_lane(words, 3) >> 2;
-    const made = inline.always(queuePicks(record, load<u32>(record, TABLE), draw, words, lane, tail));
+    const made = inline.always(queuePicks(record, draw, words, lane, tail));
     tail += made << 2;
     busy |= u32(made !== 0) << lane;
   }

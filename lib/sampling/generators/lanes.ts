@@ -1,11 +1,12 @@
 /**
- * The fast path, for IC and LT. It advances 32 sets side by side,
+ * The fast path on small graphs, for IC and LT. It advances 32 sets side by side,
  * with a bit of each node's mask for each. Their cache misses overlap, and the loop has almost no
  * branch that depends on a random number. The loop itself is in `lanes.as.ts`.
  */
 
 import { Kernel } from '../../base/kernel.ts';
 import {
+  arcCountOf,
   type Diffusion,
   type FirstHop,
   MAX_BLOCK,
@@ -15,12 +16,19 @@ import {
 } from '../diffusion.ts';
 import type { Random } from '../random.ts';
 import type { Sets } from '../sets.ts';
+import { ENTRY_WORDS, fillAliasTables } from './alias-tables.ts';
+import { type Records, writeRecords } from './lane-records.ts';
 import { binary } from './lanes.wasm.ts';
-import { writeRecords } from './pick-tables.ts';
 
 interface LaneKernel {
-  setGraph(records: number, sources: number, isSeed: number, maxPicks: number, hops: number): void;
-  setAliases(aliases: number): void;
+  setGraph(
+    records: number,
+    arcs: number,
+    hasAliases: boolean,
+    isSeed: number,
+    maxPicks: number,
+    hops: number,
+  ): void;
   setFirstHop(thresholds: number, anySeed: number): void;
   setBuffers(sizes: number, members: number, membersEach: number, queues: number, picksEach: number): void;
   draw(
@@ -37,34 +45,23 @@ interface LaneKernel {
 }
 
 const LANES = 32;
-/** Beyond this, the records and the buffers of giant sets might not fit in a kernel's 4 GiB. */
-const MAX_NODES = 2 ** 26;
-/** Up to this many arcs, each thread has its own copy, which spares a call out of the kernel at every hop. */
-const MAX_COPIED_ARCS = 2 ** 22;
+/** Each thread has its own copy of the graph, so this is the most nodes, and the most arcs, that lanes take. */
+const MOST_COPIED = 2 ** 22;
 
 const NO_CUT = 2 ** 32 - 1;
 
-export function suitsLanes({ model, probabilities, nodeCount, inOffsets }: Diffusion): boolean {
-  if (nodeCount > (probabilities.kind === 'per-arc' ? MAX_NODES / 2 : MAX_NODES)) return false;
-  if (model === 'lt' || probabilities.kind === 'weighted-cascade') return true;
-  // At higher probabilities, most Poisson picks would be repeats.
-  if (probabilities.kind === 'uniform') return probabilities.probability <= 0.5;
-  const { totals, values } = probabilities;
-  let picks = 0;
-  let live = 0;
-  for (let node = 0; node < nodeCount; node++)
-    if (inOffsets[node + 1] - inOffsets[node] > 1) picks += totals[node];
-  for (let arc = 0; arc < values.length; arc++) live += values[arc];
-  return picks <= 3 * live;
+export function fitsLanes(diffusion: Diffusion): boolean {
+  return Math.max(diffusion.nodeCount, arcCountOf(diffusion)) <= MOST_COPIED;
 }
 
 export class LaneGenerator implements SetGenerator {
   readonly #kernel: Kernel<LaneKernel>;
   readonly #nodeCount: number;
   readonly #at: Record<
-    'records' | 'isSeed' | 'fromSeeds' | 'state' | 'roots' | 'variates' | 'offsets' | 'buffers',
+    'isSeed' | 'fromSeeds' | 'state' | 'roots' | 'variates' | 'offsets' | 'buffers',
     number
   >;
+  readonly #records: Records;
   readonly #maxPicks: number;
   /** All of the kernel's memory. */
   #words: Uint32Array = new Uint32Array();
@@ -76,28 +73,20 @@ export class LaneGenerator implements SetGenerator {
 
   constructor(diffusion: Diffusion) {
     const { nodeCount, inSources, probabilities, hops } = diffusion;
-    const aliases = probabilities.kind === 'per-arc' ? probabilities.aliases : undefined;
-    const gatherFrom =
-      (table: Uint32Array) =>
-      (arcs: number, count: number, out: number): void => {
-        const words = this.#words;
-        for (let i = 0; i < count; i++) words[(out >>> 2) + i] = table[words[(arcs >>> 2) + i]];
-      };
-    const kernel = new Kernel<LaneKernel>(binary, {
-      gatherSources: gatherFrom(inSources),
-      gatherAliases: gatherFrom(
-        aliases ? new Uint32Array(aliases.buffer, aliases.byteOffset, aliases.length) : inSources,
-      ),
-    });
-    const records = kernel.allocate(16 * nodeCount);
-    const copies = inSources.length <= MAX_COPIED_ARCS;
-    const sources = copies ? kernel.push(inSources) : 0;
-    if (aliases) kernel.run.setAliases(copies ? kernel.push(aliases) : 0);
+    const kernel = new Kernel<LaneKernel>(binary);
+    const isPerArc = probabilities.kind === 'per-arc';
+    const arcs = isPerArc ? kernel.allocate(4 * ENTRY_WORDS * inSources.length) : kernel.push(inSources);
+    if (isPerArc)
+      fillAliasTables(
+        diffusion,
+        probabilities,
+        kernel.view(Uint32Array, arcs, ENTRY_WORDS * inSources.length),
+      );
     this.#kernel = kernel;
     this.#nodeCount = nodeCount;
-    this.#maxPicks = writeRecords(kernel, diffusion, records) + 8;
+    this.#records = writeRecords(kernel, diffusion);
+    this.#maxPicks = this.#records.most + 8;
     this.#at = {
-      records,
       isSeed: kernel.allocate(nodeCount),
       fromSeeds: kernel.allocate(4 * nodeCount),
       state: kernel.allocate(64),
@@ -106,7 +95,14 @@ export class LaneGenerator implements SetGenerator {
       offsets: kernel.allocate(4 * (MAX_BLOCK + 1)),
       buffers: kernel.top,
     };
-    kernel.run.setGraph(records, sources, this.#at.isSeed, this.#maxPicks, Math.min(hops ?? 0, nodeCount));
+    kernel.run.setGraph(
+      this.#records.address,
+      arcs,
+      isPerArc,
+      this.#at.isSeed,
+      this.#maxPicks,
+      Math.min(hops ?? 0, nodeCount),
+    );
     this.#makeRoom(Math.min(2 ** 18, 16 * nodeCount));
   }
 
@@ -149,7 +145,8 @@ export class LaneGenerator implements SetGenerator {
         this.#room,
       )
     ) {
-      for (let node = 0; node < this.#nodeCount; node++) this.#words[at.records / 4 + 4 * node + 3] = 0;
+      const { address, words } = this.#records;
+      for (let node = 0; node < this.#nodeCount; node++) this.#words[address / 4 + words * node + 3] = 0;
       this.#makeRoom(2 * this.#room);
     }
     const offsets = kernel.view(Uint32Array, at.offsets, count + 1);

@@ -6,22 +6,19 @@
  */
 
 import type { Kernel } from '../../base/kernel.ts';
-import { type Diffusion, hazard, maxInDegree, type PerArc, sharedProbability } from '../diffusion.ts';
+import { type Diffusion, hazard, maxInDegree } from '../diffusion.ts';
 
 /** Draws are 30-bit numbers, so that a threshold that no draw reaches is still a positive 32-bit integer. */
-const DRAW_RANGE = 2 ** 30;
+export const DRAW_RANGE = 2 ** 30;
 
 /** Every table has at least this many thresholds, which the kernel compares at once. */
-const UNROLLED = 4;
-
-/** The largest mean whose exp(−mean) the kernel inverts from. It splits a larger one in equal parts. */
-const LARGEST_PART = 30;
+export const UNROLLED = 4;
 
 /** More picks than this come up less than once in 10¹⁵ times. */
-const mostPicks = (mean: number): number => Math.ceil(mean + 8 * Math.sqrt(mean) + 12);
+export const mostPicks = (mean: number): number => Math.ceil(mean + 8 * Math.sqrt(mean) + 12);
 
 /** Rising thresholds: the number of picks is the number of thresholds at or below a uniform draw. */
-function fillPoisson(table: Uint32Array, start: number, count: number, mean: number): void {
+export function fillPoisson(table: Uint32Array, start: number, count: number, mean: number): void {
   // In logarithms, since exp(−mean) underflows at a hub.
   for (let picks = 0, logTerm = -mean, total = 0; picks < count; picks++) {
     total += Math.exp(logTerm);
@@ -30,64 +27,45 @@ function fillPoisson(table: Uint32Array, start: number, count: number, mean: num
   }
 }
 
-const thresholdOfOne = (probability: number): number => Math.round(Math.max(0, 1 - probability) * DRAW_RANGE);
+export const thresholdOfOne = (probability: number): number =>
+  Math.round(Math.max(0, 1 - probability) * DRAW_RANGE);
 
-function sharedTable(model: 'ic' | 'lt', degree: number, probability: number): Uint32Array {
-  const isPoisson = model === 'ic' && degree > 1 && probability > 0;
-  const mean = isPoisson ? degree * hazard(probability) : 0;
-  const table = new Uint32Array(isPoisson ? mostPicks(mean) + 1 : UNROLLED).fill(DRAW_RANGE);
-  if (isPoisson) fillPoisson(table, 0, table.length - 1, mean);
-  else if (degree > 0) table[0] = thresholdOfOne(degree * probability);
+export function poissonTable(mean: number): Uint32Array {
+  const table = new Uint32Array(mostPicks(mean) + 1).fill(DRAW_RANGE);
+  fillPoisson(table, 0, table.length - 1, mean);
   return table;
 }
 
-/** Writes each node's record and its table into the kernel. Returns the most picks that a node can make. */
-export function writeRecords(kernel: Kernel<unknown>, diffusion: Diffusion, address: number): number {
-  const { model, probabilities, nodeCount, inOffsets } = diffusion;
-  const tableOf = new Uint32Array(maxInDegree(diffusion) + 1);
-  const ownTables = probabilities.kind === 'per-arc' ? kernel.allocate(32 * nodeCount) : 0;
-  let most = UNROLLED;
-  if (probabilities.kind === 'per-arc') most = writeOwnTables(kernel, diffusion, probabilities, ownTables);
-  else {
-    // Nodes of one degree share a table.
-    for (let node = 0; node < nodeCount; node++) {
-      const degree = inOffsets[node + 1] - inOffsets[node];
-      if (tableOf[degree] !== 0) continue;
-      const table = sharedTable(model, degree, sharedProbability(probabilities, degree));
-      tableOf[degree] = kernel.push(table);
-      most = Math.max(most, table.length);
-    }
-  }
-  const records = kernel.view(Uint32Array, address, 4 * nodeCount);
-  for (let node = 0; node < nodeCount; node++) {
-    const degree = inOffsets[node + 1] - inOffsets[node];
-    records[4 * node] = inOffsets[node];
-    records[4 * node + 1] = degree;
-    records[4 * node + 2] = ownTables ? ownTables + 32 * node : tableOf[degree];
-  }
-  return most;
+/** For a node whose arcs all have this probability. */
+export function sharedTable(model: 'ic' | 'lt', degree: number, probability: number): Uint32Array {
+  if (model === 'ic' && degree > 1 && probability > 0) return poissonTable(degree * hazard(probability));
+  const table = new Uint32Array(UNROLLED).fill(DRAW_RANGE);
+  if (degree > 0) table[0] = thresholdOfOne(degree * probability);
+  return table;
 }
 
-function writeOwnTables(
+export interface DegreeTables {
+  /** By in-degree: the address of its table, or 0 if no node has that degree. */
+  addresses: Uint32Array;
+  /** The most picks that a node can make. */
+  most: number;
+}
+
+/** Nodes of one degree share a table. `probabilityAt` gives that of each of their arcs. */
+export function writeDegreeTables(
   kernel: Kernel<unknown>,
-  { model, nodeCount, inOffsets }: Diffusion,
-  { values, totals }: PerArc,
-  address: number,
-): number {
-  const words = kernel.view(Uint32Array, address, 8 * nodeCount);
-  const numbers = kernel.view(Float64Array, address, 4 * nodeCount);
-  let largest = 0;
+  diffusion: Diffusion,
+  probabilityAt: (degree: number) => number,
+): DegreeTables {
+  const { model, nodeCount, inOffsets } = diffusion;
+  const addresses = new Uint32Array(maxInDegree(diffusion) + 1);
+  let most = UNROLLED;
   for (let node = 0; node < nodeCount; node++) {
-    const mean = totals[node];
-    if (model === 'ic' && inOffsets[node + 1] - inOffsets[node] > 1 && mean > 0) {
-      fillPoisson(words, 8 * node, UNROLLED, mean);
-      numbers[4 * node + 2] = mean;
-      numbers[4 * node + 3] = Math.exp(-mean / Math.ceil(mean / LARGEST_PART));
-      largest = Math.max(largest, mean);
-    } else {
-      words[8 * node] = thresholdOfOne(model === 'lt' || mean === 0 ? mean : values[inOffsets[node]]);
-      for (let picks = 1; picks < UNROLLED; picks++) words[8 * node + picks] = DRAW_RANGE;
-    }
+    const degree = inOffsets[node + 1] - inOffsets[node];
+    if (addresses[degree] !== 0) continue;
+    const table = sharedTable(model, degree, probabilityAt(degree));
+    addresses[degree] = kernel.push(table);
+    most = Math.max(most, table.length);
   }
-  return mostPicks(largest);
+  return { addresses, most };
 }

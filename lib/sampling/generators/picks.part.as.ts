@@ -1,22 +1,20 @@
 // AssemblyScript, a part of the kernel in `lanes.as.ts`. Picks the live arcs into a node, and finds their sources.
 
-// Where the arcs stay in shared memory, these look up each arc number at `arcs`, and write the result at `out`.
-declare function gatherSources(arcs: usize, count: u32, out: usize): void;
-declare function gatherAliases(arcs: usize, count: u32, out: usize): void;
-
-// A node's record is 16 bytes, so that a visit touches one cache line.
+// The offsets in a node's record. Only where probabilities differ by arc has it thresholds of its own.
 export const FIRST_ARC: usize = 0;
 export const DEGREE: usize = 4;
-export const TABLE: usize = 8;
+const TABLE: usize = 8;
 export const MASK: usize = 12;
+const THRESHOLDS: usize = 16;
 
-// Where probabilities differ by arc, each node has a table of its own: four thresholds, and then these.
-const MEAN: usize = 16;
-const NO_PICK: usize = 24;
+// And in such a node's table.
+const MEAN: usize = 0;
+const NO_PICK: usize = 8;
 
-export let records: usize = 0;
-let sources: usize = 0;
-let aliases: usize = 0;
+let records: usize = 0;
+let recordShift: usize = 4;
+// Each arc's source, or its entry in an alias table.
+let arcs: usize = 0;
 let isPerArc: bool = false;
 export let pickRoom: u32 = 0;
 export let maxPicks: u32 = 0;
@@ -34,42 +32,39 @@ export function seedRandom(state: usize): void {
   counter = v128.load(state, 48);
 }
 
-export function setRecords(recordsAt: usize, sourcesAt: usize, mostPicks: u32): void {
+export function setRecords(recordsAt: usize, arcsAt: usize, hasAliases: bool, mostPicks: u32): void {
   records = recordsAt;
-  sources = sourcesAt;
+  arcs = arcsAt;
+  isPerArc = hasAliases;
+  recordShift = hasAliases ? 5 : 4;
   maxPicks = mostPicks;
+}
+
+export function recordOf(node: u32): usize {
+  return records + (node << recordShift);
+}
+
+export function thresholdsOf(record: usize): usize {
+  return isPerArc ? record + THRESHOLDS : load<u32>(record, TABLE);
 }
 
 export function setPickRoom(picksEach: u32): void {
   pickRoom = picksEach;
 }
 
-/** `aliasesAt` is 0 if the kernel has no copy of the alias tables. */
-export function setAliases(aliasesAt: usize): void {
-  isPerArc = true;
-  aliases = aliasesAt;
-}
-
-function gatherCopied(base: usize, arcs: usize, count: u32, out: usize): void {
-  for (let at: usize = 0; at < count << 2; at += 4)
-    store<u32>(out + at, load<u32>(base + (load<u32>(arcs + at) << 2)));
-}
-
-/** Moves each uniform pick to its alias, or leaves it. Its lane's word also holds the threshold's bits. */
-function resolveAliases(queue: usize, count: u32, spare: usize): void {
-  if (aliases === 0) gatherAliases(queue, count, spare);
-  else gatherCopied(aliases, queue, count, spare);
-  const laneOffset = pickRoom << 2;
+/** Replaces each pick in `queue` with the source of its arc, or with that of the arc's alias. */
+export function resolvePicks(queue: usize, count: u32, spare: usize): void {
+  const base = arcs;
+  if (!isPerArc) {
+    for (let at = queue, end = queue + (count << 2); at < end; at += 4)
+      store<u32>(at, load<u32>(base + (load<u32>(at) << 2)));
+    return;
+  }
   for (let at: usize = 0; at < count << 2; at += 16)
-    v128.store(spare + laneOffset + at, inline.always(randomWords()));
+    v128.store(spare + at, i32x4.shr_u(inline.always(randomWords()), 2));
   for (let at: usize = 0; at < count << 2; at += 4) {
-    const entry = load<i32>(spare + at);
-    const word = load<u32>(queue + laneOffset + at);
-    const bits = word >> 5;
-    const mask: u32 = (1 << bits) - 1;
-    const moves = (load<u32>(spare + laneOffset + at) & mask) >= (<u32>entry & mask);
-    store<i32>(queue + at, load<i32>(queue + at) + ((entry >> <i32>bits) & -i32(moves)));
-    store<u32>(queue + laneOffset + at, word & 31);
+    const entry = base + 12 * load<u32>(queue + at);
+    store<u32>(queue + at, load<u32>(entry + (u32(load<u32>(spare + at) >= load<u32>(entry)) << 2), 4));
   }
 }
 
@@ -104,10 +99,9 @@ export let prefetched: u32 = 0;
 
 /** WebAssembly has no prefetch. These loads depend on nothing, so their cache misses overlap. */
 export function prefetchRecords(nodes: usize, count: u32): void {
-  const base = records;
   let mixed: u32 = 0;
   for (let at = nodes, end = nodes + (count << 2); at < end; at += 4)
-    mixed ^= load<u32>(base + (load<u32>(at) << 4));
+    mixed ^= load<u32>(inline.always(recordOf(load<u32>(at))));
   prefetched = mixed;
 }
 
@@ -131,21 +125,14 @@ function arcsInto(record: usize, words: v128): v128 {
 }
 
 /** Queues a node's picks, and returns how many. The fourth word of `words` gave `draw`. */
-export function queuePicks(
-  record: usize,
-  table: usize,
-  draw: u32,
-  words: v128,
-  ownLane: u32,
-  queue: usize,
-): u32 {
+export function queuePicks(record: usize, draw: u32, words: v128, lane: u32, queue: usize): u32 {
+  const table = inline.always(thresholdsOf(record));
   const lanes = queue + (pickRoom << 2);
-  const lane = isPerArc ? ownLane | (min<u32>(30, clz(load<u32>(record, DEGREE) - 1) - 1) << 5) : ownLane;
   v128.store(queue, inline.always(arcsInto(record, words)));
   v128.store(lanes, i32x4.splat(lane));
   let made = <u32>(4 - popcnt(i32x4.bitmask(i32x4.gt_s(v128.load(table), i32x4.splat(draw)))));
   if (made === 4) {
-    if (isPerArc) made = manyPicks(table, draw);
+    if (isPerArc) made = manyPicks(load<u32>(record, TABLE), draw);
     else while (load<u32>(table + (made << 2)) <= draw) made++;
     // Only a node that is not in the graph gets here. A wrong sample would void the certificate.
     if (made > maxPicks) unreachable();
@@ -155,11 +142,4 @@ export function queuePicks(
     }
   }
   return made;
-}
-
-/** Replaces each pick in `queue` with the source of its arc. */
-export function resolvePicks(queue: usize, count: u32, spare: usize): void {
-  if (isPerArc) resolveAliases(queue, count, spare);
-  if (sources === 0) gatherSources(queue, count, queue);
-  else gatherCopied(sources, queue, count, queue);
 }

@@ -8,12 +8,14 @@ export interface Prices {
   perSpend: number;
 }
 
+type Scores = Int32Array | Float32Array | Float64Array;
+
 /**
  * The lowest prices at which the open nodes fit the remaining limits, when a node with a net score s takes the
  * share clamp(s / softness, 0, 1) of a place. With no softness, these minimise the dual bound.
  */
 export function clearingPrices(
-  scores: Float64Array,
+  scores: Scores,
   status: Uint8Array,
   remaining: RemainingLimits,
   softness: number,
@@ -24,34 +26,75 @@ export function clearingPrices(
   let { perSeed, perSpend } = start;
   const turns = Number.isFinite(seeds) && Number.isFinite(spend) ? 4 : 1;
   for (let turn = 0; turn < turns; turn++) {
+    const bidding = { scores, status, seedCost };
     if (Number.isFinite(seeds))
-      perSeed = clear(marketOf(scores, status, seedCost, 0, perSpend, false), seeds, softness);
+      perSeed = clear(
+        marketOf({ ...bidding, perSeed: 0, perSpend, isBudget: false }, seeds, softness),
+        seeds,
+        softness,
+      );
     if (Number.isFinite(spend))
-      perSpend = clear(marketOf(scores, status, seedCost, perSeed, 0, true), spend, softness);
+      perSpend = clear(
+        marketOf({ ...bidding, perSeed, perSpend: 0, isBudget: true }, spend, softness),
+        spend,
+        softness,
+      );
   }
   return { perSeed, perSpend };
 }
 
+/** For one of the two limits, at the other's price. */
+interface Bidding extends Prices {
+  scores: Scores;
+  status: Uint8Array;
+  seedCost: Float64Array;
+  isBudget: boolean;
+}
+
+/** From this many nodes, it pays to leave out first those who are sure to be outbid. */
+const LARGE_MARKET = 2 ** 16;
+
 /** The open nodes that still gain after the other limit's price: what each bids, and how much of this limit it takes. */
 function marketOf(
-  scores: Float64Array,
-  status: Uint8Array,
-  seedCost: Float64Array,
-  perSeed: number,
-  perSpend: number,
-  isBudget: boolean,
+  bidding: Bidding,
+  supply: number,
+  softness: number,
 ): [bids: Float64Array, sizes: Float64Array] {
+  const { scores, status, seedCost, perSeed, perSpend, isBudget } = bidding;
+  const floor = softness === 0 && scores.length >= LARGE_MARKET ? floorPrice(bidding, supply) : 0;
   // Pages that are never written take no memory.
   const bids = new Float64Array(scores.length);
   const sizes = new Float64Array(scores.length);
   let count = 0;
   for (let node = 0; node < scores.length; node++) {
     const bid = scores[node] - perSeed - perSpend * seedCost[node];
-    if (status[node] !== OPEN || !(bid > 0) || (isBudget && seedCost[node] === 0)) continue;
+    const size = isBudget ? seedCost[node] : 1;
+    if (!(bid > floor * size) || status[node] !== OPEN || size === 0) continue;
     bids[count] = bid;
-    sizes[count++] = isBudget ? seedCost[node] : 1;
+    sizes[count++] = size;
   }
   return [bids.subarray(0, count), sizes.subarray(0, count)];
+}
+
+/** A price at which demand still exceeds supply, or 0. Bids are counted by the top 16 bits of their doubles. */
+function floorPrice(
+  { scores, status, seedCost, perSeed, perSpend, isBudget }: Bidding,
+  supply: number,
+): number {
+  const demands = new Float64Array(2 ** 15);
+  const price = new Float64Array(1);
+  const bits = new Uint16Array(price.buffer);
+  for (let node = 0; node < scores.length; node++) {
+    const bid = scores[node] - perSeed - perSpend * seedCost[node];
+    const size = isBudget ? seedCost[node] : 1;
+    if (!(bid > 0) || status[node] !== OPEN || size === 0) continue;
+    price[0] = isBudget ? bid / size : bid;
+    demands[bits[3]] += size;
+  }
+  let grade = demands.length;
+  for (let demand = 0; grade > 0 && demand <= supply; ) demand += demands[--grade];
+  bits.set([0, 0, 0, grade]);
+  return Math.min(Number.MAX_VALUE, price[0]) * (1 - 1e-9);
 }
 
 /** Bisects for the lowest price at which demand fits supply. */
@@ -97,7 +140,7 @@ export function chargeFor(
 
 /** At any prices, no seed set within the lattice and the limits has a higher sum of scores than this. */
 export function pricedValue(
-  scores: Float64Array,
+  scores: Scores,
   status: Uint8Array,
   remaining: RemainingLimits,
   prices: Prices,

@@ -3,6 +3,7 @@
  * every seed set at least its true profit, so a bound on its optimum is a bound on the true one.
  */
 
+import { sharedArray } from '../../base/shared-memory.ts';
 import {
   arcFinder,
   NO_ARC,
@@ -43,8 +44,13 @@ export function reweight(instance: Instance, potentials: Potentials): Instance {
   const weights = netWeights(instance);
   const bonus = new Float64Array(weights.length);
   const constant = moveUpstream(instance, potentials, weights, bonus);
-  const benefit = weights.map((weight) => Math.max(0, weight));
-  return { ...instance, benefit, cost: weights.map((weight) => Math.max(0, -weight)), bonus, constant };
+  const cost = sharedArray(Float64Array, weights.length);
+  for (let node = 0; node < weights.length; node++) {
+    if (weights[node] >= 0) continue;
+    cost[node] = -weights[node];
+    weights[node] = 0;
+  }
+  return { ...instance, benefit: weights, cost, bonus, constant };
 }
 
 /** Changes `weights`, fills `bonus`, and returns the constant. */

@@ -2,6 +2,7 @@
 import { accurateSum } from '../../base/accurate-sum.ts';
 import { forwardArcsOf } from '../../sampling/forward/arcs.ts';
 import { type Instance, ownProfit } from '../instance.ts';
+import { nodesWith } from '../limits.ts';
 import { FIXED_IN, fixedIn, OPEN } from '../problem.ts';
 
 /** The search gives up after following each arc this many times, on average. */
@@ -17,8 +18,7 @@ export function sureSeeds(
   toBeat: number,
 ): { isSeed: Uint8Array; worst: number } | undefined {
   const { benefit, cost, diffusion } = instance;
-  const forced: number[] = [];
-  for (let node = 0; node < status.length; node++) if (status[node] === FIXED_IN) forced.push(node);
+  const forced = Array.from(nodesWith(status, FIXED_IN));
   const sum = (termOf: (node: number) => number): number =>
     accurateSum(forced.length, (at) => termOf(forced[at]));
   let base = sum((node) => ownProfit(instance, node)) - ROUNDING * sum((node) => benefit[node] + cost[node]);

@@ -9,6 +9,7 @@ import {
   type RoundFigures,
 } from '../../../certify/stopping.ts';
 import { memoryBudgetOf, sizeOf } from '../../../runtime/memory-budget.ts';
+import { arcCountOf } from '../../../sampling/diffusion.ts';
 import { BENEFIT } from '../../../sampling/sets.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import type { StepContext } from '../../context.ts';
@@ -104,7 +105,7 @@ async function afterRound(state: RunState, reached: boolean, context: StepContex
     neededGrowth(figures, target) * figures.work > patienceOf(settings);
   const stalled = !inReach && hasStalled(figures, state.lastFigures, target, state.isCapped);
 
-  const arcWork = MEMBERS_AN_ARC * context.instance.diffusion.inSources.length;
+  const arcWork = MEMBERS_AN_ARC * arcCountOf(context.instance.diffusion);
   const isSlow = !inReach || (state.isCapped && growth * figures.work > arcWork);
   if (state.mayPassMessages && !reached && isSlow && (state.isCapped || stalled))
     return tryWithoutSamples(state, context);
@@ -169,7 +170,7 @@ function figuresOf(state: RunState): RoundFigures {
 function roomToGrow(state: RunState, instance: Instance, inReach: boolean): number {
   const { settings, sets, members } = state;
   const stored = mostSets(state, instance) / sets;
-  const searched = (0.97 * memoryBudgetOf(sizeOf(instance.diffusion), settings).searchMembers) / members;
+  const searched = (0.97 * memoryBudgetOf(sizeOf(instance), settings).searchMembers) / members;
   // Where the relaxation is loose it is a poor guide, and samples that cannot be searched whole bring nothing.
   return inReach || searched < 0.9 ? stored : Math.min(stored, searched);
 }

@@ -3,16 +3,14 @@
 import { InputError } from '../../../base/errors.ts';
 import type { SolverSettings } from '../../../campaign/solver-settings.ts';
 import { MB, maxSets, memoryBudgetOf, searchesEverything, sizeOf } from '../../../runtime/memory-budget.ts';
+import { arcCountOf } from '../../../sampling/diffusion.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import { isCapped, remainingLimits, seatsIn } from '../../../solve/remaining-limits.ts';
 import { firstRoundSets } from '../../schedule.ts';
 
-export function checkFits(
-  { diffusion, limits }: Instance,
-  settings: SolverSettings,
-  status: Uint8Array,
-): void {
-  const { fixedBytes } = memoryBudgetOf(sizeOf(diffusion), settings);
+export function checkFits(instance: Instance, settings: SolverSettings, status: Uint8Array): void {
+  const { limits } = instance;
+  const { fixedBytes } = memoryBudgetOf(sizeOf(instance), settings);
   if (fixedBytes > settings.memory * MB) {
     throw new InputError(
       `This graph needs about ${Math.ceil(fixedBytes / MB)} MB before any sample is drawn, and the memory ` +
@@ -30,13 +28,10 @@ export function checkFits(
   }
 }
 
-export function affordableFirstRound(
-  { diffusion, limits }: Instance,
-  settings: SolverSettings,
-  meanSize: number,
-): number {
+export function affordableFirstRound(instance: Instance, settings: SolverSettings, meanSize: number): number {
+  const { diffusion, limits } = instance;
   const wanted = firstRoundSets(settings, diffusion.nodeCount, meanSize, seatsIn(limits.status, limits));
-  const most = maxSets(sizeOf(diffusion), settings, meanSize);
+  const most = maxSets(sizeOf(instance), settings, meanSize);
   if (settings.samples === undefined || wanted <= most) return Math.min(wanted, most);
   throw new InputError(
     `${wanted} samples of about ${Math.round(meanSize)} users each do not fit; about ${most} do. ` +
@@ -45,7 +40,8 @@ export function affordableFirstRound(
 }
 
 /** Message passing and potentials hold the arcs twice more, and a dozen numbers for each user. */
-export function hasRoomForArcPasses({ diffusion }: Instance, settings: SolverSettings): boolean {
-  const { fixedBytes } = memoryBudgetOf(sizeOf(diffusion), settings);
-  return fixedBytes + 16 * diffusion.inSources.length + 96 * diffusion.nodeCount <= settings.memory * MB;
+export function hasRoomForArcPasses(instance: Instance, settings: SolverSettings): boolean {
+  const { diffusion } = instance;
+  const { fixedBytes } = memoryBudgetOf(sizeOf(instance), settings);
+  return fixedBytes + 16 * arcCountOf(diffusion) + 96 * diffusion.nodeCount <= settings.memory * MB;
 }

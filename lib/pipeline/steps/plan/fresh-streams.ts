@@ -6,7 +6,7 @@ import { crc32 } from 'node:zlib';
 import type { Section } from '../../../base/section-file.ts';
 import type { SolverSettings } from '../../../campaign/solver-settings.ts';
 import type { Instance } from '../../../solve/instance.ts';
-import { OPEN } from '../../../solve/problem.ts';
+import { latticeSize } from '../../../solve/problem.ts';
 
 function checksumOf(...arrays: Section[]): number {
   return arrays.reduce(
@@ -20,7 +20,7 @@ export function streamOf(instance: Instance, settings: SolverSettings, candidate
   const { status } = instance.limits;
   // Above 2³², so that no such word is taken for a purpose.
   const words = [
-    ...(status.every((state) => state === OPEN) ? [] : [checksumOf(status)]),
+    ...(latticeSize(status).open === status.length ? [] : [checksumOf(status)]),
     ...(candidate ? candidateWords(instance, settings, candidate) : []),
   ];
   return [settings.randomSeed, ...words.map((word) => 2 ** 32 + word)];

@@ -8,7 +8,7 @@ import { drawShard, shardsOfBatch } from '../../shards.ts';
 
 export function sample(state: RunState, share: Share, context: StepContext): Promise<boolean> {
   // The plan keeps within this, unless the sets prove far larger than the pilot's.
-  let room = memoryBudgetOf(sizeOf(context.instance.diffusion), state.settings).sampleBytes;
+  let room = memoryBudgetOf(sizeOf(context.instance), state.settings).sampleBytes;
   return drawShare(state, shardsOfBatch(state, state.batches.length - 1), share, context, async (shard) => {
     const bytes = await drawShard(state, shard, context, state.deadline);
     if (typeof bytes === 'string') return bytes;

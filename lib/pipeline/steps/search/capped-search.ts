@@ -1,114 +1,91 @@
 /** `search` under a cap or a budget, where the few users who are worth a seat fit in memory. */
 import { setImmediate } from 'node:timers/promises';
-import { memoryBudgetOf, searchesEverything, sizeOf } from '../../../runtime/memory-budget.ts';
-import { BENEFIT, type BySide, bySide, type PackedSets } from '../../../sampling/sets.ts';
+import type { BySide, PackedSets } from '../../../sampling/sets.ts';
 import { FREE, type Prices } from '../../../solve/dual/prices.ts';
-import { moneyUnit } from '../../../solve/dual/schedule.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import { spendOn } from '../../../solve/limits.ts';
 import { fixedIn, type Weights } from '../../../solve/problem.ts';
 import { type ReducedProblem, ReducedProblemBuilder } from '../../../solve/reduced-problem.ts';
-import {
-  isCapped,
-  limitsAmong,
-  type RemainingLimits,
-  remainingLimits,
-} from '../../../solve/remaining-limits.ts';
+import { limitsAmong, type RemainingLimits } from '../../../solve/remaining-limits.ts';
 import { narrowedStatus, undecidedCount } from '../../../solve/search/undecided.ts';
 import {
-  cautiousPrices,
+  type Bids,
   outsidersGain,
   shardsOf,
   solveDualInMemory,
   withFixedIn,
-  workingSet,
 } from '../../../solve/working-set.ts';
+import { firstPrices, fitsInMemory, workingSetAt } from '../../bids.ts';
 import type { StepContext } from '../../context.ts';
 import { isPast, type RunState } from '../../run-state.ts';
-import { boundingPerSet, type Pruned, plainPerSet, weightsOf } from '../../sampled-problem.ts';
-import { visitShards } from '../../shards.ts';
+import { boundingPerSet, plainPerSet } from '../../sampled-problem.ts';
 import { SWEEP_TIME_SHARE } from './dual-solve.ts';
-import { type SearchResult, searchInMemory } from './primal-search.ts';
+import { type FoundSeeds, gatherAmong } from './gather.ts';
+import { searchInMemory } from './primal-search.ts';
 
-/** This search cannot pause, so it takes only samples that it gets through well within a function's time. */
-const MOST_MEMBERS = 2 ** 28;
-
-/** A user stays in the working set if they bid this share of the last price of a seat. */
-const BID_SHARE = 0.8;
 /** The working set grows until those outside it add less than this share of the gap that the target allows. */
 const OUTSIDERS_SHARE = 0.02;
 const MOST_TRIES = 3;
-
-export function fitsInMemory(
-  { settings, members, isCapped: capped }: RunState,
-  { diffusion, limits }: Instance,
-  { status }: Pruned,
-): boolean {
-  const { searchMembers } = memoryBudgetOf(sizeOf(diffusion), settings);
-  return (
-    capped &&
-    !searchesEverything(settings) &&
-    isCapped(remainingLimits(status, limits)) &&
-    members <= Math.min(MOST_MEMBERS, searchMembers)
-  );
-}
+const MOST_RISES = 64;
 
 /** `instance` is the one that the training sets follow. */
 export async function cappedSearch(
   state: RunState,
   instance: Instance,
-  lattice: Pruned,
+  bids: Bids,
   context: StepContext,
-): Promise<SearchResult & { bound: number; prices: Prices }> {
-  const { status } = lattice;
-  const remaining = remainingLimits(status, instance.limits);
-  const weights = weightsOf(state, instance, lattice, boundingPerSet(state));
-  // The most that each user could add: their own weight, and every benefit set that they are in.
-  const bids = weights.linear.map((own, node) => own + weights.perSet[BENEFIT] * lattice.benefitSets[node]);
-  const unit = moneyUnit(instance.benefit, instance.cost);
-  const { anchors } = state.formulation;
-  for (const anchor of anchors) bids[anchor] = Number.MAX_SAFE_INTEGER * unit + Math.abs(bids[anchor]);
+): Promise<FoundSeeds & { bound: number; prices: Prices }> {
+  const { status, remaining, unit } = bids;
   const isLate = async (): Promise<boolean> => {
     await setImmediate();
     context.signal?.throwIfAborted();
     return isPast(SWEEP_TIME_SHARE, state);
   };
 
-  let floor = state.prices ?? cautiousPrices(bids, status, remaining);
+  let { floor, working } = firstWorkingSet(state, instance, bids);
   for (let tries = 1; ; tries++) {
-    const working = workingSet(bids, status, remaining, floor, BID_SHARE);
-    const builder = new ReducedProblemBuilder(working);
-    await visitShards(state, { ...context, pauseAt: undefined }, 0, (sets) => builder.add(sets));
-    const reduced = builder.build(weights);
+    const gathered = await gatherAmong(working, status, { state, instance, context });
+    const { shared } = gathered;
+    const reduced = gathered.build(boundingPerSet(state));
     const shards = shardsOf(reduced);
     const within = limitsAmong(remaining, reduced.nodes);
-    const shared = bySide((side) => {
-      const counts = builder.gathered.tally.shared[side];
-      return Int32Array.from(reduced.nodes, (node) => counts[node]);
-    });
     const dual = await solveDualInMemory(
       reduced,
       shards,
       { remaining: within, shared, unit, effort: state.effort },
       isLate,
     );
-    const outside = outsidersGain(bids, { all: status, working }, remaining, dual.prices);
-    if (
-      outside > OUTSIDERS_SHARE * (1 - state.settings.target) * Math.abs(dual.bound) &&
-      tries < MOST_TRIES &&
-      !(await isLate())
-    ) {
+    const outside = outsidersGain(bids, working, dual.prices);
+    const isLoose = outside > OUTSIDERS_SHARE * (1 - state.settings.target) * Math.abs(dual.bound);
+    if (isLoose && tries < MOST_TRIES && !(await isLate())) {
       floor = tries === MOST_TRIES - 1 ? FREE : lowerOf(floor, dual.prices);
-      continue;
+      working = workingSetAt(state, bids, floor);
+      if (fitsInMemory(state, instance, bids, working)) continue;
     }
-    const plain = builder.build(weightsOf(state, instance, lattice, plainPerSet(state)));
-    const places = anchors.map((anchor) => plain.nodes.indexOf(anchor)).filter((place) => place >= 0);
+    const plain = gathered.build(plainPerSet(state));
+    const places = state.formulation.anchors
+      .map((anchor) => plain.nodes.indexOf(anchor))
+      .filter((place) => place >= 0);
     const chosen = await searchContenders({ ...plain, shards, shared, places }, within, dual.reducedCosts, {
       state,
       unit,
       context,
     });
-    return { ...builder.expand(chosen), bound: dual.bound + outside, prices: dual.prices };
+    return { ...gathered.expand(chosen), bound: dual.bound + outside, prices: dual.prices };
+  }
+}
+
+/** If memory is short, the prices rise until the working set fits. That loosens the bound, and leaves it valid. */
+function firstWorkingSet(
+  state: RunState,
+  instance: Instance,
+  bids: Bids,
+): { floor: Prices; working: Uint32Array } {
+  let floor = firstPrices(state, bids);
+  for (let rises = 0; ; rises++) {
+    const working = workingSetAt(state, bids, floor);
+    if (rises === MOST_RISES || fitsInMemory(state, instance, bids, working)) return { floor, working };
+    floor = { ...floor, perSeed: Math.max(1.5 * floor.perSeed, bids.unit) };
   }
 }
 

@@ -4,13 +4,15 @@ import { branchAndBound } from '../../../solve/exact/branch-and-bound.ts';
 import { solvePieces } from '../../../solve/exact/pieces.ts';
 import { weightedProblemOf } from '../../../solve/exact/weighted-problem.ts';
 import type { Instance } from '../../../solve/instance.ts';
-import { ReducedProblemBuilder, sampledValue } from '../../../solve/reduced-problem.ts';
+import { nodesOf } from '../../../solve/limits.ts';
+import { FIXED_OUT, latticeSize } from '../../../solve/problem.ts';
+import { sampledValue } from '../../../solve/reduced-problem.ts';
 import { limitsAmong, remainingLimits } from '../../../solve/remaining-limits.ts';
+import { MEMBERS_A_NODE } from '../../bids.ts';
 import type { StepContext } from '../../context.ts';
 import type { RunState } from '../../run-state.ts';
-import { boundingPerSet, type Pruned, weightsOf } from '../../sampled-problem.ts';
-import { visitShards } from '../../shards.ts';
-import type { SearchResult } from './primal-search.ts';
+import { boundingPerSet } from '../../sampled-problem.ts';
+import { type FoundSeeds, gatherAmong } from './gather.ts';
 
 /** It cannot pause, and holds the sets in memory. */
 const MOST_MEMBERS = 2 ** 26;
@@ -21,16 +23,17 @@ const BRANCHING = { nodes: 53, seats: 4 };
 export async function exactSearch(
   state: RunState,
   instance: Instance,
-  lattice: Pruned,
-  known: SearchResult,
+  status: Uint8Array,
+  known: FoundSeeds,
   context: StepContext,
-): Promise<(SearchResult & { bound: number }) | undefined> {
-  const { searchMembers } = memoryBudgetOf(sizeOf(instance.diffusion), state.settings);
-  if (state.members > Math.min(MOST_MEMBERS, searchMembers)) return undefined;
-  const builder = new ReducedProblemBuilder(lattice.status);
-  await visitShards(state, { ...context, pauseAt: undefined }, 0, (sets) => builder.add(sets));
-  const reduced = builder.build(weightsOf(state, instance, lattice, boundingPerSet(state)));
-  const limits = remainingLimits(lattice.status, instance.limits);
+): Promise<(FoundSeeds & { bound: number }) | undefined> {
+  const { searchMembers } = memoryBudgetOf(sizeOf(instance), state.settings);
+  const { open } = latticeSize(status);
+  if (state.members > MOST_MEMBERS || state.members + MEMBERS_A_NODE * open > searchMembers) return undefined;
+  const nodes = nodesOf(status.map((state) => Number(state !== FIXED_OUT)));
+  const gathered = await gatherAmong(nodes, status, { state, instance, context });
+  const reduced = gathered.build(boundingPerSet(state));
+  const limits = remainingLimits(status, instance.limits);
   const remaining = limitsAmong(limits, reduced.nodes);
   const problem = weightedProblemOf(reduced);
   const incumbent = Uint8Array.from(reduced.nodes, (node) => known.isSeed[node]);
@@ -40,5 +43,5 @@ export async function exactSearch(
     solvePieces(problem, remaining) ?? (mayBranch ? branchAndBound(problem, remaining, toBeat) : undefined);
   if (!solution) return undefined;
   const isBetter = sampledValue(reduced, solution.isSeed) - reduced.base > toBeat;
-  return { ...(isBetter ? builder.expand(solution.isSeed) : known), bound: reduced.base + solution.upper };
+  return { ...(isBetter ? gathered.expand(solution.isSeed) : known), bound: reduced.base + solution.upper };
 }

@@ -66,7 +66,7 @@ export async function primalSearch(
     ? undefined
     : (await loadDualSolution(state, context)).reducedCosts;
   const remaining = remainingLimits(lattice.status, instance.limits);
-  const { searchMembers } = memoryBudgetOf(sizeOf(instance.diffusion), settings);
+  const { searchMembers } = memoryBudgetOf(sizeOf(instance), settings);
   let saved = checkpoint ? await loadObject<Position, Arrays>(store, checkpoint) : undefined;
   const narrows = reducedCosts && state.effort === 0;
   let searchNodes =

@@ -8,26 +8,26 @@ import { saveSeeds } from '../../../runtime/work-files.ts';
 import { BENEFIT, type BySide, bySide, COST } from '../../../sampling/sets.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import { ownProfit } from '../../../solve/instance.ts';
-import { brokenLimits } from '../../../solve/limits.ts';
-import { FIXED_IN, settledValue } from '../../../solve/problem.ts';
+import { brokenLimits, nodesOf, nodesWith } from '../../../solve/limits.ts';
+import { FIXED_IN, netWeight } from '../../../solve/problem.ts';
+import { loadBids } from '../../bids.ts';
 import type { StepContext } from '../../context.ts';
 import { isUnbiased, trainingInstance } from '../../formulation.ts';
 import { type RunState, totalStrata, workDone } from '../../run-state.ts';
 import {
   boundingDelta,
   boundingPerSet,
-  type Lattice,
+  linearWeight,
   loadLattice,
-  type Pruned,
   plainPerSet,
-  weightsOf,
 } from '../../sampled-problem.ts';
 import { deltaShare, validationWork, withValidation } from '../../schedule.ts';
 import { summarizeSeeds } from '../validate/seed-summary.ts';
-import { cappedSearch, fitsInMemory } from './capped-search.ts';
+import { cappedSearch } from './capped-search.ts';
 import { solveDual } from './dual-solve.ts';
 import { exactSearch } from './exact-search.ts';
-import { primalSearch, type SearchResult } from './primal-search.ts';
+import { type FoundSeeds, rootedAt } from './gather.ts';
+import { primalSearch } from './primal-search.ts';
 
 /** Covers the rounding errors of pruning and of the sums, many times over. */
 const ROUNDING = 1e-9;
@@ -36,14 +36,16 @@ const LONG_SHOT_WORK = 2 ** 19;
 
 export async function search(given: RunState, context: StepContext): Promise<RunState> {
   const instance = await trainingInstance(given.formulation, context);
-  const lattice = await loadLattice(given, context);
   let state = given;
-  let result: SearchResult;
-  if (fitsInMemory(state, instance, lattice)) {
-    const { bound, prices, ...searched } = await cappedSearch(state, instance, lattice, context);
+  let status: Uint8Array;
+  let result: FoundSeeds;
+  if (state.bids) {
+    const bids = await loadBids(state, instance, context);
+    const { bound, prices, ...searched } = await cappedSearch(state, instance, bids, context);
     state = { ...withSampledBound(state, instance, bound), prices };
-    result = searched;
+    [status, result] = [bids.status, searched];
   } else {
+    const lattice = await loadLattice(state, context);
     if (state.settings.method === 'tight' && state.sampledBound === undefined) {
       state = await solveDual(state, instance, context);
       if (state.sampledBound === undefined) return state;
@@ -51,14 +53,14 @@ export async function search(given: RunState, context: StepContext): Promise<Run
     }
     const searched = await primalSearch(state, instance, lattice, context);
     if (typeof searched === 'string') return { ...state, checkpoint: searched };
-    result = searched;
+    const rooted = rootedAt(nodesOf(searched.isSeed), [lattice.rootedBenefit, lattice.rootedCost]);
+    [status, result] = [lattice.status, { ...searched, rooted }];
   }
 
   const isLoose = (): boolean =>
-    relaxationGapOf(state, instance, lattice, result) >
-    0.5 * (1 - state.settings.target) * Math.abs(state.upper);
+    relaxationGapOf(state, instance, result) > 0.5 * (1 - state.settings.target) * Math.abs(state.upper);
   if (isLoose() && !searchesEverything(state.settings) && state.mayBranch !== false) {
-    const exact = await exactSearch(state, instance, lattice, result, context);
+    const exact = await exactSearch(state, instance, status, result, context);
     // More samples only join the pieces further.
     state = exact ? withSampledBound(state, instance, exact.bound) : { ...state, mayBranch: false };
     result = exact ?? result;
@@ -69,28 +71,27 @@ export async function search(given: RunState, context: StepContext): Promise<Run
     if (state.settings.samples !== undefined)
       return search({ ...state, checkpoint: undefined, sampledBound: undefined }, context);
   }
-  return withFound(state, instance, lattice, result, context);
+  return withFound(state, instance, result, context);
 }
 
-/** A seed's flag is also the status of a node fixed in. */
+/** The sets that the seeds meet, less those that validation will not draw. */
+function setsBeyondSeeds({ settings }: RunState, { covered, rooted }: FoundSeeds): BySide<number> {
+  return bySide((side) => covered[side] - (settings.method === 'tight' ? rooted[side] : 0));
+}
+
 function sampledValueOf(
   state: RunState,
   instance: Instance,
-  lattice: Lattice,
-  { isSeed, covered }: SearchResult,
+  result: FoundSeeds,
   perSet: BySide<number>,
 ): number {
-  return settledValue(isSeed, covered, weightsOf(state, instance, lattice, perSet));
+  const own = nodesOf(result.isSeed).reduce((sum, seed) => sum + linearWeight(state, instance, seed, 0), 0);
+  return own + netWeight({ perSet }, ...setsBeyondSeeds(state, result));
 }
 
-function relaxationGapOf(
-  state: RunState,
-  instance: Instance,
-  lattice: Lattice,
-  result: SearchResult,
-): number {
+function relaxationGapOf(state: RunState, instance: Instance, result: FoundSeeds): number {
   const bound = result.mu ?? (state.sampledBound as number);
-  return Math.max(0, bound - sampledValueOf(state, instance, lattice, result, boundingPerSet(state)));
+  return Math.max(0, bound - sampledValueOf(state, instance, result, boundingPerSet(state)));
 }
 
 const marginOf = (state: RunState): number =>
@@ -101,9 +102,8 @@ function trueBound(state: RunState, instance: Instance, sampledBound: number): n
   const { constant = 0, limits } = instance;
   // Forced seeds may cancel each other, and leave a rounding error far above the bound's own.
   let forcedLosses = 0;
-  for (let node = 0; node < limits.status.length; node++) {
-    if (limits.status[node] === FIXED_IN) forcedLosses += Math.max(0, -ownProfit(instance, node));
-  }
+  for (const node of nodesWith(limits.status, FIXED_IN))
+    forcedLosses += Math.max(0, -ownProfit(instance, node));
   return (
     withAllowance(state, sampledBound + constant + marginOf(state)) + ROUNDING * (forcedLosses + constant)
   );
@@ -136,8 +136,7 @@ function paperBound(state: RunState, mu: number): number {
 async function withFound(
   state: RunState,
   instance: Instance,
-  lattice: Pruned,
-  result: SearchResult,
+  result: FoundSeeds,
   context: StepContext,
 ): Promise<RunState> {
   const { settings, formulation, sampledBound } = state;
@@ -146,21 +145,20 @@ async function withFound(
   if (broken.length > 0) throw new Error(`The search broke a limit: ${broken.join(', ')}.`);
   const bound = mu === undefined ? trueBound(state, instance, sampledBound as number) : paperBound(state, mu);
   const upper = Math.min(state.upper, bound);
-  const expectedReach = reachedOnTraining(state, lattice, result);
+  const expectedReach = bySide((side) => plainPerSet(state)[side] * setsBeyondSeeds(state, result)[side]);
   const seeds = {
     ...summarizeSeeds(context.instance, settings, isSeed),
     reached: isUnbiased(formulation) ? expectedReach : state.best.reached,
     key: await saveSeeds(context.store, isSeed),
   };
-  const value =
-    sampledValueOf(state, instance, lattice, result, plainPerSet(state)) + (instance.constant ?? 0);
+  const value = sampledValueOf(state, instance, result, plainPerSet(state)) + (instance.constant ?? 0);
   const margin = mu === undefined ? marginOf(state) : (bound - mu) / 2;
   const found = {
     seeds,
     value,
     bound,
     margin,
-    relaxationGap: relaxationGapOf(state, instance, lattice, result),
+    relaxationGap: relaxationGapOf(state, instance, result),
   };
   const next = {
     ...state,
@@ -185,20 +183,4 @@ async function withFound(
     { error, leastWork: Math.min(mostWork, workDone(state) / 32), mostWork },
     context,
   );
-}
-
-/** The weight of the sets that the seeds meet, less those that validation will not draw. */
-function reachedOnTraining(
-  state: RunState,
-  lattice: Lattice,
-  { isSeed, covered }: SearchResult,
-): BySide<number> {
-  const perSet = plainPerSet(state);
-  return bySide((side) => {
-    const rooted = side === BENEFIT ? lattice.rootedBenefit : lattice.rootedCost;
-    let sets = covered[side];
-    if (state.settings.method === 'tight')
-      for (let node = 0; node < isSeed.length; node++) sets -= isSeed[node] * rooted[node];
-    return sets * perSet[side];
-  });
 }

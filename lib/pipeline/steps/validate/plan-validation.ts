@@ -13,12 +13,11 @@ import {
 } from '../../../runtime/batches.ts';
 import { LARGE_SET, measureShape } from '../../../runtime/pilot.ts';
 import { PROBABILITY_ROUNDING } from '../../../sampling/arc-probabilities.ts';
-import type { Diffusion } from '../../../sampling/diffusion.ts';
+import { arcCountOf, type Diffusion } from '../../../sampling/diffusion.ts';
 import { downstreamOf, forwardArcsOf } from '../../../sampling/forward/arcs.ts';
 import type { Campaigns } from '../../../sampling/forward/campaigns.ts';
 import { BENEFIT, bySide, COST } from '../../../sampling/sets.ts';
 import { PURPOSE } from '../../../sampling/streams.ts';
-import { netWeights } from '../../../solve/instance.ts';
 import { nodesOf } from '../../../solve/limits.ts';
 import { validationDistributions, type Weighting } from '../../../solve/root-distributions.ts';
 import type { StepContext } from '../../context.ts';
@@ -90,7 +89,7 @@ export async function planValidation(
     ),
     looksAhead,
   };
-  const isCheap = Math.min(work, 16 * mostWork) < WORTH_SIMULATING + 2 * instance.diffusion.inSources.length;
+  const isCheap = Math.min(work, 16 * mostWork) < WORTH_SIMULATING + 2 * arcCountOf(instance.diffusion);
   if (isCheap || !request.normalize || error <= 0) return { plan, work };
 
   const { outlook, runWork } = await simulatePilot(isSeed, stream[0], context);
@@ -161,14 +160,14 @@ async function simulatePilot(
   randomSeed: number,
   { instance, pool }: Context,
 ): Promise<{ outlook: Outlook; runWork: number }> {
-  const { diffusion } = instance;
-  const net = netWeights(instance);
+  const { diffusion, benefit, cost } = instance;
   const way = { arcs: forwardArcsOf(diffusion), seeds: nodesOf(isSeed) };
   const job = {
     kind: 'campaigns',
     blockSize: 64,
     deadline: Number.POSITIVE_INFINITY,
-    net,
+    benefit,
+    cost,
     way,
     from: 0,
   } as const;
@@ -187,8 +186,9 @@ async function simulatePilot(
   const isDownstream = downstreamOf(diffusion, isSeed);
   const total = (sign: 1 | -1): number =>
     (1 + 1e-9) *
-    net.reduce(
-      (sum, weight, node) => (isDownstream[node] > isSeed[node] ? sum + Math.max(0, sign * weight) : sum),
+    benefit.reduce(
+      (sum, gain, node) =>
+        isDownstream[node] > isSeed[node] ? sum + Math.max(0, sign * (gain - cost[node])) : sum,
       0,
     );
   return {

@@ -1,10 +1,11 @@
 import { accurateSum } from '../../../base/accurate-sum.ts';
 import type { ProfitEstimate } from '../../../certify/profit-estimate.ts';
 import { breakEvenAllowance } from '../../../certify/rounding.ts';
+import { weightAt } from '../../../sampling/root-distribution.ts';
 import { type BySide, bySide } from '../../../sampling/sets.ts';
 import { type Instance, ownProfit } from '../../../solve/instance.ts';
 import { nodesOf, spendOn } from '../../../solve/limits.ts';
-import { sideWeight, validationDistributions, type Weighting } from '../../../solve/root-distributions.ts';
+import { sideWeights, validationDistributions, type Weighting } from '../../../solve/root-distributions.ts';
 
 /** What is known of a seed set before it is validated. */
 export interface SeedSummary {
@@ -35,7 +36,10 @@ export function summarizeSeeds(instance: Instance, weighting: Weighting, isSeed:
   return {
     count,
     incentives: spend,
-    certain: bySide((side) => sum(sideWeight(instance, weighting.normalize, side))),
+    certain: bySide((side) => {
+      const weights = sideWeights(instance, weighting.normalize, side);
+      return sum((node) => weightAt(weights, node));
+    }),
     known: breaksEven ? 0 : net,
     masses,
     reached: bySide((side) => masses[side] / 4),

@@ -9,9 +9,8 @@ import { type Batch, perSetOf, type ShardRange } from '../../../runtime/batches.
 import type { GaveUp } from '../../../sampling/blocks.ts';
 import type { Diffusion, StopRule } from '../../../sampling/diffusion.ts';
 import { firstHopOf, forwardArcsOf } from '../../../sampling/forward/arcs.ts';
-import { drawsInLanes } from '../../../sampling/models.ts';
+import { drawsByPicks } from '../../../sampling/models.ts';
 import { BENEFIT, type BySide, bySide, COST } from '../../../sampling/sets.ts';
-import { netWeights } from '../../../solve/instance.ts';
 import { nodesOf } from '../../../solve/limits.ts';
 import { validationDistributions, type Weighting } from '../../../solve/root-distributions.ts';
 import type { StepContext } from '../../context.ts';
@@ -66,7 +65,8 @@ export function stopAtSeeds(
   isSeed: Uint8Array,
   looksAhead = false,
 ): StopRule & { isSeed: Uint8Array } {
-  if (!looksAhead || diffusion.model !== 'ic' || !drawsInLanes(diffusion)) return { isSeed };
+  const isCascade = diffusion.model === 'ic' && diffusion.horizon === undefined;
+  if (!looksAhead || !isCascade || !drawsByPicks(diffusion)) return { isSeed };
   return { isSeed, firstHop: firstHopOf(diffusion, forwardArcsOf(diffusion), nodesOf(isSeed)) };
 }
 
@@ -87,7 +87,8 @@ export function shardCounter(
       blockSize: blockSize[0],
       deadline,
       way,
-      net: netWeights(instance),
+      benefit: instance.benefit,
+      cost: instance.cost,
     } as const;
     return async ({ from, to }) => {
       const runs = await pool.run(diffusion, { ...job, from, to });

@@ -1,0 +1,187 @@
+// AssemblyScript. The inner loops of `FrontierGenerator`: all the sets of a block grow together, a level at a time.
+// The graph stays outside, and the caller looks up what each step needs between the calls.
+
+import { GAMMA, keyOf, mix, pickArcs, pickPoints } from './keyed-picks.part.as';
+
+export { setKey, setTables } from './keyed-picks.part.as';
+
+// The caller sets this bit in a source that is a seed. All bits are set where a pick found no arc.
+const SEED: u32 = 1 << 31;
+const NO_SOURCE: u32 = u32.MAX_VALUE;
+
+// For each set, 16 bytes: its size, how many more seeds end it, and its root's variate.
+const SIZE: usize = 0;
+const WANTED: usize = 4;
+const VARIATE: usize = 8;
+let sets: usize = 0;
+let cutAt: u32 = 0;
+
+// For each member, in the order found: its node and its set. The roots come first.
+let members: usize = 0;
+let memberCount: u32 = 0;
+// In continuous time, for each member: exp(−t), where t is its shortest time so far to the root.
+let vigours: usize = 0;
+let leastVigour: f64 = 0;
+let slowest: f64 = 0;
+
+// The members to expand, and for each of them its first arc, its last arc plus one, and its total hazard.
+let frontier: usize = 0;
+let ranges: usize = 0;
+let totals: usize = 0;
+
+// For each pick: its arc or its place in the frontier, which the caller turns into a source, and its member.
+let picks: usize = 0;
+let points: usize = 0;
+let room: u32 = 0;
+
+// A hash table of the members' numbers plus one, by node and set.
+let slots: usize = 0;
+let slotBits: u32 = 0;
+
+/** `vigoursAt` is 0 unless time is continuous, and `totalsAt` unless probabilities differ by arc. */
+export function setBuffers(
+  setsAt: usize,
+  membersAt: usize,
+  vigoursAt: usize,
+  frontierAt: usize,
+  rangesAt: usize,
+  totalsAt: usize,
+  picksAt: usize,
+  pointsAt: usize,
+  slotsAt: usize,
+  entries: u32,
+): void {
+  sets = setsAt;
+  members = membersAt;
+  vigours = vigoursAt;
+  frontier = frontierAt;
+  ranges = rangesAt;
+  totals = totalsAt;
+  picks = picksAt;
+  points = pointsAt;
+  slots = slotsAt;
+  room = entries;
+}
+
+/** An arc multiplies a vigour by a uniform number from `lowestFactor` to 1. */
+export function setHorizon(least: f64, lowestFactor: f64): void {
+  leastVigour = least;
+  slowest = lowestFactor;
+}
+
+export function size(): u32 {
+  return memberCount;
+}
+
+/** The slot that holds this member, or else the empty one where it belongs. */
+function slotOf(member: u64): usize {
+  const mask: u32 = (1 << slotBits) - 1;
+  let slot = <u32>((member * GAMMA) >> (64 - slotBits));
+  for (
+    let held = load<u32>(slots + (slot << 2));
+    held !== 0 && load<u64>(members + ((held - 1) << 3)) !== member;
+    held = load<u32>(slots + (slot << 2))
+  )
+    slot = (slot + 1) & mask;
+  return slots + (slot << 2);
+}
+
+export function rehash(bits: u32): void {
+  slotBits = bits;
+  memory.fill(slots, 0, 4 << bits);
+  for (let member: u32 = 0; member < memberCount; member++)
+    store<u32>(inline.always(slotOf(load<u64>(members + (member << 3)))), member + 1);
+}
+
+/** The caller has written the roots as members, and the sets' records. The roots are the first frontier. */
+export function begin(count: u32, cut: u32, bits: u32): void {
+  memberCount = count;
+  cutAt = cut;
+  for (let set: u32 = 0; set < count; set++) {
+    store<u32>(frontier + (set << 2), set);
+    if (vigours !== 0) store<f64>(vigours + (set << 3), 1);
+  }
+  rehash(bits);
+}
+
+function isOver(set: usize): bool {
+  return (i32(load<i32>(set, WANTED) <= 0) | i32(load<u32>(set, SIZE) >= cutAt)) !== 0;
+}
+
+/** Makes the frontier's picks. Returns their number, or −1 if there is no room. A second try makes the same. */
+export function expand(count: u32, areRoots: bool, mostEach: u32): i32 {
+  let made: u32 = 0;
+  for (let place: u32 = 0; place < count; place++) {
+    if (made + mostEach > room) return -1;
+    const member = load<u32>(frontier + (place << 2));
+    const set = sets + (load<u32>(members + (member << 3), 4) << 4);
+    if (inline.always(isOver(set))) continue;
+    const key = inline.always(keyOf(load<u64>(members + (member << 3))));
+    const start = load<u32>(ranges + (place << 3));
+    const degree = load<u32>(ranges + (place << 3), 4) - start;
+    const variate = areRoots ? load<f64>(set, VARIATE) : -1.0;
+    const out = picks + (made << 3);
+    if (totals === 0) made += inline.always(pickArcs(key, start, degree, variate, member, out));
+    else {
+      const total = load<f64>(totals + (place << 3));
+      made += inline.always(
+        pickPoints(key, total, degree, variate, place, member, out, points + (made << 3)),
+      );
+    }
+  }
+  return made;
+}
+
+/** Adds the picks' sources to their sets. Returns the size of the next frontier. */
+export function admit(count: u32): u32 {
+  let next = frontier;
+  let added = memberCount;
+  for (let pick = picks, end = picks + (count << 3); pick < end; pick += 8) {
+    const source = load<u32>(pick);
+    const parent = load<u32>(pick, 4);
+    const number = load<u32>(members + (parent << 3), 4);
+    const set = sets + (number << 4);
+    if (source === NO_SOURCE || inline.always(isOver(set))) continue;
+    const node = source & ~SEED;
+    let vigour: f64 = 1;
+    if (vigours !== 0) {
+      // The delay is keyed by the arc, so that it is the same however often the arc is picked or followed.
+      const key = inline.always(keyOf(load<u64>(members + (parent << 3))));
+      const unit = <f64>(<i64>(inline.always(mix(~key + <u64>node * GAMMA)) >> 11)) / 9007199254740992.0;
+      vigour = load<f64>(vigours + (parent << 3)) * (slowest + (1 - slowest) * unit);
+      if (vigour < leastVigour) continue;
+    }
+    const pair = ((<u64>number) << 32) | node;
+    const slot = inline.always(slotOf(pair));
+    let member = load<u32>(slot) - 1;
+    if (member === u32.MAX_VALUE) {
+      member = added++;
+      store<u32>(slot, added);
+      store<u64>(members + (member << 3), pair);
+      store<u32>(set, load<u32>(set, SIZE) + 1, SIZE);
+      store<i32>(set, load<i32>(set, WANTED) - (source >> 31), WANTED);
+    } else if (vigours === 0 || vigour <= load<f64>(vigours + (member << 3))) continue;
+    // A member that is found by a quicker way is expanded again, along the same arcs.
+    if (vigours !== 0) store<f64>(vigours + (member << 3), vigour);
+    store<u32>(next, member);
+    next += 4;
+  }
+  memberCount = added;
+  return <u32>(next - frontier) >> 2;
+}
+
+/** Writes the sets one after another, each with its root first. */
+export function gather(count: u32, offsets: usize, out: usize): void {
+  let end: u32 = 0;
+  store<u32>(offsets, 0);
+  for (let number: u32 = 0; number < count; number++) {
+    store<u32>(offsets + (number << 2), end, 4);
+    end += load<u32>(sets + (number << 4), SIZE);
+  }
+  for (let member = members, last = members + (memberCount << 3); member < last; member += 8) {
+    const cursor = offsets + (load<u32>(member, 4) << 2);
+    const at = load<u32>(cursor, 4);
+    store<u32>(out + (at << 2), load<u32>(member));
+    store<u32>(cursor, at + 1, 4);
+  }
+}

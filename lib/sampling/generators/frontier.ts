@@ -1,0 +1,158 @@
+/**
+ * The fast path on large graphs, and in continuous time. All the sets of a block grow together, a level at a time,
+ * so each lookup in the graph is one of a long run whose cache misses overlap. A hash table says who is in which
+ * set, so a thread needs no memory for each user, and reads the graph where it lies.
+ */
+import type { Diffusion, PerArc, Roots, SetGenerator, StopRule } from '../diffusion.ts';
+import { arcUnder, MARK_BITS, markedArcBefore, PAST_THE_END } from '../per-arc.ts';
+import type { Random } from '../random.ts';
+import type { Sets } from '../sets.ts';
+import { FrontierSpace } from './frontier-space.ts';
+
+const SEED = 2 ** 31;
+const NO_SOURCE = 2 ** 32 - 1;
+const NO_CUT = 2 ** 32 - 1;
+
+export class FrontierGenerator implements SetGenerator {
+  readonly #diffusion: Diffusion;
+  readonly #space: FrontierSpace;
+  #rule: StopRule = {};
+  /** By node: the probability that an arc into it from a seed is live. Only those that are not 0 take memory. */
+  #fromSeeds: Float64Array | undefined;
+  #anySeed = 0;
+  /** Kept only so that the loads that make it are not optimised away. */
+  prefetched = 0;
+
+  constructor(diffusion: Diffusion) {
+    this.#diffusion = diffusion;
+    this.#space = new FrontierSpace(diffusion);
+  }
+
+  stopAt(rule: StopRule): void {
+    const { isSeed, firstHop } = rule;
+    if (firstHop) this.#fromSeeds ??= new Float64Array(this.#diffusion.nodeCount);
+    const fromSeeds = this.#fromSeeds as Float64Array;
+    for (const node of this.#rule.firstHop?.nodes ?? []) fromSeeds[node] = 0;
+    firstHop?.nodes.forEach((node, at) => {
+      fromSeeds[node] = -Math.expm1(-firstHop.hazards[at]);
+    });
+    if (firstHop && isSeed) this.#anySeed = isSeed.indexOf(1);
+    this.#rule = rule;
+  }
+
+  draw(roots: Roots, random: Random): Sets {
+    const space = this.#space;
+    const { probabilities, hops = Number.POSITIVE_INFINITY } = this.#diffusion;
+    const { isSeed, firstHop, cutAt = NO_CUT } = this.#rule;
+    const looksAhead = isSeed !== undefined && firstHop !== undefined;
+    space.run.setKey(random.bits(), random.bits());
+    this.#writeRoots(roots);
+    space.begin(roots.count, Math.min(cutAt, NO_CUT));
+    for (let hop = 0, count = roots.count; count > 0 && hop < hops; hop++) {
+      this.#lookUpRanges(count);
+      if (probabilities.kind === 'per-arc') this.#lookUpTotals(probabilities, count);
+      const picks = space.expand(count, hop === 0);
+      if (probabilities.kind === 'per-arc') this.#resolvePoints(probabilities, picks);
+      else this.#resolveArcs(picks);
+      // Only the roots' arcs from seeds have not been tried already.
+      if (isSeed) this.#markSeeds(isSeed, picks, looksAhead && hop > 0);
+      count = space.run.admit(picks);
+      if (looksAhead && hop + 1 < hops) this.#tryArcsFromSeeds(count, random);
+    }
+    return space.gather(roots.count);
+  }
+
+  #writeRoots({ count, nodes, variates }: Roots): void {
+    const { members, sets, variates: firstPicks } = this.#space;
+    const { isSeed, enough = 1 } = this.#rule;
+    const { model, probabilities, inOffsets } = this.#diffusion;
+    for (let set = 0; set < count; set++) {
+      const root = nodes[set];
+      let variate = variates[set];
+      members[2 * set] = root;
+      members[2 * set + 1] = set;
+      sets[4 * set] = 1;
+      sets[4 * set + 1] = variate < 0 ? 0 : enough - (isSeed ? isSeed[root] : 0);
+      if (probabilities.kind === 'per-arc' && variate >= 0) {
+        // The first point, given that there is one. It is exact however small the probabilities are.
+        const total = probabilities.totals[root];
+        if (model === 'lt') variate *= total;
+        else
+          variate = inOffsets[root + 1] - inOffsets[root] > 1 ? -Math.log1p(variate * Math.expm1(-total)) : 0;
+      }
+      firstPicks[2 * set + 1] = variate;
+    }
+  }
+
+  #lookUpRanges(count: number): void {
+    const { members, frontier, ranges } = this.#space;
+    const { inOffsets } = this.#diffusion;
+    for (let place = 0; place < count; place++) {
+      const node = members[2 * frontier[place]];
+      ranges[2 * place] = inOffsets[node];
+      ranges[2 * place + 1] = inOffsets[node + 1];
+    }
+  }
+
+  #lookUpTotals({ totals: byNode }: PerArc, count: number): void {
+    const { members, frontier, ranges, totals } = this.#space;
+    for (let place = 0; place < count; place++) totals[place] = byNode[members[2 * frontier[place]]];
+    if (this.#diffusion.model === 'lt') return;
+    // A lone arc is often certain, and would then be picked forty times.
+    for (let place = 0; place < count; place++)
+      if (ranges[2 * place + 1] - ranges[2 * place] === 1) totals[place] = -Math.expm1(-totals[place]);
+  }
+
+  #resolveArcs(count: number): void {
+    const { picks } = this.#space;
+    const { inSources } = this.#diffusion;
+    for (let at = 0; at < 2 * count; at += 2) picks[at] = inSources[picks[at]];
+  }
+
+  /** The searches branch on what they load, so a loop that does not goes before each, to fill the cache. */
+  #resolvePoints({ values, marks }: PerArc, count: number): void {
+    const { picks, points, ranges } = this.#space;
+    const { model, inSources } = this.#diffusion;
+    const isCascade = model === 'ic';
+    const froms = this.#space.frontier;
+    let loaded = 0;
+    for (let pick = 0; pick < count; pick++)
+      loaded += marks[(ranges[2 * picks[2 * pick] + 1] - 1) >>> MARK_BITS];
+    for (let pick = 0; pick < count; pick++) {
+      const place = picks[2 * pick];
+      froms[pick] = markedArcBefore(marks, ranges[2 * place], ranges[2 * place + 1], points[pick]);
+    }
+    for (let pick = 0; pick < count; pick++)
+      loaded += values[froms[pick]] + values[Math.min(froms[pick] | 15, values.length - 1)];
+    for (let pick = 0; pick < count; pick++) {
+      const place = picks[2 * pick];
+      const from = froms[pick];
+      const before = from === ranges[2 * place] ? 0 : marks[from >>> MARK_BITS];
+      const arc = arcUnder(values, isCascade, from, ranges[2 * place + 1], before, points[pick]);
+      picks[2 * pick] = arc === PAST_THE_END ? NO_SOURCE : arc;
+    }
+    for (let at = 0; at < 2 * count; at += 2) if (picks[at] !== NO_SOURCE) picks[at] = inSources[picks[at]];
+    this.prefetched = loaded;
+  }
+
+  #markSeeds(isSeed: Uint8Array, count: number, dropsThem: boolean): void {
+    const { picks } = this.#space;
+    const mark = (dropsThem ? NO_SOURCE : SEED) | 0;
+    for (let at = 0; at < 2 * count; at += 2)
+      if (picks[at] !== NO_SOURCE) picks[at] |= mark & -isSeed[picks[at]];
+  }
+
+  /** Ends the sets in which a new member has a live arc from a seed, by putting a seed in that member's place. */
+  #tryArcsFromSeeds(count: number, random: Random): void {
+    const { members, frontier, sets } = this.#space;
+    const fromSeeds = this.#fromSeeds as Float64Array;
+    for (let place = 0; place < count; place++) {
+      const member = 2 * frontier[place];
+      const wanted = 4 * members[member + 1] + 1;
+      const probability = fromSeeds[members[member]];
+      if (probability === 0 || sets[wanted] <= 0 || random.unit() >= probability) continue;
+      members[member] = this.#anySeed;
+      sets[wanted] = 0;
+    }
+  }
+}

@@ -1,0 +1,124 @@
+/** Passes over the sets that keep next to nothing for the users who are out of the running. */
+import { Kernel } from '../base/kernel.ts';
+import { BENEFIT, type BySide, bySide, type PackedSets } from '../sampling/sets.ts';
+import { binary } from './shortlist.wasm.ts';
+
+type Block = readonly [offsets: number, sets: number, members: number, width: number];
+
+interface ShortlistKernel {
+  placeOf(list: number, node: number): number;
+  countRoots(...blockThen: [...Block, counts: number, amount: number]): void;
+  countMembers(...blockThen: [...Block, counts: number, forced: number]): number;
+  keepListed(
+    ...blockThen: [...Block, list: number, rooted: number, keptOffsets: number, kept: number]
+  ): number;
+}
+
+function pushList(kernel: Kernel<ShortlistKernel>, nodes: Uint32Array, nodeCount: number): number {
+  const table = new Uint32Array(2 * Math.ceil(nodeCount / 32));
+  for (let place = nodes.length - 1; place >= 0; place--) {
+    const entry = 2 * (nodes[place] >>> 5);
+    table[entry] |= 1 << (nodes[place] & 31);
+    table[entry + 1] = place;
+  }
+  return kernel.push(table);
+}
+
+function pushBlock(kernel: Kernel<ShortlistKernel>, { offsets, members, width }: PackedSets): Block {
+  return [kernel.push(offsets), offsets.length - 1, kernel.push(members), width];
+}
+
+export interface BidCounts {
+  /** By node: the sets that hold it and no forced seed, less all those that it is the root of. */
+  others: BySide<Int32Array>;
+  rootedCost: Int32Array;
+  /** The sets that hold a forced seed, and benefit sets that were cut short. */
+  covered: BySide<number>;
+}
+
+/** Counts what the users' bids are made of. The cost side's `others` stay at 0 unless it `countsCost`. */
+export class BidCounter {
+  readonly #kernel: Kernel<ShortlistKernel> = new Kernel(binary);
+  readonly #nodeCount: number;
+  readonly #countsCost: boolean;
+  readonly #forced: number;
+  readonly #others: BySide<number>;
+  readonly #rootedCost: number;
+  readonly #blockArea: number;
+  readonly #covered: BySide<number> = [0, 0];
+
+  constructor(nodeCount: number, forced: Uint32Array, countsCost: boolean) {
+    const kernel = this.#kernel;
+    this.#nodeCount = nodeCount;
+    this.#countsCost = countsCost;
+    this.#forced = forced.length > 0 ? pushList(kernel, forced, nodeCount) : 0;
+    this.#others = bySide(() => kernel.allocate(4 * nodeCount));
+    this.#rootedCost = kernel.allocate(4 * nodeCount);
+    this.#blockArea = kernel.top;
+  }
+
+  /** Views, good until the next `add`. Writing to them takes up a count that was saved. */
+  get counts(): BidCounts {
+    const view = (address: number): Int32Array => this.#kernel.view(Int32Array, address, this.#nodeCount);
+    return {
+      others: bySide((side) => view(this.#others[side])),
+      rootedCost: view(this.#rootedCost),
+      covered: this.#covered,
+    };
+  }
+
+  add(sets: PackedSets): void {
+    const { side, cutRoots } = sets;
+    const kernel = this.#kernel;
+    kernel.top = this.#blockArea;
+    const block = pushBlock(kernel, sets);
+    if (side !== BENEFIT) kernel.run.countRoots(...block, this.#rootedCost, 1);
+    if (side !== BENEFIT && !this.#countsCost) return;
+    this.#covered[side] +=
+      kernel.run.countMembers(...block, this.#others[side], this.#forced) + cutRoots.length;
+    kernel.run.countRoots(...block, this.#others[side], -1);
+    const others = this.counts.others[side];
+    for (let at = 0; at < cutRoots.length; at++) others[cutRoots[at]]--;
+  }
+}
+
+/** Takes all but some nodes out of the sets, and numbers those by their place in the list. */
+export class Shortlist {
+  readonly #kernel: Kernel<ShortlistKernel> = new Kernel(binary);
+  readonly #nodes: Uint32Array;
+  readonly #list: number;
+  readonly #rooted: BySide<number>;
+  readonly #blockArea: number;
+
+  /** `nodes` are in rising order. */
+  constructor(nodes: Uint32Array, nodeCount: number) {
+    this.#nodes = nodes;
+    this.#list = pushList(this.#kernel, nodes, nodeCount);
+    this.#rooted = bySide(() => this.#kernel.allocate(4 * nodes.length));
+    this.#blockArea = this.#kernel.top;
+  }
+
+  /** By place: how many of the sets so far have that node as their root. Views, good until the next `keep`. */
+  get rooted(): BySide<Int32Array> {
+    return bySide((side) => this.#kernel.view(Int32Array, this.#rooted[side], this.#nodes.length));
+  }
+
+  /** The sets that are not left empty, as views. They no longer begin with their roots, nor name the cut sets'. */
+  keep(sets: PackedSets): PackedSets {
+    const { side, offsets, cutRoots } = sets;
+    const kernel = this.#kernel;
+    kernel.top = this.#blockArea;
+    const block = pushBlock(kernel, sets);
+    const keptOffsets = kernel.allocate(offsets.byteLength);
+    const kept = kernel.allocate(4 * offsets[offsets.length - 1]);
+    const count = kernel.run.keepListed(...block, this.#list, this.#rooted[side], keptOffsets, kept);
+    const rooted = this.rooted[side];
+    for (let at = 0; at < cutRoots.length; at++) {
+      const place = kernel.run.placeOf(this.#list, cutRoots[at]);
+      if (this.#nodes[place] === cutRoots[at]) rooted[place]++;
+    }
+    const ends = kernel.view(Uint32Array, keptOffsets, count + 1);
+    const members = kernel.view(Uint8Array, kept, 4 * ends[count]);
+    return { side, width: 4, offsets: ends, members, cutRoots: new Uint32Array(cutRoots.length) };
+  }
+}
