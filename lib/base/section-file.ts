@@ -9,6 +9,7 @@
  */
 import { crc32 } from 'node:zlib';
 import { CorruptFileError } from './errors.ts';
+import { sharedBytes } from './shared-memory.ts';
 
 const ARRAY_TYPES = {
   u8: Uint8Array,
@@ -127,16 +128,52 @@ export function openSection(
   return new type(aligned.buffer as ArrayBuffer, aligned.byteOffset, entry.bytes / type.BYTES_PER_ELEMENT);
 }
 
+/** Fewer than `length` bytes come back only at the end of the file. */
+export type RangeReader = (offset: number, length: number) => Promise<Uint8Array>;
+
+export interface OpenFile<Meta> extends Directory<Meta> {
+  /** Fetches and checks a section, into shared memory. */
+  section(name: string): Promise<Section | undefined>;
+}
+
+/** Reads the directory alone. */
+export async function openSections<Meta>(
+  kind: FileKind,
+  read: RangeReader,
+  file: string,
+): Promise<OpenFile<Meta>> {
+  const end = directoryEnd(kind, await read(0, HEADER_BYTES), file);
+  const directory = readDirectory<Meta>(kind, await read(0, end), file);
+  return {
+    ...directory,
+    async section(name) {
+      const entry = directory.sections[name];
+      if (!entry) return undefined;
+      const bytes = entry.bytes > 0 ? await read(entry.offset, entry.bytes) : new Uint8Array();
+      return openSection(kind, name, entry, sharedBytes(bytes), file);
+    },
+  };
+}
+
+export function checkSize(
+  kind: FileKind,
+  { fileBytes }: Directory<unknown>,
+  size: number,
+  file: string,
+): void {
+  if (size < fileBytes) throw truncated(kind, file);
+  if (size > fileBytes) throw new CorruptFileError(file, `this ${kind.noun} has extra bytes at its end.`);
+}
+
 /** Opens a whole file. The arrays are views of `bytes`. */
 export function decodeSections<Meta, Arrays = Record<string, Section>>(
   kind: FileKind,
   bytes: Uint8Array,
   file: string,
 ): { meta: Meta; arrays: Arrays } {
-  const { meta, sections, fileBytes } = readDirectory<Meta>(kind, bytes, file);
-  if (bytes.length < fileBytes) throw truncated(kind, file);
-  if (bytes.length > fileBytes)
-    throw new CorruptFileError(file, `this ${kind.noun} has extra bytes at its end.`);
+  const directory = readDirectory<Meta>(kind, bytes, file);
+  const { meta, sections } = directory;
+  checkSize(kind, directory, bytes.length, file);
   const arrays = Object.entries(sections).map(([name, entry]) => [
     name,
     openSection(kind, name, entry, bytes.subarray(entry.offset, entry.offset + entry.bytes), file),

@@ -1,22 +1,27 @@
 /** An instance as a file, for steps that run in other processes. The graph's own arrays are not in it. */
 
 import { CorruptFileError } from '../base/errors.ts';
-import { decodeSections, encodeSections, type FileKind, type Section } from '../base/section-file.ts';
+import {
+  encodeSections,
+  type FileKind,
+  openSections,
+  type RangeReader,
+  type Section,
+} from '../base/section-file.ts';
 import { sharedArray } from '../base/shared-memory.ts';
-import type { Topology } from '../graph/csr-file.ts';
-import type { ArcProbabilities, Diffusion } from '../sampling/diffusion.ts';
-import { perArcProbabilities } from '../sampling/per-arc.ts';
+import { withoutArcs } from '../sampling/absent-arcs.ts';
+import { type ArcProbabilities, arcCountOf, type Diffusion, type PerArc } from '../sampling/diffusion.ts';
 import type { Instance } from '../solve/instance.ts';
 import type { Limits } from '../solve/limits.ts';
 
-const INSTANCE_FILE: FileKind = { magic: 'SEEDWINS', version: 2, noun: 'campaign instance' };
+const INSTANCE_FILE: FileKind = { magic: 'SEEDWINS', version: 3, noun: 'campaign instance' };
 
 interface Meta
   extends Pick<Diffusion, 'model' | 'nodeCount' | 'hops' | 'horizon'>,
     Pick<Limits, 'maxSeeds' | 'budget'> {
   arcCount: number;
-  /** Absent if the file has a section of per-arc probabilities. */
-  probabilities?: ArcProbabilities;
+  /** Without its arrays, which are sections. */
+  probabilities: Exclude<ArcProbabilities, PerArc> | Pick<PerArc, 'kind' | 'meanLiveArcs'>;
   /** Arrays that hold one value throughout, as most do, have no section. */
   constants: Record<string, number>;
 }
@@ -33,6 +38,10 @@ export function encodeInstance({ diffusion, benefit, cost, limits }: Instance): 
     horizon,
     maxSeeds,
     budget,
+    probabilities:
+      probabilities.kind === 'per-arc'
+        ? { kind: 'per-arc', meanLiveArcs: probabilities.meanLiveArcs }
+        : probabilities,
     constants: {},
   };
   const sections: Record<string, Section> = {};
@@ -40,8 +49,10 @@ export function encodeInstance({ diffusion, benefit, cost, limits }: Instance): 
     if (isConstant(array)) meta.constants[name] = array[0] ?? 0;
     else sections[name] = array;
   }
-  if (probabilities.kind === 'per-arc') sections.probabilities = probabilities.values;
-  else meta.probabilities = probabilities;
+  if (probabilities.kind === 'per-arc') {
+    const { values, marks, totals } = probabilities;
+    Object.assign(sections, { values, marks, totals });
+  }
   return encodeSections(INSTANCE_FILE, meta, sections);
 }
 
@@ -50,36 +61,37 @@ function isConstant(array: Section): boolean {
   return true;
 }
 
-/** The arrays are views of `bytes` if that is in shared memory, and shared copies if not. */
-export function decodeInstance(bytes: Uint8Array, topology: Topology, file: string): Instance {
-  const { meta, arrays } = decodeSections<Meta>(INSTANCE_FILE, bytes, file);
-  const { nodeCount, arcCount, inOffsets, inSources } = topology;
-  if (meta.nodeCount !== nodeCount || meta.arcCount !== arcCount) {
+/** With no `inSources`, nothing that has a value for each arc is fetched, and the instance is `withoutArcs`. */
+export async function readInstance(
+  read: RangeReader,
+  { inOffsets, inSources }: { inOffsets: Uint32Array; inSources?: Uint32Array },
+  file: string,
+): Promise<Instance> {
+  const { meta, section } = await openSections<Meta>(INSTANCE_FILE, read, file);
+  const { model, nodeCount, hops, horizon, maxSeeds, budget } = meta;
+  if (nodeCount !== inOffsets.length - 1 || meta.arcCount !== arcCountOf({ nodeCount, inOffsets })) {
     throw new CorruptFileError(file, `this ${INSTANCE_FILE.noun} belongs to another graph.`);
   }
-  const open = <T extends Section>(
+  const byNode = async <T extends Section>(
     type: Parameters<typeof sharedArray<T>>[0],
     name: string,
-    length = nodeCount,
-  ): T => {
-    const stored = arrays[name];
-    if (stored?.buffer instanceof SharedArrayBuffer) return stored as T;
-    const array = sharedArray(type, length);
-    if (stored) array.set(stored);
-    else if (meta.constants[name] !== 0) array.fill(meta.constants[name]);
+  ): Promise<T> => {
+    const array = ((await section(name)) as T | undefined) ?? sharedArray(type, nodeCount);
+    if (meta.constants[name]) array.fill(meta.constants[name]);
     return array;
   };
-  const { model, hops, horizon, maxSeeds, budget } = meta;
-  const probabilities =
-    meta.probabilities ??
-    perArcProbabilities(model, inOffsets, open<Float32Array>(Float32Array, 'probabilities', arcCount));
+  const names =
+    meta.probabilities.kind === 'per-arc' ? ['totals', ...(inSources ? ['values', 'marks'] : [])] : [];
+  const probabilities = { ...meta.probabilities };
+  for (const name of names) Object.assign(probabilities, { [name]: await section(name) });
+  const diffusion = { model, nodeCount, inOffsets, inSources, probabilities, hops, horizon } as Diffusion;
   return {
-    diffusion: { model, nodeCount, inOffsets, inSources, probabilities, hops, horizon },
-    benefit: open<Float64Array>(Float64Array, 'benefit'),
-    cost: open<Float64Array>(Float64Array, 'cost'),
+    diffusion: inSources ? diffusion : withoutArcs(diffusion),
+    benefit: await byNode<Float64Array>(Float64Array, 'benefit'),
+    cost: await byNode<Float64Array>(Float64Array, 'cost'),
     limits: {
-      status: open<Uint8Array>(Uint8Array, 'status'),
-      seedCost: open<Float64Array>(Float64Array, 'seedCost'),
+      status: await byNode<Uint8Array>(Uint8Array, 'status'),
+      seedCost: await byNode<Float64Array>(Float64Array, 'seedCost'),
       maxSeeds,
       budget,
     },

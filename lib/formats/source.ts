@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { open, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { errorCode, InputError } from '../base/errors.ts';
-import type { RangeReader } from '../graph/csr-file.ts';
+import type { RangeReader } from '../base/section-file.ts';
 
 /** Bytes from anywhere: a file, standard input, an S3 object, an entry of an archive. */
 export interface Source {

@@ -1,17 +1,15 @@
 /** The graph's binary file: one section an array, so that a reader fetches only those that it needs. */
 import { CorruptFileError } from '../base/errors.ts';
 import {
-  type Directory,
+  checkSize,
   decodeSections,
-  directoryEnd,
   encodeSections,
   type FileKind,
-  HEADER_BYTES,
-  openSection,
-  readDirectory,
+  openSections,
+  type RangeReader,
   type Section,
 } from '../base/section-file.ts';
-import { sharedArray } from '../base/shared-memory.ts';
+import { sharedBytes } from '../base/shared-memory.ts';
 import type { Graph, IdTable } from './graph.ts';
 
 export const CSR_FILE: FileKind = { magic: 'SEEDWCSR', version: 1, noun: 'graph file' };
@@ -22,12 +20,10 @@ type Meta = Pick<Graph, 'nodeCount' | 'arcCount' | 'reading'>;
 type Sections = Record<string, Section | undefined>;
 export type Topology = Pick<Graph, 'nodeCount' | 'arcCount' | 'inOffsets' | 'inSources' | 'outDegrees'>;
 
-/** Fewer than `length` bytes come back only at the end of the file. */
-export type RangeReader = (offset: number, length: number) => Promise<Uint8Array>;
-
 /** A CSR file of which only the directory has been read. Each method fetches and checks its sections. */
 export interface GraphFile extends Meta {
   columnNames: string[];
+  offsets(): Promise<Uint32Array>;
   topology(): Promise<Topology>;
   column(name: string): Promise<Float32Array>;
   ids(): Promise<IdTable>;
@@ -46,7 +42,7 @@ export function encodeGraph(graph: Graph): Uint8Array[] {
 
 /** The graph's arrays are views of `bytes` if that is in shared memory, and of a shared copy if not. */
 export function decodeGraph(bytes: Uint8Array, file: string): Graph {
-  const { meta, arrays } = decodeSections<Meta, Sections>(CSR_FILE, shared(bytes), file);
+  const { meta, arrays } = decodeSections<Meta, Sections>(CSR_FILE, sharedBytes(bytes), file);
   checkMeta(meta, file);
   const columns = columnNames(arrays).map((name) => [name, checkedColumn(meta, arrays, name, file)]);
   return {
@@ -57,32 +53,26 @@ export function decodeGraph(bytes: Uint8Array, file: string): Graph {
   };
 }
 
-export async function openGraphFile(read: RangeReader, file: string): Promise<GraphFile> {
-  const end = directoryEnd(CSR_FILE, await read(0, HEADER_BYTES), file);
-  const { meta, sections }: Directory<Meta> = readDirectory(CSR_FILE, await read(0, end), file);
+/** With its `size`, it also checks that the file is whole. */
+export async function openGraphFile(read: RangeReader, file: string, size?: number): Promise<GraphFile> {
+  const opened = await openSections<Meta>(CSR_FILE, read, file);
+  const { meta, sections } = opened;
+  if (size !== undefined) checkSize(CSR_FILE, opened, size, file);
   checkMeta(meta, file);
-  const fetchOne = async (name: string): Promise<[string, Section | undefined]> => {
-    const entry = sections[name];
-    if (!entry) return [name, undefined];
-    const bytes = entry.bytes > 0 ? await read(entry.offset, entry.bytes) : new Uint8Array();
-    return [name, openSection(CSR_FILE, name, entry, shared(bytes), file)];
-  };
+  const fetchOne = async (name: string): Promise<[string, Section | undefined]> => [
+    name,
+    await opened.section(name),
+  ];
   const fetchAll = async (...names: string[]): Promise<Sections> =>
     Object.fromEntries(await Promise.all(names.map(fetchOne)));
   return {
     ...meta,
     columnNames: columnNames(sections),
+    offsets: async () => checkedOffsets(meta, await fetchAll('inOffsets'), file),
     topology: async () => checkedTopology(meta, await fetchAll('inOffsets', 'inSources', 'outDegrees'), file),
     column: async (name) => checkedColumn(meta, await fetchAll(COLUMN + name), name, file),
     ids: async () => checkedIds(meta, await fetchAll('idOffsets', 'idBytes'), file),
   };
-}
-
-function shared(bytes: Uint8Array): Uint8Array {
-  if (bytes.buffer instanceof SharedArrayBuffer && bytes.byteOffset % 8 === 0) return bytes;
-  const copy = sharedArray(Uint8Array, bytes.length);
-  copy.set(bytes);
-  return copy;
 }
 
 function columnNames(sections: object): string[] {
@@ -128,17 +118,25 @@ function tagOf(node: number): number {
   return (spread ^ (spread >>> 15)) | 1;
 }
 
-function checkedTopology({ nodeCount, arcCount }: Meta, sections: Sections, file: string): Topology {
+function checkedOffsets({ nodeCount, arcCount }: Meta, sections: Sections, file: string): Uint32Array {
   const inOffsets = sized(sections, 'inOffsets', { type: Uint32Array, length: nodeCount + 1 }, file);
-  const inSources = sized(sections, 'inSources', { type: Uint32Array, length: arcCount }, file);
-  const outDegrees = sized(sections, 'outDegrees', { type: Uint32Array, length: nodeCount }, file);
   if (inOffsets[0] !== 0 || inOffsets[nodeCount] !== arcCount)
     throw corrupt(file, 'its offsets miss some arcs');
+  for (let node = 0; node < nodeCount; node++) {
+    if (inOffsets[node + 1] < inOffsets[node]) throw corrupt(file, 'its offsets are out of order');
+  }
+  return inOffsets;
+}
+
+function checkedTopology(meta: Meta, sections: Sections, file: string): Topology {
+  const { nodeCount, arcCount } = meta;
+  const inOffsets = checkedOffsets(meta, sections, file);
+  const inSources = sized(sections, 'inSources', { type: Uint32Array, length: arcCount }, file);
+  const outDegrees = sized(sections, 'outDegrees', { type: Uint32Array, length: nodeCount }, file);
   // Each arc adds its source's tag, and each out-degree takes it off again. Counting would miss the cache at every arc.
   let balance = 0;
   for (let node = 0; node < nodeCount; node++) {
     const end = inOffsets[node + 1];
-    if (end < inOffsets[node] || end > arcCount) throw corrupt(file, 'its offsets are out of order');
     let previous = -1;
     for (let arc = inOffsets[node]; arc < end; arc++) {
       const source = inSources[arc];

@@ -100,11 +100,9 @@ export function sharedProbability(
 }
 
 export interface LiveArcs {
-  /** The probability that at least one arc into the node is live, or 1 if the rule ignores `variate`. */
-  probabilityOfAny(node: number): number;
   /**
    * Writes the sources of the live arcs into `out`, and returns their number. `variate` is uniform from 0
-   * to 1 and picks the first live arc; there is none if it is `probabilityOfAny` or more.
+   * to 1 and picks the first live arc; there is none if it is what `reachableReader` gives, or more.
    */
   draw(node: number, variate: number, random: RandomSource, out: Uint32Array): number;
 }

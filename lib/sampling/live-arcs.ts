@@ -32,10 +32,6 @@ function evenCascade({ inOffsets, inSources }: Diffusion, probabilities: EvenPro
   const hazardAt = (degree: number): number =>
     degree < hazards.length ? hazards[degree] : hazard(sharedProbability(probabilities, degree));
   return {
-    probabilityOfAny(node) {
-      const degree = inOffsets[node + 1] - inOffsets[node];
-      return -Math.expm1(-degree * hazardAt(degree));
-    },
     draw(node, variate, random, out) {
       const start = inOffsets[node];
       const degree = inOffsets[node + 1] - start;
@@ -53,10 +49,6 @@ function evenCascade({ inOffsets, inSources }: Diffusion, probabilities: EvenPro
 
 function evenThreshold({ inOffsets, inSources }: Diffusion, probabilities: EvenProbabilities): LiveArcs {
   return {
-    probabilityOfAny(node) {
-      const degree = inOffsets[node + 1] - inOffsets[node];
-      return degree && Math.min(1, degree * sharedProbability(probabilities, degree));
-    },
     draw(node, variate, _random, out) {
       const degree = inOffsets[node + 1] - inOffsets[node];
       const index = Math.floor(variate / sharedProbability(probabilities, degree));

@@ -1,11 +1,13 @@
 /** The one place that knows which generator serves which model. */
 import { sharedArray } from '../base/shared-memory.ts';
+import { hasArcs } from './absent-arcs.ts';
 import { arcCountOf, type Diffusion, maxInDegree, type SetGenerator } from './diffusion.ts';
 import { BreadthFirstGenerator } from './generators/breadth-first.ts';
 import { FrontierGenerator } from './generators/frontier.ts';
 import { fitsLanes, LaneGenerator } from './generators/lanes.ts';
-import { TimedGenerator, timelyArcsOf } from './generators/timed.ts';
+import { TimedGenerator } from './generators/timed.ts';
 import { liveArcsOf } from './live-arcs.ts';
+import { reachableReader } from './reachable.ts';
 
 /** A longer horizon is a vigour too small for a double. */
 const LONGEST_HORIZON = 600;
@@ -60,24 +62,20 @@ export function generatorFor(diffusion: Diffusion): SetGenerator {
 
 /** For each node, the probability of the event that its generator takes as given when a root has a variate. */
 export function reachableProbabilities(diffusion: Diffusion): Float64Array {
-  const { horizon, inOffsets } = diffusion;
-  const liveArcs = horizon === undefined ? liveArcsOf(diffusion) : timelyArcsOf(diffusion, horizon);
-  const probabilities = sharedArray(Float64Array, diffusion.nodeCount);
-  if (diffusion.probabilities.kind === 'per-arc' || diffusion.triggering) {
-    for (let node = 0; node < probabilities.length; node++)
-      probabilities[node] = liveArcs.probabilityOfAny(node);
-    return probabilities;
-  }
+  const { nodeCount, inOffsets, probabilities } = diffusion;
+  const probabilityOfAny = reachableReader(diffusion);
+  const reachable = sharedArray(Float64Array, nodeCount);
   const byDegree = new Float64Array(maxInDegree(diffusion) + 1);
-  for (let node = 0; node < probabilities.length; node++) {
+  const isPerArc = probabilities.kind === 'per-arc';
+  for (let node = 0; node < nodeCount; node++) {
     const degree = inOffsets[node + 1] - inOffsets[node];
-    if (degree > 0 && byDegree[degree] === 0) byDegree[degree] = liveArcs.probabilityOfAny(node);
-    probabilities[node] = byDegree[degree];
+    if (degree > 0 && (isPerArc || byDegree[degree] === 0)) byDegree[degree] = probabilityOfAny(node);
+    reachable[node] = byDegree[degree];
   }
-  return probabilities;
+  return reachable;
 }
 
 /** Whether the model is plain data, and so can be sent to a thread. */
 export function crossesThreads(diffusion: Diffusion): boolean {
-  return Object.values(diffusion).every((value) => typeof value !== 'function');
+  return hasArcs(diffusion) && Object.values(diffusion).every((value) => typeof value !== 'function');
 }

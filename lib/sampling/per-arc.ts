@@ -69,7 +69,6 @@ function arcAt(
 export function variedCascade({ inOffsets, inSources }: Diffusion, probabilities: PerArc): LiveArcs {
   const { values, totals } = probabilities;
   return {
-    probabilityOfAny: (node) => -Math.expm1(-totals[node]),
     draw(node, variate, random, out) {
       const total = totals[node];
       // The total hazard bounds the probability of any live arc, and costs no logarithm.
@@ -102,7 +101,6 @@ export function variedCascade({ inOffsets, inSources }: Diffusion, probabilities
 export function weightedThreshold({ inOffsets, inSources }: Diffusion, probabilities: PerArc): LiveArcs {
   const { totals } = probabilities;
   return {
-    probabilityOfAny: (node) => Math.min(1, totals[node]),
     draw(node, variate, _random, out) {
       if (variate >= totals[node]) return 0;
       // Weights that add up to a hair over 1 are scaled down.

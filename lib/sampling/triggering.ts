@@ -39,9 +39,7 @@ function holds(ascending: Uint32Array, value: number): boolean {
 }
 
 export function triggeredArcs(diffusion: Diffusion, triggering: Triggering): LiveArcs {
-  const { inOffsets } = diffusion;
   return {
-    probabilityOfAny: (node) => (inOffsets[node + 1] > inOffsets[node] ? 1 : 0),
     draw(node, _spin, random, out) {
       let count = 0;
       for (const source of triggeringSet(diffusion, triggering, node, random)) out[count++] = source;

@@ -1,10 +1,21 @@
 import { describe, expect, it } from 'vitest';
 import { CorruptFileError } from '../../lib/base/errors.ts';
-import { decodeInstance, encodeInstance } from '../../lib/campaign/instance-file.ts';
+import { encodeInstance, readInstance } from '../../lib/campaign/instance-file.ts';
+import { ArcsNeeded } from '../../lib/sampling/absent-arcs.ts';
+import { generatorFor, reachableProbabilities } from '../../lib/sampling/models.ts';
 import { numberedGraph, prepared, skewedArcs } from '../helpers/campaigns.ts';
 
 const graph = numberedGraph(50, skewedArcs(50, 3));
 const bytesOf = (instance) => new Uint8Array(Buffer.concat(encodeInstance(instance)));
+const decode = (bytes, arcs, read = []) =>
+  readInstance(
+    async (offset, length) => {
+      read.push(length);
+      return bytes.subarray(offset, offset + length);
+    },
+    arcs,
+    'instance',
+  );
 
 describe('an instance file', () => {
   it.each([
@@ -13,17 +24,27 @@ describe('an instance file', () => {
     [{ model: 'continuous', horizon: 3, probability: 'trivalency', mustSeed: ['u1'], neverSeed: ['u2'] }],
   ])('keeps all of %j, in memory that threads share', async (settings) => {
     const { instance } = await prepared(graph, settings);
-    const decoded = decodeInstance(bytesOf(instance), graph, 'instance');
+    const decoded = await decode(bytesOf(instance), graph);
     expect(decoded).toEqual(instance);
     for (const array of [decoded.benefit, decoded.cost, decoded.limits.status, decoded.limits.seedCost]) {
       expect(array.buffer).toBeInstanceOf(SharedArrayBuffer);
     }
   });
 
+  it('opens without what it has for each arc, which then cannot be mistaken for zeros', async () => {
+    const { instance } = await prepared(graph, { probability: 'trivalency' });
+    const read = [];
+    const { diffusion } = await decode(bytesOf(instance), { inOffsets: graph.inOffsets }, read);
+    expect(read).not.toContain(4 * graph.arcCount);
+    expect(reachableProbabilities(diffusion)).toEqual(reachableProbabilities(instance.diffusion));
+    expect(() => generatorFor(diffusion)).toThrow(ArcsNeeded);
+    expect(() => diffusion.probabilities.values).toThrow(ArcsNeeded);
+  });
+
   it('is refused when damaged, or beside another graph', async () => {
     const bytes = bytesOf((await prepared(graph, {})).instance);
-    expect(() => decodeInstance(bytes, numberedGraph(2, [[0, 1]]), 'instance')).toThrow('another graph');
+    await expect(decode(bytes, numberedGraph(2, [[0, 1]]))).rejects.toThrow('another graph');
     bytes[bytes.length - 20] ^= 1;
-    expect(() => decodeInstance(bytes, graph, 'instance')).toThrow(CorruptFileError);
+    await expect(decode(bytes, graph)).rejects.toThrow(CorruptFileError);
   });
 });

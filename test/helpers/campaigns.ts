@@ -1,3 +1,4 @@
+import { sharedArray } from '../../lib/base/shared-memory.ts';
 import { parseCampaign } from '../../lib/campaign/parse-campaign.ts';
 import { prepareCampaign } from '../../lib/campaign/prepare.ts';
 import { memorySource } from '../../lib/formats/source.ts';
@@ -36,4 +37,29 @@ export function withArcColumn(graph, name, valueFor) {
     }
   }
   return { ...graph, arcColumns: { ...graph.arcColumns, [name]: values } };
+}
+
+/** Just past the size at which a graph is no longer copied to each thread. Low numbers have far more outgoing arcs. */
+export function largeGraph(nodeCount = 2 ** 17, arcsEach = 33) {
+  const random = new Random([9]);
+  const inOffsets = sharedArray(Uint32Array, nodeCount + 1);
+  const inSources = sharedArray(Uint32Array, nodeCount * arcsEach);
+  const outDegrees = sharedArray(Uint32Array, nodeCount);
+  for (let node = 0, arc = 0; node < nodeCount; inOffsets[++node] = arc) {
+    for (let slot = 0, last = -1; slot < arcsEach; slot++) {
+      const source = Math.floor(nodeCount * ((slot + random.unit()) / arcsEach) ** 3);
+      if (source === node || source === last) continue;
+      inSources[arc++] = source;
+      outDegrees[source]++;
+      last = source;
+    }
+  }
+  const arcCount = inOffsets[nodeCount];
+  return {
+    ...numberedGraph(nodeCount, []),
+    arcCount,
+    inOffsets,
+    inSources: inSources.subarray(0, arcCount),
+    outDegrees,
+  };
 }

@@ -43,7 +43,7 @@ it('draws the same sets from a graph with more nodes, with wider members', () =>
 it.each([
   ['one probability', {}],
   ['a probability for each arc', { probability: 'column' }],
-  ['continuous time', { model: 'continuous', horizon: 3 }],
+  ['continuous time', { model: 'continuous', horizon: 4.5 }],
 ])('draws the same sets with %s, whether or not its buffers must grow on the way', async (_, settings) => {
   const { instance } = await prepared(
     withArcColumn(numberedGraph(400, skewedArcs(400, 30)), 'probability', (u, v) => ((u + v) % 5) / 16),

@@ -70,6 +70,8 @@ export async function pinGraph(
 /** What `plan` learnt that only `publish` needs. */
 export interface Notes extends Omit<Prepared, 'instance'> {
   graphName: string;
+  /** As an advertiser may see it. */
+  reading: Reading;
   previousSeeds?: string[];
 }
 

@@ -87,7 +87,12 @@ async function pinAndPlan(invocation: Invocation, start: Start, inputs: ReadyInp
   });
   if (inputs.fitWarning) prepared.warnings.push({ text: inputs.fitWarning });
   const previousSeeds = await lastSeeds(bucket, carried.job, inputs.graph);
-  await saveInputs(bucket, work, instance, { ...prepared, graphName: inputs.graph, previousSeeds });
+  await saveInputs(bucket, work, instance, {
+    ...prepared,
+    graphName: inputs.graph,
+    reading: graph.reading,
+    previousSeeds,
+  });
 
   // A run that a person asked for starts afresh, and so gives the seeds that the command would.
   const reoptimises = trigger === 'nightly' || trigger === 'graph';

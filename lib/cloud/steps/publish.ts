@@ -1,3 +1,4 @@
+import { openGraphFile } from '../../graph/csr-file.ts';
 import { outcomeOf } from '../../pipeline/steps/index.ts';
 import { publish } from '../../pipeline/steps/publish/publish.ts';
 import type { Report } from '../../report/schema.ts';
@@ -7,10 +8,11 @@ import { costOf } from '../limits/meter.ts';
 import { totalUsage } from '../prices.ts';
 import { changeRun, markLatest } from '../runs/records.ts';
 import type { RunResult } from '../runs/run-schema.ts';
+import { sharedReader } from '../s3-sources.ts';
 import { readGrant } from '../tenancy.ts';
 import { END, type End, type Flow } from './flow.ts';
 import { collectGarbage } from './garbage.ts';
-import { loadGraph, loadNotes } from './pinned.ts';
+import { loadNotes } from './pinned.ts';
 import { loadInstance } from './pinned-instance.ts';
 import { withStepContext } from './step-context.ts';
 import { supervise } from './supervise.ts';
@@ -21,8 +23,10 @@ export async function publishStep(flow: Flow, invocation: Invocation): Promise<E
   const cloudCost = (): RunResult['cost'] => costOf(totalUsage(flow.usage, invocation.usage()));
   await collectGarbage();
   await supervise(invocation, job, async (signal) => {
-    const { graphName, previousSeeds, ...notes } = await loadNotes(bucket, work);
-    const graph = await loadGraph(bucket, flow.graph, graphName, notes.campaign);
+    const { graphName, reading, previousSeeds, ...notes } = await loadNotes(bucket, work);
+    const file = await openGraphFile(sharedReader(bucket, flow.graph), flow.graph.key);
+    // The instance has the campaign's own probabilities, so no column is fetched.
+    const graph = { ...(await file.topology()), ids: await file.ids(), arcColumns: {}, reading };
     const instance = await loadInstance(bucket, work, graph);
     const { seesIds } = await readGrant(invocation, job.advertiser);
     const { report, files } = await withStepContext(

@@ -4,7 +4,7 @@ import { changeRun } from '../runs/records.ts';
 import { advance } from './advance.ts';
 import { END, type End, type Flow } from './flow.ts';
 import { supervise } from './supervise.ts';
-import { withWarmRun } from './warm-run.ts';
+import { withWarmSolver } from './warm-run.ts';
 
 const STEPS = { prune, search, certify };
 /** A fan-out leaves the state as it was. */
@@ -24,7 +24,7 @@ export async function solveStep(flow: Flow, invocation: Invocation): Promise<Flo
   const advanced = await supervise(invocation, job, async (signal) => {
     if (phase !== next)
       await changeRun(invocation.bucket, job, () => ({ progress: { ...progressOf(state), phase } }));
-    const after = await withWarmRun(invocation, flow, signal, (context) => STEPS[phase](state, context));
+    const after = await withWarmSolver(invocation, flow, signal, (context) => STEPS[phase](state, context));
     return advance(invocation, flow, after);
   });
   return advanced ?? END;

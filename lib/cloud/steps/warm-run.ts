@@ -1,10 +1,11 @@
 /** What a function keeps between calls: the graph, even for another run, and the run's threads. */
 
-import { openGraphFile, type Topology } from '../../graph/csr-file.ts';
+import { openGraphFile } from '../../graph/csr-file.ts';
 import type { StepContext } from '../../pipeline/context.ts';
-import { progressOf } from '../../pipeline/steps/index.ts';
+import { progressOf, validatesWithoutPilot } from '../../pipeline/steps/index.ts';
 import { bytesPerSet } from '../../runtime/memory-budget.ts';
 import { SamplerPool } from '../../runtime/sampler-pool.ts';
+import { ArcsNeeded } from '../../sampling/absent-arcs.ts';
 import type { Instance } from '../../solve/instance.ts';
 import type { Invocation } from '../deployment.ts';
 import { sharedReader } from '../s3-sources.ts';
@@ -13,46 +14,90 @@ import { collectGarbage } from './garbage.ts';
 import { loadInstance } from './pinned-instance.ts';
 import { withStepContext } from './step-context.ts';
 
-let warmGraph: { origin: string; topology: Topology } | undefined;
-let warmRun: { work: string; instance: Instance; pool: SamplerPool } | undefined;
+interface WarmRun {
+  work: string;
+  instance: Instance;
+  pool: SamplerPool;
+}
 
-export async function withWarmRun<T>(
+type Step<T> = (context: StepContext) => Promise<T>;
+
+/** Ids and arc columns are never fetched. */
+let warmGraph: { origin: string; inOffsets: Uint32Array; inSources?: Uint32Array } | undefined;
+let warmRun: WarmRun | undefined;
+
+/** For the steps that draw sets. */
+export function withWarmRun<T>(
   invocation: Invocation,
-  { folder: work, graph, state }: Flow,
+  flow: Flow,
   signal: AbortSignal,
-  step: (context: StepContext) => Promise<T>,
+  step: Step<T>,
 ): Promise<T> {
-  const { bucket } = invocation;
-  if (warmRun?.work !== work) {
-    // Let go first: there may be no room for two runs, or for two graphs.
-    await forgetRun();
-    if (warmGraph?.origin !== graph.origin) warmGraph = undefined;
-    await collectGarbage();
+  return runWarm({ invocation, flow, signal, arcs: 'needed' }, step);
+}
+
+/** For the steps that read sets. On a large graph they get the arcs only if they turn out to need them. */
+export async function withWarmSolver<T>(
+  invocation: Invocation,
+  flow: Flow,
+  signal: AbortSignal,
+  step: Step<T>,
+): Promise<T> {
+  try {
+    return await runWarm({ invocation, flow, signal, arcs: 'if-small' }, step);
+  } catch (error) {
+    if (!(error instanceof ArcsNeeded)) throw error;
+    return withWarmRun(invocation, flow, signal, step);
   }
-  if (warmGraph?.origin !== graph.origin) {
-    // Ids and arc columns are never fetched.
-    const file = await openGraphFile(sharedReader(bucket, graph), graph.key);
-    warmGraph = { origin: graph.origin, topology: await file.topology() };
-  }
-  warmRun ??= {
-    work,
-    instance: await loadInstance(bucket, work, warmGraph.topology),
-    pool: new SamplerPool(),
-  };
+}
+
+interface Call {
+  invocation: Invocation;
+  flow: Flow;
+  signal: AbortSignal;
+  arcs: 'needed' | 'if-small';
+}
+
+async function runWarm<T>(call: Call, step: Step<T>): Promise<T> {
+  const { invocation, flow, signal } = call;
+  const { state } = flow;
+  const run = await warmUp(call);
   const meanSize = Math.max(...state.shape.meanSize, state.members / Math.max(1, state.sets));
   // Twice the estimate, since the newest round's sets have not been measured.
-  const sampleBytes = 2 * progressOf(state).sets * bytesPerSet(warmGraph.topology.nodeCount, meanSize);
+  const sampleBytes = 2 * progressOf(state).sets * bytesPerSet(run.instance.diffusion.nodeCount, meanSize);
   try {
-    return await withStepContext(
-      invocation,
-      { ...warmRun, solver: state.settings, sampleBytes, signal },
-      step,
-    );
+    return await withStepContext(invocation, { ...run, solver: state.settings, sampleBytes, signal }, step);
   } catch (error) {
     // Its threads may be dead, or still busy.
     await forgetRun();
     throw error;
   }
+}
+
+async function warmUp({
+  invocation: { bucket },
+  flow: { folder: work, graph, state },
+  arcs,
+}: Call): Promise<WarmRun> {
+  const lacksArcs = (): boolean =>
+    !warmGraph?.inSources &&
+    (arcs === 'needed' || !validatesWithoutPilot(warmGraph?.inOffsets.at(-1) ?? 0, state.wholeShape));
+  if (warmRun?.work !== work || lacksArcs()) {
+    // Let go first: there may be no room for two runs, or for two graphs.
+    await forgetRun();
+    if (warmGraph?.origin !== graph.origin || lacksArcs()) warmGraph = undefined;
+    await collectGarbage();
+  }
+  if (!warmGraph) {
+    const file = await openGraphFile(sharedReader(bucket, graph), graph.key);
+    const isSpared = arcs === 'if-small' && validatesWithoutPilot(file.arcCount, state.wholeShape);
+    const { inOffsets, inSources } = isSpared
+      ? { inOffsets: await file.offsets(), inSources: undefined }
+      : await file.topology();
+    warmGraph = { origin: graph.origin, inOffsets, inSources };
+  }
+  warmRun ??= { work, instance: await loadInstance(bucket, work, warmGraph), pool: new SamplerPool() };
+  return warmRun;
 }
 
 async function forgetRun(): Promise<void> {

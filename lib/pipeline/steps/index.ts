@@ -23,6 +23,7 @@ export { certify } from './certify/certify.ts';
 export { type PlanOptions, plan } from './plan/plan.ts';
 export { outcomeOf } from './publish/outcome.ts';
 export { sample } from './sample/sample.ts';
+export { validatesWithoutPilot } from './validate/plan-validation.ts';
 export { validate } from './validate/validate.ts';
 
 type Step = (state: RunState, context: StepContext) => Promise<RunState>;

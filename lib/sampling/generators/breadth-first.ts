@@ -1,10 +1,12 @@
 import { type Diffusion, type LiveArcs, maxInDegree, NO_LIVE_ARC } from '../diffusion.ts';
 import type { Random } from '../random.ts';
+import { reachableReader } from '../reachable.ts';
 import { SerialGenerator } from './serial.ts';
 
 /** Draws the RR sets of any triggering model, with or without a deadline in hops, one at a time. */
 export class BreadthFirstGenerator extends SerialGenerator {
   readonly #liveArcs: LiveArcs;
+  readonly #reachable: (node: number) => number;
   readonly #hops: number;
   readonly #inSet: Uint8Array;
   readonly #sources: Uint32Array;
@@ -12,6 +14,7 @@ export class BreadthFirstGenerator extends SerialGenerator {
   constructor(diffusion: Diffusion, liveArcs: LiveArcs) {
     super(diffusion.nodeCount);
     this.#liveArcs = liveArcs;
+    this.#reachable = reachableReader(diffusion);
     this.#hops = diffusion.hops ?? diffusion.nodeCount;
     this.#inSet = new Uint8Array(diffusion.nodeCount);
     this.#sources = new Uint32Array(maxInDegree(diffusion));
@@ -35,7 +38,7 @@ export class BreadthFirstGenerator extends SerialGenerator {
         if (--hopsLeft === 0) break;
         hopEnd = end;
       }
-      const turn = head === start ? variate * liveArcs.probabilityOfAny(root) : random.unit();
+      const turn = head === start ? variate * this.#reachable(root) : random.unit();
       const count = liveArcs.draw(members[head], turn, random, sources);
       for (let i = 0; i < count; i++) {
         const source = sources[i];

@@ -7,23 +7,21 @@ import FlatQueue from 'flatqueue';
 import { type Diffusion, hazard, maxInDegree, NO_LIVE_ARC, sharedProbability } from '../diffusion.ts';
 import { liveArcsOf } from '../live-arcs.ts';
 import type { Random } from '../random.ts';
+import { reachableReader } from '../reachable.ts';
 import { SerialGenerator } from './serial.ts';
 
 /** As `LiveArcs`, for the arcs that are live and also among the quickest `share` of delays. */
 interface TimelyArcs {
-  /** With the whole horizon left: a root's `variate` must be below this for any arc to be drawn. */
-  probabilityOfAny(node: number): number;
   draw(node: number, variate: number, share: number, random: Random, out: Uint32Array): number;
 }
 
 const shareWithin = (time: number): number => -Math.expm1(-time);
 
-export function timelyArcsOf(diffusion: Diffusion, horizon: number): TimelyArcs {
+function timelyArcsOf(diffusion: Diffusion): TimelyArcs {
   const { probabilities, inOffsets, inSources } = diffusion;
   if (probabilities.kind === 'per-arc') {
     const liveArcs = liveArcsOf(diffusion);
     return {
-      probabilityOfAny: liveArcs.probabilityOfAny,
       draw(node, variate, share, random, out) {
         const live = liveArcs.draw(node, variate, random, out);
         let count = 0;
@@ -33,13 +31,6 @@ export function timelyArcsOf(diffusion: Diffusion, horizon: number): TimelyArcs 
     };
   }
   return {
-    probabilityOfAny(node) {
-      const degree = inOffsets[node + 1] - inOffsets[node];
-      return (
-        degree &&
-        -Math.expm1(-degree * hazard(sharedProbability(probabilities, degree) * shareWithin(horizon)))
-      );
-    },
     draw(node, variate, share, random, out) {
       const start = inOffsets[node];
       const degree = inOffsets[node + 1] - start;
@@ -59,6 +50,7 @@ export function timelyArcsOf(diffusion: Diffusion, horizon: number): TimelyArcs 
 
 export class TimedGenerator extends SerialGenerator {
   readonly #arcs: TimelyArcs;
+  readonly #reachable: (node: number) => number;
   readonly #horizon: number;
   /** The shortest time so far from each member to the root. Other nodes are at infinity. */
   readonly #times: Float64Array;
@@ -67,7 +59,8 @@ export class TimedGenerator extends SerialGenerator {
 
   constructor(diffusion: Diffusion, horizon: number) {
     super(diffusion.nodeCount);
-    this.#arcs = timelyArcsOf(diffusion, horizon);
+    this.#arcs = timelyArcsOf(diffusion);
+    this.#reachable = reachableReader(diffusion);
     this.#horizon = horizon;
     this.#times = new Float64Array(diffusion.nodeCount).fill(Infinity);
     this.#sources = new Uint32Array(maxInDegree(diffusion));
@@ -91,7 +84,7 @@ export class TimedGenerator extends SerialGenerator {
       const node = queue.pop() as number;
       if (time > times[node]) continue;
       const share = shareWithin(this.#horizon - time);
-      const turn = node === root ? variate * this.#arcs.probabilityOfAny(root) : random.unit();
+      const turn = node === root ? variate * this.#reachable(root) : random.unit();
       const count = this.#arcs.draw(node, turn, share, random, sources);
       for (let i = 0; i < count; i++) {
         const source = sources[i];

@@ -53,7 +53,9 @@ export async function reformulate(state: RunState, context: StepContext): Promis
   const distributions = trainingDistributions(await trainingInstance({ potentials }, context), settings);
   const masses = bySide((side) => distributions[side].mass);
   const { diffusion } = instance;
-  const whole = await measureShape(pool, diffusion, distributions, settings.randomSeed);
+  const whole = potentials
+    ? await measureShape(pool, diffusion, distributions, settings.randomSeed)
+    : state.wholeShape;
   const gap = (1 - settings.target) * Math.max(0, best.profit.estimate);
 
   // On the true weights, a giant that loses must keep its cost, so its sets stay whole.

@@ -46,6 +46,7 @@ const WORTH_SIMULATING = 2 ** 22;
 const PILOT_ARCS = 2 ** 21;
 const SHARD_ARCS = 2 ** 21;
 const FEWEST_SETS = 256;
+const MOST_PILOTED_ARCS = 2 ** 22;
 
 /** How many sets bring each end of the interval within about `error` of the estimate. */
 export function setsForError(
@@ -66,18 +67,16 @@ export async function planValidation(
   context: Context,
 ): Promise<{ plan: ValidationPlan; work: number }> {
   const { effort, shape, stream, delta } = request;
-  const { instance, pool } = context;
+  const { instance } = context;
   if ('sets' in effort || summary.masses.every((mass) => mass === 0)) {
     const plan = reversePlan(summary, request, 'sets' in effort ? effort.sets : 0, shape, instance.diffusion);
     return { plan, work: membersOf(plan.strata, shape) };
   }
   const { error, leastWork = 0, mostWork } = effort;
   const within = (work: number): number => Math.max(leastWork, Math.min(work, mostWork));
-  const distributions = validationDistributions(instance, request, isSeed);
   const looksAhead = Math.max(...shape.meanSize) >= LARGE_SET / 2;
-  const rule = stopAtSeeds(instance.diffusion, isSeed, looksAhead);
-  const stopped = await measureShape(pool, instance.diffusion, distributions, stream[0], () => rule);
-  const setWork = ROOT_WORK + membersOf(splitByMass(1000, summary.masses), stopped) / 1000;
+  const { stopped, meanSize } = await stoppedSets(summary, isSeed, { ...request, looksAhead }, context);
+  const setWork = ROOT_WORK + meanSize;
   const work = setWork * (error > 0 ? setsForError(summary, error, delta) : Number.POSITIVE_INFINITY);
   const plan = {
     ...reversePlan(
@@ -120,6 +119,30 @@ export async function planValidation(
     },
     work: forwardWork,
   };
+}
+
+/** On a large graph with small sets there is no pilot, so that the solver needs no arcs. */
+export function validatesWithoutPilot(arcCount: number, { meanSize }: SetShape): boolean {
+  return arcCount > MOST_PILOTED_ARCS && Math.max(...meanSize) < LARGE_SET / 2;
+}
+
+/** How large the sets are when each stops at its first seed. */
+async function stoppedSets(
+  { masses, count }: SeedSummary,
+  isSeed: Uint8Array,
+  request: ValidationRequest & { looksAhead: boolean },
+  { instance, pool }: Context,
+): Promise<{ stopped: SetShape; meanSize: number }> {
+  const { diffusion } = instance;
+  const { shape, stream, looksAhead } = request;
+  const meanOf = (sets: SetShape): number => membersOf(splitByMass(1000, masses), sets) / 1000;
+  // Seeds are at least as common among members as among users, and a set finishes the level that has its seed.
+  if (validatesWithoutPilot(arcCountOf(diffusion), shape))
+    return { stopped: shape, meanSize: Math.min(meanOf(shape), 1 + (1.5 * isSeed.length) / count) };
+  const rule = stopAtSeeds(diffusion, isSeed, looksAhead);
+  const distributions = validationDistributions(instance, request, isSeed);
+  const stopped = await measureShape(pool, diffusion, distributions, stream[0], () => rule);
+  return { stopped, meanSize: meanOf(stopped) };
 }
 
 function reversePlan(

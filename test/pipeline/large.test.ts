@@ -1,0 +1,83 @@
+/** The paths that only a large graph takes, or a run that is short of memory. */
+import { describe, expect, it } from 'vitest';
+import { simulateProfits } from '../../lib/measure/simulation.ts';
+import { solveLocally } from '../../lib/pipeline/local-driver.ts';
+import { plan } from '../../lib/pipeline/steps/index.ts';
+import { MB, memoryBudgetOf, sizeOf } from '../../lib/runtime/memory-budget.ts';
+import { SamplerPool } from '../../lib/runtime/sampler-pool.ts';
+import { withoutArcs } from '../../lib/sampling/absent-arcs.ts';
+import { fitsLanes } from '../../lib/sampling/generators/lanes.ts';
+import { nodesOf } from '../../lib/solve/limits.ts';
+import { largeGraph, numberedGraph, prepared, skewedArcs, withArcColumn } from '../helpers/campaigns.ts';
+import { contextFor, drive, oneThread, settingsOf, timeless } from '../helpers/solver.ts';
+
+const graph = withArcColumn(largeGraph(), 'weight', (source) => 1 + (source % 7));
+
+describe.each([
+  ['one probability for each user', { probability: 0.025 }],
+  ['a probability for each arc', { probability: 'weight', hops: 6, mustSeed: ['u70000'] }],
+])('a capped run on a large graph, with %s', async (_, campaign) => {
+  const { instance } = await prepared(graph, { maxSeeds: 30, costPerArc: 0.002, ...campaign });
+  const settings = settingsOf({ target: 0.85 });
+  const expected = await solveLocally(instance, settings, { pool: oneThread });
+
+  it('certifies what forward simulation finds', async () => {
+    expect(fitsLanes(instance.diffusion)).toBe(false);
+    expect(expected.termination).toBe('target-reached');
+    const options = { pool: oneThread, stream: [5], runs: 30 };
+    const profits = await simulateProfits(instance, nodesOf(expected.isSeed), options);
+    const mean = profits.reduce((sum, profit) => sum + profit) / profits.length;
+    const error = Math.hypot(...profits.map((profit) => profit - mean)) / profits.length;
+    expect(error).toBeLessThan(0.02 * mean);
+    expect(Math.abs(expected.profit.estimate - mean)).toBeLessThan(
+      4.5 * Math.hypot(error, expected.profit.standardError),
+    );
+    expect(expected.optimumUpper).toBeGreaterThan(mean);
+  });
+
+  it('gives the same result on three threads, with no arcs for the steps that only read sets', async () => {
+    const { diffusion } = instance;
+    const bare = {
+      ...instance,
+      diffusion: withoutArcs({ ...diffusion, probabilities: { ...diffusion.probabilities } }),
+    };
+    const pool = new SamplerPool(3);
+    const context = contextFor(instance, { pool });
+    const around = (step, _state, call) => {
+      context.instance = ['sample', 'validate'].includes(step) ? instance : bare;
+      return call();
+    };
+    const state = await drive(await plan(settings, context), context, { around });
+    expect(await timeless(state, { ...context, instance })).toEqual(await timeless(expected));
+    await pool.close();
+  });
+});
+
+describe('a capped run whose working set does not fit', async () => {
+  const campaign = { maxSeeds: 40, costRatio: 0.3 };
+  const { instance } = await prepared(numberedGraph(4000, skewedArcs(4000, 5)), campaign);
+  const settingsWith = (freeMb) => {
+    const settings = settingsOf({ samples: 60_000 });
+    return { ...settings, memory: memoryBudgetOf(sizeOf(instance), settings).fixedBytes / MB + freeMb };
+  };
+  async function runWith(freeMb) {
+    const context = contextFor(instance);
+    const state = await drive(await plan(settingsWith(freeMb), context), context);
+    return { state, outcome: await timeless(state, context) };
+  }
+  const { state: roomy, outcome: best } = await runWith(500);
+
+  it('sweeps the shards, if there is room for that', async () => {
+    const { state, outcome } = await runWith(4);
+    expect([roomy.lattice, state.bids]).toEqual([undefined, undefined]);
+    expect(outcome.profit.estimate).toBeGreaterThan(0.97 * best.profit.estimate);
+    expect(outcome.optimumUpper).toBeGreaterThan(best.profit.estimate);
+  });
+
+  it('else takes fewer users, and credits the rest in its bound', async () => {
+    const { state, outcome } = await runWith(1);
+    expect(state.lattice).toBeUndefined();
+    expect(outcome.profit.lower).toBeGreaterThan(0);
+    expect(outcome.optimumUpper).toBeGreaterThan(best.optimumUpper);
+  });
+});
