@@ -1,19 +1,13 @@
-/**
- * RR sets a second, on one thread and on two, and against SUBSIM. All users weigh the same, as they do there.
- * The default method draws no set of a root alone, so its sets are larger on average than SUBSIM's.
- */
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { Command } from 'commander';
 import { readGraph } from '../lib/formats/read-graph.ts';
-import type { Graph } from '../lib/graph/graph.ts';
 import { SamplerPool } from '../lib/runtime/sampler-pool.ts';
 import { type Diffusion, MAX_BLOCK } from '../lib/sampling/diffusion.ts';
 import { reachableProbabilities } from '../lib/sampling/models.ts';
 import { rootDistributionOf } from '../lib/sampling/root-distribution.ts';
 import { BENEFIT } from '../lib/sampling/sets.ts';
 import { decodeShard } from '../lib/sampling/shard-file.ts';
-import { median, show, temporaryFolder, timeProcess } from './harness.ts';
+import { median, show } from './harness.ts';
+import { subsimOn } from './rivals.ts';
 
 const PARTS = 64;
 const PART_SETS = 32 * MAX_BLOCK;
@@ -69,27 +63,17 @@ async function ours(pool: SamplerPool, turn: number): Promise<{ rate: number; me
 }
 
 /** SUBSIM's own figure for building its sets, which includes indexing them by node. */
-async function subsimRunner(
-  binary: string,
-  { nodeCount, arcCount, inOffsets, inSources }: Graph,
-): Promise<() => Promise<number>> {
-  const folder = temporaryFolder();
-  const lines = [`${nodeCount} ${arcCount}`];
-  for (let node = 0; node < nodeCount; node++) {
-    for (let arc = inOffsets[node]; arc < inOffsets[node + 1]; arc++) lines.push(`${inSources[arc]} ${node}`);
-  }
-  writeFileSync(join(folder, 'graph'), `${lines.join('\n')}\n`);
-  const common = [`-dir=${folder}`, '-gname=graph', `-outpath=${folder}`];
-  await timeProcess(binary, ['-func=format', '-pdist=wc', ...common]);
+async function subsimRunner(binary: string): Promise<() => Promise<number>> {
+  const run = await subsimOn(binary, graph);
   return async () => {
-    const { stdout } = await timeProcess(binary, ['-func=im', '-seedsize=50', '-eps=0.01', ...common]);
+    const { stdout } = await run(50);
     const inEachOfTwoGroups = Number([...stdout.matchAll(/#RR sets: (\d+)/g)].at(-1)?.[1]);
     return (2 * inEachOfTwoGroups) / Number(/Time for RR sets and greedy: ([\d.e-]+)/.exec(stdout)?.[1]);
   };
 }
 
 const pools = [new SamplerPool(1), new SamplerPool(2)];
-const theirs = subsim === undefined ? undefined : await subsimRunner(subsim, graph);
+const theirs = subsim === undefined ? undefined : await subsimRunner(subsim);
 for (const pool of pools) await ours(pool, 0);
 const turns: { one: number; two: number; peer: number; meanSize: number }[] = [];
 for (let turn = 1; turn <= repeats; turn++) {

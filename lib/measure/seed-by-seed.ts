@@ -2,7 +2,8 @@
  * The report's figures by forward simulation, for independent cascades whose RR sets are giant. Each run adds the
  * seeds one by one in a single random outcome, which shows what every prefix earns, and what each seed alone does.
  */
-import { type ForwardArcs, forwardArcsOf, probabilityOf } from '../sampling/forward/arcs.ts';
+import { type ForwardArcs, forwardArcsOf } from '../sampling/forward/arcs.ts';
+import { LiveTargets } from '../sampling/forward/live-targets.ts';
 import { Random } from '../sampling/random.ts';
 import { grown } from '../sampling/sets.ts';
 import type { Instance } from '../solve/instance.ts';
@@ -97,6 +98,7 @@ class Outcome {
   work = 0;
   readonly #instance: Instance;
   readonly #arcs: ForwardArcs;
+  readonly #targets: LiveTargets;
   readonly #random: Random;
   readonly #marks: Int32Array;
   /** Where each reached user's live targets start and end in `#live`. */
@@ -108,6 +110,7 @@ class Outcome {
   constructor(instance: Instance, random: Random) {
     this.#instance = instance;
     this.#arcs = forwardArcsOf(instance.diffusion);
+    this.#targets = new LiveTargets(instance.diffusion, this.#arcs);
     this.#random = random;
     this.#marks = new Int32Array(instance.benefit.length);
     this.#ranges = new Uint32Array(2 * instance.benefit.length);
@@ -146,10 +149,7 @@ class Outcome {
     if (this.#liveCount + end - start > this.#live.length)
       this.#live = grown(this.#live, this.#liveCount + end - start);
     this.#ranges[2 * node] = this.#liveCount;
-    for (let arc = start; arc < end; arc++) {
-      if (this.#random.unit() < probabilityOf(this.#instance.diffusion, arcs, arc))
-        this.#live[this.#liveCount++] = arcs.targets[arc];
-    }
+    this.#liveCount = this.#targets.draw(node, this.#random, this.#live, this.#liveCount);
     this.#ranges[2 * node + 1] = this.#liveCount;
     this.#reached.push(node);
     this.work += 8 + end - start;

@@ -63,10 +63,10 @@ export interface Roots {
   variates: Float64Array;
 }
 
-/** The users who are not seeds but have arcs from them, and the total hazard of those arcs. */
+/** The users who are not seeds but have arcs from them, and the probability that one of those is live. */
 export interface FirstHop {
   nodes: Uint32Array;
-  hazards: Float64Array;
+  probabilities: Float64Array;
 }
 
 /** When a set may end before it is whole. */

@@ -1,6 +1,6 @@
 import { sharedArray } from '../../base/shared-memory.ts';
 import type { Diffusion } from '../diffusion.ts';
-import { arcCountOf, type FirstHop, hazard } from '../diffusion.ts';
+import { arcCountOf, type FirstHop } from '../diffusion.ts';
 
 /** The graph by outgoing arcs, in shared memory: those of u are `offsets[u] .. offsets[u + 1]`. */
 export interface ForwardArcs {
@@ -84,11 +84,11 @@ export function firstHopOf(diffusion: Diffusion, arcs: ForwardArcs, seeds: Uint3
   let count = 0;
   for (let node = 0; node < into.length; node++) if (into[node] > 0) count++;
   const nodes = sharedArray(Uint32Array, count);
-  const hazards = sharedArray(Float64Array, count);
+  const probabilities = sharedArray(Float64Array, count);
   for (let node = 0, at = 0; at < count; node++) {
     if (into[node] === 0) continue;
     nodes[at] = node;
-    hazards[at++] = hazard(into[node]);
+    probabilities[at++] = into[node];
   }
-  return { nodes, hazards };
+  return { nodes, probabilities };
 }

@@ -7,16 +7,13 @@ import { type Diffusion, hazard } from '../diffusion.ts';
 import type { RandomSource } from '../random.ts';
 import { firstAbove } from '../root-distribution.ts';
 import type { ForwardArcs } from './arcs.ts';
-import { firstHopOf, probabilityOf } from './arcs.ts';
-
-/** A jump to the next live arc takes about as long as flipping this many coins. */
-const JUMP_WORK = 8;
+import { firstHopOf } from './arcs.ts';
+import { JUMP_WORK, LiveTargets } from './live-targets.ts';
 
 export class CascadeSimulator {
-  /** The arcs tried so far, as a number of coins. */
-  work = 0;
   readonly #diffusion: Diffusion;
-  readonly #arcs: ForwardArcs;
+  readonly #targets: LiveTargets;
+  readonly #live: Uint32Array;
   readonly #isReached: Uint8Array;
   readonly #reached: Uint32Array;
   /** The users whom the seeds can reach in one hop, and the running total of their hazards. */
@@ -25,14 +22,23 @@ export class CascadeSimulator {
 
   constructor(diffusion: Diffusion, arcs: ForwardArcs, seeds: Uint32Array) {
     this.#diffusion = diffusion;
-    this.#arcs = arcs;
+    this.#targets = new LiveTargets(diffusion, arcs);
+    this.#live = new Uint32Array(diffusion.nodeCount);
     this.#isReached = new Uint8Array(diffusion.nodeCount);
     this.#reached = new Uint32Array(diffusion.nodeCount);
     for (const seed of seeds) this.#isReached[seed] = 1;
-    const { nodes, hazards } = firstHopOf(diffusion, arcs, seeds);
-    for (let at = 1; at < hazards.length; at++) hazards[at] += hazards[at - 1];
+    const { nodes, probabilities: hazards } = firstHopOf(diffusion, arcs, seeds);
+    for (let at = 0, total = 0; at < hazards.length; at++) {
+      total += hazard(hazards[at]);
+      hazards[at] = total;
+    }
     this.#firstHop = nodes;
     this.#hazards = hazards;
+  }
+
+  /** The arcs tried so far, as a number of coins. */
+  get work(): number {
+    return this.#targets.work;
   }
 
   /** The users reached who are not seeds. The view is good until the next call. */
@@ -46,7 +52,7 @@ export class CascadeSimulator {
       reached[end++] = this.#firstHop[i];
       this.#isReached[this.#firstHop[i]] = 1;
     }
-    this.work += JUMP_WORK * (end + 2);
+    this.#targets.work += JUMP_WORK * (end + 2);
     for (let head = 0, hop = 1; head < end && hop < (this.#diffusion.hops ?? Infinity); hop++) {
       for (const hopEnd = end; head < hopEnd; head++) end = this.#passOn(reached[head], end, random);
     }
@@ -55,25 +61,13 @@ export class CascadeSimulator {
   }
 
   #passOn(node: number, size: number, random: RandomSource): number {
-    const { offsets, targets } = this.#arcs;
-    const { probabilities } = this.#diffusion;
-    const isReached = this.#isReached;
-    const last = offsets[node + 1];
-    const shared = probabilities.kind === 'uniform' ? probabilityOf(this.#diffusion, this.#arcs, 0) : 1;
-    const jumps = JUMP_WORK * (1 + shared * (last - offsets[node])) < last - offsets[node];
-    const scale = jumps ? -1 / hazard(shared) : 0;
+    const [live, isReached] = [this.#live, this.#isReached];
     let end = size;
-    for (let arc = offsets[node]; arc < last; arc++) {
-      if (jumps) {
-        const skipped = Math.log(random.unit()) * scale;
-        if (!(skipped < last - arc)) break;
-        arc += Math.floor(skipped);
-      } else if (random.unit() >= probabilityOf(this.#diffusion, this.#arcs, arc)) continue;
-      if (isReached[targets[arc]]) continue;
-      isReached[targets[arc]] = 1;
-      this.#reached[end++] = targets[arc];
+    for (let at = 0, count = this.#targets.draw(node, random, live, 0); at < count; at++) {
+      if (isReached[live[at]]) continue;
+      isReached[live[at]] = 1;
+      this.#reached[end++] = live[at];
     }
-    this.work += JUMP_WORK + (last - offsets[node]) * (jumps ? JUMP_WORK * shared : 1);
     return end;
   }
 }

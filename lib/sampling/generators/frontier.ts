@@ -33,9 +33,8 @@ export class FrontierGenerator implements SetGenerator {
     if (firstHop) this.#fromSeeds ??= new Float64Array(this.#diffusion.nodeCount);
     const fromSeeds = this.#fromSeeds as Float64Array;
     for (const node of this.#rule.firstHop?.nodes ?? []) fromSeeds[node] = 0;
-    firstHop?.nodes.forEach((node, at) => {
-      fromSeeds[node] = -Math.expm1(-firstHop.hazards[at]);
-    });
+    for (let at = 0; firstHop && at < firstHop.nodes.length; at++)
+      fromSeeds[firstHop.nodes[at]] = firstHop.probabilities[at];
     if (firstHop && isSeed) this.#anySeed = isSeed.indexOf(1);
     this.#rule = rule;
   }

@@ -8,7 +8,6 @@ import { Kernel } from '../../base/kernel.ts';
 import {
   arcCountOf,
   type Diffusion,
-  type FirstHop,
   MAX_BLOCK,
   type Roots,
   type SetGenerator,
@@ -69,7 +68,6 @@ export class LaneGenerator implements SetGenerator {
   #room = 0;
   #enough = 0;
   #cutAt = NO_CUT;
-  #firstHop: FirstHop | undefined;
 
   constructor(diffusion: Diffusion) {
     const { nodeCount, inSources, probabilities, hops } = diffusion;
@@ -114,11 +112,11 @@ export class LaneGenerator implements SetGenerator {
     this.#cutAt = Math.min(cutAt, NO_CUT);
 
     const thresholds = this.#kernel.view(Uint32Array, this.#at.fromSeeds, this.#nodeCount);
-    for (const node of this.#firstHop?.nodes ?? []) thresholds[node] = 0;
-    this.#firstHop = firstHop;
-    firstHop?.nodes.forEach((node, at) => {
-      thresholds[node] = Math.round(-Math.expm1(-firstHop.hazards[at]) * 2 ** 31);
-    });
+    if (firstHop) {
+      const { nodes, probabilities } = firstHop;
+      thresholds.fill(0);
+      for (let at = 0; at < nodes.length; at++) thresholds[nodes[at]] = probabilities[at] * 2 ** 31 + 0.5;
+    }
     this.#kernel.run.setFirstHop(
       firstHop && isSeed ? this.#at.fromSeeds : 0,
       firstHop && isSeed ? isSeed.indexOf(1) : 0,
