@@ -26,7 +26,7 @@ import { isPast, type RunState } from '../../run-state.ts';
 import { boundingDelta, type Pruned, plainPerSet, weightsOf } from '../../sampled-problem.ts';
 import { shouldPause, visitShards } from '../../shards.ts';
 import { loadDualSolution } from './dual-solve.ts';
-import { gather } from './gather.ts';
+import { strippingPass } from './stripping-pass.ts';
 
 /** Near the time limit, attempts after the first are dropped, to leave time for the validation. */
 const SEARCH_TIME_SHARE = 0.85;
@@ -67,7 +67,7 @@ export async function primalSearch(
     ? undefined
     : (await loadDualSolution(state, context)).reducedCosts;
   const remaining = remainingLimits(lattice.status, instance.limits);
-  const { searchMembers } = memoryBudgetOf(sizeOf(instance.diffusion), settings);
+  const { searchMembers } = memoryBudgetOf(sizeOf(instance), settings);
   let saved = checkpoint ? await loadObject<Position, Arrays>(store, checkpoint) : undefined;
   const narrows = reducedCosts && state.effort === 0;
   let searchNodes =
@@ -94,7 +94,7 @@ export async function primalSearch(
     const paused =
       status === lattice.status
         ? await visitShards(state, context, first, (sets) => builder.add(sets), tooLarge)
-        : await gather(state, context, { builder, status, first }, tooLarge);
+        : await strippingPass(state, context, { builder, status, first }, tooLarge);
     if (tooLarge()) continue;
 
     const start = {

@@ -13,12 +13,11 @@ import {
 } from '../../../runtime/batches.ts';
 import { LARGE_SET, measureShape } from '../../../runtime/pilot.ts';
 import { PROBABILITY_ROUNDING } from '../../../sampling/arc-probabilities.ts';
-import type { Diffusion } from '../../../sampling/diffusion.ts';
+import { arcCountOf, type Diffusion } from '../../../sampling/diffusion.ts';
 import { downstreamOf, forwardArcsOf } from '../../../sampling/forward/arcs.ts';
 import type { Campaigns } from '../../../sampling/forward/campaigns.ts';
 import { BENEFIT, bySide, COST } from '../../../sampling/sets.ts';
 import { PURPOSE } from '../../../sampling/streams.ts';
-import { netWeights } from '../../../solve/instance.ts';
 import { nodesOf } from '../../../solve/limits.ts';
 import { validationDistributions, type Weighting } from '../../../solve/root-distributions.ts';
 import type { StepContext } from '../../context.ts';
@@ -47,6 +46,7 @@ const WORTH_SIMULATING = 2 ** 22;
 const PILOT_ARCS = 2 ** 21;
 const SHARD_ARCS = 2 ** 21;
 const FEWEST_SETS = 256;
+const MOST_PILOTED_ARCS = 2 ** 22;
 
 /** How many sets bring each end of the interval within about `error` of the estimate. */
 export function setsForError(
@@ -67,18 +67,16 @@ export async function planValidation(
   context: Context,
 ): Promise<{ plan: ValidationPlan; work: number }> {
   const { effort, shape, stream, delta } = request;
-  const { instance, pool } = context;
+  const { instance } = context;
   if ('sets' in effort || summary.masses.every((mass) => mass === 0)) {
     const plan = reversePlan(summary, request, 'sets' in effort ? effort.sets : 0, shape, instance.diffusion);
     return { plan, work: membersOf(plan.strata, shape) };
   }
   const { error, leastWork = 0, mostWork } = effort;
   const within = (work: number): number => Math.max(leastWork, Math.min(work, mostWork));
-  const distributions = validationDistributions(instance, request, isSeed);
   const looksAhead = Math.max(...shape.meanSize) >= LARGE_SET / 2;
-  const rule = stopAtSeeds(instance.diffusion, isSeed, looksAhead);
-  const stopped = await measureShape(pool, instance.diffusion, distributions, stream[0], () => rule);
-  const setWork = ROOT_WORK + membersOf(splitByMass(1000, summary.masses), stopped) / 1000;
+  const { stopped, meanSize } = await stoppedSets(summary, isSeed, { ...request, looksAhead }, context);
+  const setWork = ROOT_WORK + meanSize;
   const work = setWork * (error > 0 ? setsForError(summary, error, delta) : Number.POSITIVE_INFINITY);
   const plan = {
     ...reversePlan(
@@ -90,7 +88,7 @@ export async function planValidation(
     ),
     looksAhead,
   };
-  const isCheap = Math.min(work, 16 * mostWork) < WORTH_SIMULATING + 2 * instance.diffusion.inSources.length;
+  const isCheap = Math.min(work, 16 * mostWork) < WORTH_SIMULATING + 2 * arcCountOf(instance.diffusion);
   if (isCheap || !request.normalize || error <= 0) return { plan, work };
 
   const { outlook, runWork } = await simulatePilot(isSeed, stream[0], context);
@@ -121,6 +119,30 @@ export async function planValidation(
     },
     work: forwardWork,
   };
+}
+
+/** On a large graph with small sets there is no pilot, so that the solver needs no arcs. */
+export function validatesWithoutPilot(arcCount: number, { meanSize }: SetShape): boolean {
+  return arcCount > MOST_PILOTED_ARCS && Math.max(...meanSize) < LARGE_SET / 2;
+}
+
+/** How large the sets are when each stops at its first seed. */
+async function stoppedSets(
+  { masses, count }: SeedSummary,
+  isSeed: Uint8Array,
+  request: ValidationRequest & { looksAhead: boolean },
+  { instance, pool }: Context,
+): Promise<{ stopped: SetShape; meanSize: number }> {
+  const { diffusion } = instance;
+  const { shape, stream, looksAhead } = request;
+  const meanOf = (sets: SetShape): number => membersOf(splitByMass(1000, masses), sets) / 1000;
+  // Seeds are at least as common among members as among users, and a set finishes the level that has its seed.
+  if (validatesWithoutPilot(arcCountOf(diffusion), shape))
+    return { stopped: shape, meanSize: Math.min(meanOf(shape), 1 + (1.5 * isSeed.length) / count) };
+  const rule = stopAtSeeds(diffusion, isSeed, looksAhead);
+  const distributions = validationDistributions(instance, request, isSeed);
+  const stopped = await measureShape(pool, diffusion, distributions, stream[0], () => rule);
+  return { stopped, meanSize: meanOf(stopped) };
 }
 
 function reversePlan(
@@ -161,14 +183,14 @@ async function simulatePilot(
   randomSeed: number,
   { instance, pool }: Context,
 ): Promise<{ outlook: Outlook; runWork: number }> {
-  const { diffusion } = instance;
-  const net = netWeights(instance);
+  const { diffusion, benefit, cost } = instance;
   const way = { arcs: forwardArcsOf(diffusion), seeds: nodesOf(isSeed) };
   const job = {
     kind: 'campaigns',
     blockSize: 64,
     deadline: Number.POSITIVE_INFINITY,
-    net,
+    benefit,
+    cost,
     way,
     from: 0,
   } as const;
@@ -187,8 +209,9 @@ async function simulatePilot(
   const isDownstream = downstreamOf(diffusion, isSeed);
   const total = (sign: 1 | -1): number =>
     (1 + 1e-9) *
-    net.reduce(
-      (sum, weight, node) => (isDownstream[node] > isSeed[node] ? sum + Math.max(0, sign * weight) : sum),
+    benefit.reduce(
+      (sum, gain, node) =>
+        isDownstream[node] > isSeed[node] ? sum + Math.max(0, sign * (gain - cost[node])) : sum,
       0,
     );
   return {
