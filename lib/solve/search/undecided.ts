@@ -49,7 +49,7 @@ export function narrowedStatus(
     open++;
   }
   if (count >= open) return status;
-  const limit = certainty.slice().sort()[count];
+  const limit = valueOfRank(certainty, count);
   const narrowed = Uint8Array.from(status);
   let { seeds, spend } = remaining;
   for (let node = 0; node < status.length; node++) {
@@ -61,4 +61,18 @@ export function narrowedStatus(
     spend -= remaining.seedCost[node];
   }
   return narrowed;
+}
+
+/** What `values[rank]` would be once sorted. None is negative, so their leading bits are in the same order. */
+function valueOfRank(values: Float32Array, rank: number): number {
+  const bits = new Uint32Array(values.buffer, values.byteOffset, values.length);
+  const bucketOf = (at: number): number => (bits[at] >>> 19) & 0xfff;
+  const sizes = new Uint32Array(0x1000);
+  for (let at = 0; at < bits.length; at++) sizes[bucketOf(at)]++;
+  let bucket = 0;
+  let below = 0;
+  while (below + sizes[bucket] <= rank) below += sizes[bucket++];
+  const near = new Float32Array(sizes[bucket]);
+  for (let at = 0, count = 0; at < bits.length; at++) if (bucketOf(at) === bucket) near[count++] = values[at];
+  return near.sort()[rank - below];
 }
