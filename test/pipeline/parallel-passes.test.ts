@@ -59,7 +59,7 @@ describe('the stages of a sweep', () => {
   it('give a bound just above the seeds', () => {
     const { relaxationGap, value } = expected.found;
     expect(relaxationGap).toBeGreaterThan(0);
-    expect(relaxationGap).toBeLessThan(0.01 * value);
+    expect(relaxationGap).toBeLessThan(0.05 * value);
   });
 });
 

@@ -9,7 +9,7 @@ import { type RunState, totalStrata } from '../../run-state.ts';
 import { allShards } from '../../shards.ts';
 
 /** Each thread has counts for every node. They repay their memory and their merging from this many members a node. */
-const MEMBERS_A_NODE = 32;
+const MEMBERS_A_NODE = 12;
 
 export interface CountingPass {
   /** Has begun the pass under `status`, and receives every thread's counts. */

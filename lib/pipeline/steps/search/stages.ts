@@ -19,8 +19,8 @@ const LEAST_MEMBERS = 2 ** 21;
 
 export function stagesOf(state: RunState): Stage[] {
   const shards = allShards(state);
-  // Under a cap, the prices rest on a few hubs.
-  if (state.isCapped || state.members < LEAST_MEMBERS)
+  // Prices under a cap, and a loose relaxation, both turn on a few hubs, which one part at a time settles best.
+  if (state.isCapped || state.effort > 0 || state.members < LEAST_MEMBERS)
     return shards.map((shard) => ({ own: [shard], beside: [] }));
   // The sides take turns, which settles the pulls sooner than one after the other does.
   const placed = SIDES.flatMap((side) => {
