@@ -63,7 +63,7 @@ export async function drawShare<P extends Keyed>(
       attempt(shard).catch((error: unknown) => {
         failure ??= { error };
       }),
-    { concurrency: 3 * pool.threads },
+    { concurrency: 4 * pool.threads },
   );
   signal?.throwIfAborted();
   if (failure) throw failure.error;

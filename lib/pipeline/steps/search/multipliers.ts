@@ -4,7 +4,7 @@ import { loadObject, putObject } from '../../../runtime/work-files.ts';
 import type { StepContext } from '../../context.ts';
 import type { Shard } from '../../shards.ts';
 
-/** A write to disk takes several turns of the event loop, which are far apart while this thread sweeps. */
+/** Writes are not waited for, up to this many, so that no thread idles while the disk works. */
 const WRITES_UNDER_WAY = 8;
 
 /**
