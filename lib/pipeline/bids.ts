@@ -18,6 +18,9 @@ const MOST_MEMBERS = 2 ** 28;
 /** A user in the working set takes as much memory as this many members. */
 export const MEMBERS_A_NODE = 12;
 
+/** Bids say nothing of cost sets, so the working set's share of those is taken as this many times its share of benefit. */
+const COST_SHARE = 4;
+
 type Amounts = Pick<Bids, 'amounts' | 'unit'>;
 
 export function saveBids({ amounts, unit }: Amounts, { store }: StepContext): Promise<string> {
@@ -59,7 +62,8 @@ export function fitsInMemory(
   for (const node of nodes) bid += Math.max(0, unit * amounts[node] - ownProfit(instance, node));
   const share = benefitMembers > 0 ? Math.min(1, (bid / perSet + nodes.length) / benefitMembers) : 1;
   const { searchMembers } = memoryBudgetOf(sizeOf(instance), settings);
-  return share * members + MEMBERS_A_NODE * nodes.length <= Math.min(MOST_MEMBERS, searchMembers);
+  const kept = share * benefitMembers + Math.min(1, COST_SHARE * share) * (members - benefitMembers);
+  return kept + MEMBERS_A_NODE * nodes.length <= Math.min(MOST_MEMBERS, searchMembers);
 }
 
 /** Where the limits no longer bind, or the working set is too large, the shards are swept as in a run with no cap. */

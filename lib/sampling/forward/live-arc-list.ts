@@ -116,7 +116,7 @@ export class LiveArcList {
     const pairs = this.#pairs;
     for (let at = FIRST_PAIR; at < end; at += 2) {
       const start = inOffsets[pairs[at]];
-      pairs[at + 1] = start + random.unit() * (inOffsets[pairs[at] + 1] - start);
+      pairs[at + 1] = start + ((random.unit() * (inOffsets[pairs[at] + 1] - start)) | 0);
     }
     for (let at = FIRST_PAIR + 1; at < end; at += 2) pairs[at] = inSources[pairs[at]];
     return end;

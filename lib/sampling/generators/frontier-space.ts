@@ -5,17 +5,30 @@ import { binary } from './frontier.wasm.ts';
 import { poissonTable, writeDegreeTables } from './pick-tables.ts';
 
 interface FrontierKernel {
-  setBuffers(...addressesThenRoom: number[]): void;
+  setSliceBuffers(
+    sets: number,
+    ranges: number,
+    totals: number,
+    picks: number,
+    points: number,
+    enough: number,
+  ): void;
+  setMemberBuffers(members: number, vigours: number, queue: number, slots: number): void;
   setTables(addresses: number, lowestGrade: number, isCascade: boolean): void;
   setHorizon(leastVigour: number, lowestFactor: number): void;
   setKey(low: number, high: number): void;
   begin(count: number, cutAt: number, slotBits: number): void;
-  expand(count: number, areRoots: boolean, mostEach: number): number;
+  expand(count: number, areRoots: boolean): number;
   rehash(slotBits: number): void;
-  admit(count: number): number;
-  gather(count: number, offsets: number, out: number): void;
+  admit(count: number): void;
+  gather(count: number, offsets: number): void;
   size(): number;
+  expanded(): number;
+  queued(): number;
 }
+
+/** A level is expanded in slices, so that a set that ends at a hub does not first hold all the picks of all the sets. */
+export const SLICE = { members: 2 ** 12, picks: 2 ** 14 };
 
 /** A grade is the top 15 bits of a double, so there are eight to an octave. Lower totals share this one, 2⁻⁸. */
 const LOWEST_GRADE = (1023 - 8) << 3;
@@ -29,19 +42,16 @@ export class FrontierSpace {
   readonly #kernel: Kernel<FrontierKernel> = new Kernel(binary);
   readonly run: FrontierKernel = this.#kernel.run;
   readonly #isTimed: boolean;
-  readonly #isPerArc: boolean;
-  readonly #mostPicks: number;
-  readonly #sets: number;
-  readonly #offsets: number;
-  readonly #buffers: number;
+  readonly #at: Record<'sets' | 'offsets' | 'ranges' | 'totals' | 'picks' | 'points' | 'growing', number>;
+  /** The most picks of a slice. */
+  readonly pickRoom: number;
   #room = 0;
   #slotBits = 0;
-  /** For each set, four words: its size, how many more seeds end it, and its root's variate as a double. */
+  /** These are views, good until the next `expand`. `frontier.as.ts` describes them. */
   sets: Int32Array = new Int32Array();
   variates: Float64Array = new Float64Array();
-  /** These are views, good until the next call that may make room. `frontier.as.ts` describes them. */
   members: Uint32Array = new Uint32Array();
-  frontier: Uint32Array = new Uint32Array();
+  queue: Uint32Array = new Uint32Array();
   ranges: Uint32Array = new Uint32Array();
   totals: Float64Array = new Float64Array();
   picks: Uint32Array = new Uint32Array();
@@ -50,21 +60,27 @@ export class FrontierSpace {
   constructor(diffusion: Diffusion) {
     const { model, probabilities, horizon } = diffusion;
     const kernel = this.#kernel;
+    const isPerArc = probabilities.kind === 'per-arc';
     this.#isTimed = horizon !== undefined;
-    this.#isPerArc = probabilities.kind === 'per-arc';
     // Where arcs share a probability, those that are slower than the whole horizon are never picked.
-    const inTime = horizon === undefined || this.#isPerArc ? 1 : -Math.expm1(-horizon);
-    const { addresses, most } =
-      probabilities.kind === 'per-arc'
-        ? this.#writeGradeTables(probabilities.totals)
-        : writeDegreeTables(kernel, diffusion, (degree) => inTime * sharedProbability(probabilities, degree));
+    const inTime = horizon === undefined ? 1 : -Math.expm1(-horizon);
+    const { addresses, most } = isPerArc
+      ? this.#writeGradeTables(probabilities.totals)
+      : writeDegreeTables(kernel, diffusion, (degree) => inTime * sharedProbability(probabilities, degree));
     this.run.setTables(kernel.push(addresses), LOWEST_GRADE, model === 'ic');
-    if (horizon !== undefined)
-      this.run.setHorizon(Math.exp(-horizon), this.#isPerArc ? 0 : Math.exp(-horizon));
-    this.#mostPicks = most + 2;
-    this.#sets = kernel.allocate(16 * MAX_BLOCK);
-    this.#offsets = kernel.allocate(4 * (MAX_BLOCK + 1));
-    this.#buffers = kernel.top;
+    if (horizon !== undefined) this.run.setHorizon(Math.exp(-horizon), isPerArc ? 0 : Math.exp(-horizon));
+    this.pickRoom = SLICE.picks + most + 2;
+    this.#at = {
+      sets: kernel.allocate(16 * MAX_BLOCK),
+      offsets: kernel.allocate(4 * (MAX_BLOCK + 1)),
+      ranges: kernel.allocate(8 * SLICE.members),
+      totals: kernel.allocate(8 * SLICE.members),
+      picks: kernel.allocate(8 * this.pickRoom),
+      points: kernel.allocate(8 * this.pickRoom),
+      growing: kernel.top,
+    };
+    const { sets, ranges, totals, picks, points } = this.#at;
+    this.run.setSliceBuffers(sets, ranges, isPerArc ? totals : 0, picks, points, SLICE.picks);
     this.#makeRoom(FIRST_ROOM);
   }
 
@@ -76,11 +92,8 @@ export class FrontierSpace {
 
   /** Returns the number of picks, and leaves room for each to be a new member. */
   expand(count: number, areRoots: boolean): number {
-    let picks = this.run.expand(count, areRoots, this.#mostPicks);
-    while (picks < 0 || this.run.size() + picks > this.#room) {
-      this.#makeRoom(2 * this.#room);
-      picks = this.run.expand(count, areRoots, this.#mostPicks);
-    }
+    const picks = this.run.expand(count, areRoots);
+    while (this.run.queued() + picks > this.#room) this.#makeRoom(2 * this.#room);
     const bits = slotBitsFor(this.run.size() + picks);
     if (bits > this.#slotBits) {
       this.#slotBits = bits;
@@ -91,9 +104,9 @@ export class FrontierSpace {
 
   /** Views, good until the next block. */
   gather(count: number): { offsets: Uint32Array; members: Uint32Array } {
-    this.run.gather(count, this.#offsets, this.picks.byteOffset);
-    const offsets = this.#kernel.view(Uint32Array, this.#offsets, count + 1);
-    return { offsets, members: this.picks.subarray(0, offsets[count]) };
+    this.run.gather(count, this.#at.offsets);
+    const offsets = this.#kernel.view(Uint32Array, this.#at.offsets, count + 1);
+    return { offsets, members: this.queue.subarray(0, offsets[count]) };
   }
 
   #writeGradeTables(totals: Float64Array): { addresses: Uint32Array; most: number } {
@@ -108,40 +121,31 @@ export class FrontierSpace {
     };
   }
 
-  /** What a level needs is carried over, but for the picks and the hash table, which can be made again. */
+  /** All is carried over but the hash table, which can be made again. */
   #makeRoom(room: number): void {
     const kernel = this.#kernel;
-    const before = this.#room;
-    const widths = [
-      8,
-      this.#isTimed ? 8 : 0,
-      4,
-      8,
-      this.#isPerArc ? 8 : 0,
-      8,
-      this.#isPerArc ? 8 : 0,
-      4 * SLOTS_A_MEMBER,
-    ];
+    const [at, before] = [this.#at, this.#room];
+    const widths = [8, this.#isTimed ? 8 : 0, 4, 4 * SLOTS_A_MEMBER];
     const layout = (entries: number): number[] => {
-      kernel.top = this.#buffers;
+      kernel.top = at.growing;
       return widths.map((width) => width && kernel.allocate(width * entries));
     };
     const [old, addresses] = [layout(before), layout(room)];
     const bytes = kernel.view(Uint8Array, 0, kernel.top);
-    for (let buffer = 4; buffer > 0; buffer--)
+    for (const buffer of [2, 1])
       bytes.copyWithin(addresses[buffer], old[buffer], old[buffer] + widths[buffer] * before);
-    const [members, , frontier, ranges, totals, picks, points] = addresses;
-    this.run.setBuffers(this.#sets, ...addresses, room);
+    const [members, vigours, queue, slots] = addresses;
+    this.run.setMemberBuffers(members, vigours, queue, slots);
     this.#room = room;
     this.#slotBits = 0;
-    this.sets = kernel.view(Int32Array, this.#sets, 4 * MAX_BLOCK);
-    this.variates = kernel.view(Float64Array, this.#sets, 2 * MAX_BLOCK);
+    this.sets = kernel.view(Int32Array, at.sets, 4 * MAX_BLOCK);
+    this.variates = kernel.view(Float64Array, at.sets, 2 * MAX_BLOCK);
     this.members = kernel.view(Uint32Array, members, 2 * room);
-    this.frontier = kernel.view(Uint32Array, frontier, room);
-    this.ranges = kernel.view(Uint32Array, ranges, 2 * room);
-    this.totals = kernel.view(Float64Array, totals, totals && room);
-    this.picks = kernel.view(Uint32Array, picks, 2 * room);
-    this.points = kernel.view(Float64Array, points, points && room);
+    this.queue = kernel.view(Uint32Array, queue, room);
+    this.ranges = kernel.view(Uint32Array, at.ranges, 2 * SLICE.members);
+    this.totals = kernel.view(Float64Array, at.totals, SLICE.members);
+    this.picks = kernel.view(Uint32Array, at.picks, 2 * this.pickRoom);
+    this.points = kernel.view(Float64Array, at.points, this.pickRoom);
   }
 }
 

@@ -24,43 +24,47 @@ let vigours: usize = 0;
 let leastVigour: f64 = 0;
 let slowest: f64 = 0;
 
-// The members to expand, and for each of them its first arc, its last arc plus one, and its total hazard.
-let frontier: usize = 0;
+// The members to expand, in order. Those from `head` on are still to come.
+let queue: usize = 0;
+let head: u32 = 0;
+let tail: u32 = 0;
+
+// For each member of the slice at the head: its first arc, its last arc plus one, and its total hazard.
 let ranges: usize = 0;
 let totals: usize = 0;
 
-// For each pick: its arc or its place in the frontier, which the caller turns into a source, and its member.
+// For each pick: its arc or its place in the slice, which the caller turns into a source, and its member.
 let picks: usize = 0;
 let points: usize = 0;
-let room: u32 = 0;
+let enoughPicks: u32 = 0;
 
 // A hash table of the members' numbers plus one, by node and set.
 let slots: usize = 0;
 let slotBits: u32 = 0;
 
-/** `vigoursAt` is 0 unless time is continuous, and `totalsAt` unless probabilities differ by arc. */
-export function setBuffers(
+/** `totalsAt` is 0 unless probabilities differ by arc. Beyond `enough` picks, there is room for one more member's. */
+export function setSliceBuffers(
   setsAt: usize,
-  membersAt: usize,
-  vigoursAt: usize,
-  frontierAt: usize,
   rangesAt: usize,
   totalsAt: usize,
   picksAt: usize,
   pointsAt: usize,
-  slotsAt: usize,
-  entries: u32,
+  enough: u32,
 ): void {
   sets = setsAt;
-  members = membersAt;
-  vigours = vigoursAt;
-  frontier = frontierAt;
   ranges = rangesAt;
   totals = totalsAt;
   picks = picksAt;
   points = pointsAt;
+  enoughPicks = enough;
+}
+
+/** `vigoursAt` is 0 unless time is continuous. */
+export function setMemberBuffers(membersAt: usize, vigoursAt: usize, queueAt: usize, slotsAt: usize): void {
+  members = membersAt;
+  vigours = vigoursAt;
+  queue = queueAt;
   slots = slotsAt;
-  room = entries;
 }
 
 /** An arc multiplies a vigour by a uniform number from `lowestFactor` to 1. */
@@ -71,6 +75,14 @@ export function setHorizon(least: f64, lowestFactor: f64): void {
 
 export function size(): u32 {
   return memberCount;
+}
+
+export function expanded(): u32 {
+  return head;
+}
+
+export function queued(): u32 {
+  return tail;
 }
 
 /** The slot that holds this member, or else the empty one where it belongs. */
@@ -93,12 +105,14 @@ export function rehash(bits: u32): void {
     store<u32>(inline.always(slotOf(load<u64>(members + (member << 3)))), member + 1);
 }
 
-/** The caller has written the roots as members, and the sets' records. The roots are the first frontier. */
+/** The caller has written the roots as members, and the sets' records. They are the first to expand. */
 export function begin(count: u32, cut: u32, bits: u32): void {
   memberCount = count;
+  head = 0;
+  tail = count;
   cutAt = cut;
   for (let set: u32 = 0; set < count; set++) {
-    store<u32>(frontier + (set << 2), set);
+    store<u32>(queue + (set << 2), set);
     if (vigours !== 0) store<f64>(vigours + (set << 3), 1);
   }
   rehash(bits);
@@ -108,12 +122,12 @@ function isOver(set: usize): bool {
   return (i32(load<i32>(set, WANTED) <= 0) | i32(load<u32>(set, SIZE) >= cutAt)) !== 0;
 }
 
-/** Makes the frontier's picks. Returns their number, or −1 if there is no room. A second try makes the same. */
-export function expand(count: u32, areRoots: bool, mostEach: u32): i32 {
+/** Makes the picks of the next `count` members, or of as many as make enough. Returns the number of picks. */
+export function expand(count: u32, areRoots: bool): u32 {
   let made: u32 = 0;
-  for (let place: u32 = 0; place < count; place++) {
-    if (made + mostEach > room) return -1;
-    const member = load<u32>(frontier + (place << 2));
+  let place: u32 = 0;
+  for (const slice = queue + (head << 2); place < count && made < enoughPicks; place++) {
+    const member = load<u32>(slice + (place << 2));
     const set = sets + (load<u32>(members + (member << 3), 4) << 4);
     if (inline.always(isOver(set))) continue;
     const key = inline.always(keyOf(load<u64>(members + (member << 3))));
@@ -129,12 +143,13 @@ export function expand(count: u32, areRoots: bool, mostEach: u32): i32 {
       );
     }
   }
+  head += place;
   return made;
 }
 
-/** Adds the picks' sources to their sets. Returns the size of the next frontier. */
-export function admit(count: u32): u32 {
-  let next = frontier;
+/** Adds the picks' sources to their sets. There must be room for each to be a new member. */
+export function admit(count: u32): void {
+  let next = queue + (tail << 2);
   let added = memberCount;
   for (let pick = picks, end = picks + (count << 3); pick < end; pick += 8) {
     const source = load<u32>(pick);
@@ -167,11 +182,11 @@ export function admit(count: u32): u32 {
     next += 4;
   }
   memberCount = added;
-  return <u32>(next - frontier) >> 2;
+  tail = <u32>(next - queue) >> 2;
 }
 
-/** Writes the sets one after another, each with its root first. */
-export function gather(count: u32, offsets: usize, out: usize): void {
+/** Writes the sets one after another, each with its root first, over the queue. */
+export function gather(count: u32, offsets: usize): void {
   let end: u32 = 0;
   store<u32>(offsets, 0);
   for (let number: u32 = 0; number < count; number++) {
@@ -181,7 +196,7 @@ export function gather(count: u32, offsets: usize, out: usize): void {
   for (let member = members, last = members + (memberCount << 3); member < last; member += 8) {
     const cursor = offsets + (load<u32>(member, 4) << 2);
     const at = load<u32>(cursor, 4);
-    store<u32>(out + (at << 2), load<u32>(member));
+    store<u32>(queue + (at << 2), load<u32>(member));
     store<u32>(cursor, at + 1, 4);
   }
 }

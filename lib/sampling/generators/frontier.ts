@@ -7,7 +7,7 @@ import type { Diffusion, PerArc, Roots, SetGenerator, StopRule } from '../diffus
 import { arcUnder, MARK_BITS, markedArcBefore, PAST_THE_END } from '../per-arc.ts';
 import type { Random } from '../random.ts';
 import type { Sets } from '../sets.ts';
-import { FrontierSpace } from './frontier-space.ts';
+import { FrontierSpace, SLICE } from './frontier-space.ts';
 
 const SEED = 2 ** 31;
 const NO_SOURCE = 2 ** 32 - 1;
@@ -16,16 +16,20 @@ const NO_CUT = 2 ** 32 - 1;
 export class FrontierGenerator implements SetGenerator {
   readonly #diffusion: Diffusion;
   readonly #space: FrontierSpace;
+  /** For each pick: the arc from which to look for its point. */
+  readonly #froms: Uint32Array;
   #rule: StopRule = {};
   /** By node: the probability that an arc into it from a seed is live. Only those that are not 0 take memory. */
   #fromSeeds: Float64Array | undefined;
   #anySeed = 0;
+  #looksAhead = false;
   /** Kept only so that the loads that make it are not optimised away. */
   prefetched = 0;
 
   constructor(diffusion: Diffusion) {
     this.#diffusion = diffusion;
     this.#space = new FrontierSpace(diffusion);
+    this.#froms = new Uint32Array(this.#space.pickRoom);
   }
 
   stopAt(rule: StopRule): void {
@@ -35,30 +39,40 @@ export class FrontierGenerator implements SetGenerator {
     for (const node of this.#rule.firstHop?.nodes ?? []) fromSeeds[node] = 0;
     for (let at = 0; firstHop && at < firstHop.nodes.length; at++)
       fromSeeds[firstHop.nodes[at]] = firstHop.probabilities[at];
+    this.#looksAhead = isSeed !== undefined && firstHop !== undefined;
     if (firstHop && isSeed) this.#anySeed = isSeed.indexOf(1);
     this.#rule = rule;
   }
 
   draw(roots: Roots, random: Random): Sets {
     const space = this.#space;
-    const { probabilities, hops = Number.POSITIVE_INFINITY } = this.#diffusion;
-    const { isSeed, firstHop, cutAt = NO_CUT } = this.#rule;
-    const looksAhead = isSeed !== undefined && firstHop !== undefined;
-    space.run.setKey(random.bits(), random.bits());
+    const { run } = space;
+    const { hops = Number.POSITIVE_INFINITY } = this.#diffusion;
+    run.setKey(random.bits(), random.bits());
     this.#writeRoots(roots);
-    space.begin(roots.count, Math.min(cutAt, NO_CUT));
-    for (let hop = 0, count = roots.count; count > 0 && hop < hops; hop++) {
-      this.#lookUpRanges(count);
-      if (probabilities.kind === 'per-arc') this.#lookUpTotals(probabilities, count);
-      const picks = space.expand(count, hop === 0);
-      if (probabilities.kind === 'per-arc') this.#resolvePoints(probabilities, picks);
-      else this.#resolveArcs(picks);
-      // Only the roots' arcs from seeds have not been tried already.
-      if (isSeed) this.#markSeeds(isSeed, picks, looksAhead && hop > 0);
-      count = space.run.admit(picks);
-      if (looksAhead && hop + 1 < hops) this.#tryArcsFromSeeds(count, random);
+    space.begin(roots.count, Math.min(this.#rule.cutAt ?? NO_CUT, NO_CUT));
+    for (let hop = 0; hop < hops && run.expanded() < run.queued(); hop++) {
+      for (const levelEnd = run.queued(); run.expanded() < levelEnd; ) {
+        const firstNew = run.queued();
+        this.#growFrom(run.expanded(), Math.min(SLICE.members, levelEnd - run.expanded()), hop === 0);
+        if (this.#looksAhead && hop + 1 < hops) this.#tryArcsFromSeeds(firstNew, run.queued(), random);
+      }
     }
     return space.gather(roots.count);
+  }
+
+  /** Expands `count` members from the head of the queue, or as many of them as make enough picks. */
+  #growFrom(head: number, count: number, areRoots: boolean): void {
+    const { probabilities } = this.#diffusion;
+    const { isSeed } = this.#rule;
+    this.#lookUpRanges(head, count);
+    if (probabilities.kind === 'per-arc') this.#lookUpTotals(probabilities, head, count);
+    const picks = this.#space.expand(count, areRoots);
+    if (probabilities.kind === 'per-arc') this.#resolvePoints(probabilities, picks);
+    else this.#resolveArcs(picks);
+    // Only the roots' arcs from seeds have not been tried already.
+    if (isSeed) this.#markSeeds(isSeed, picks, this.#looksAhead && !areRoots);
+    this.#space.run.admit(picks);
   }
 
   #writeRoots({ count, nodes, variates }: Roots): void {
@@ -83,19 +97,19 @@ export class FrontierGenerator implements SetGenerator {
     }
   }
 
-  #lookUpRanges(count: number): void {
-    const { members, frontier, ranges } = this.#space;
+  #lookUpRanges(head: number, count: number): void {
+    const { members, queue, ranges } = this.#space;
     const { inOffsets } = this.#diffusion;
     for (let place = 0; place < count; place++) {
-      const node = members[2 * frontier[place]];
+      const node = members[2 * queue[head + place]];
       ranges[2 * place] = inOffsets[node];
       ranges[2 * place + 1] = inOffsets[node + 1];
     }
   }
 
-  #lookUpTotals({ totals: byNode }: PerArc, count: number): void {
-    const { members, frontier, ranges, totals } = this.#space;
-    for (let place = 0; place < count; place++) totals[place] = byNode[members[2 * frontier[place]]];
+  #lookUpTotals({ totals: byNode }: PerArc, head: number, count: number): void {
+    const { members, queue, ranges, totals } = this.#space;
+    for (let place = 0; place < count; place++) totals[place] = byNode[members[2 * queue[head + place]]];
     if (this.#diffusion.model === 'lt') return;
     // A lone arc is often certain, and would then be picked forty times.
     for (let place = 0; place < count; place++)
@@ -113,7 +127,7 @@ export class FrontierGenerator implements SetGenerator {
     const { picks, points, ranges } = this.#space;
     const { model, inSources } = this.#diffusion;
     const isCascade = model === 'ic';
-    const froms = this.#space.frontier;
+    const froms = this.#froms;
     let loaded = 0;
     for (let pick = 0; pick < count; pick++)
       loaded += marks[(ranges[2 * picks[2 * pick] + 1] - 1) >>> MARK_BITS];
@@ -142,11 +156,11 @@ export class FrontierGenerator implements SetGenerator {
   }
 
   /** Ends the sets in which a new member has a live arc from a seed, by putting a seed in that member's place. */
-  #tryArcsFromSeeds(count: number, random: Random): void {
-    const { members, frontier, sets } = this.#space;
+  #tryArcsFromSeeds(from: number, to: number, random: Random): void {
+    const { members, queue, sets } = this.#space;
     const fromSeeds = this.#fromSeeds as Float64Array;
-    for (let place = 0; place < count; place++) {
-      const member = 2 * frontier[place];
+    for (let place = from; place < to; place++) {
+      const member = 2 * queue[place];
       const wanted = 4 * members[member + 1] + 1;
       const probability = fromSeeds[members[member]];
       if (probability === 0 || sets[wanted] <= 0 || random.unit() >= probability) continue;
