@@ -1,5 +1,6 @@
 /** The entry point of a worker thread, which samples and helps with passes over the shards. */
 import { parentPort } from 'node:worker_threads';
+import { isShared } from '../base/shared-memory.ts';
 import type { Diffusion } from '../sampling/diffusion.ts';
 import { type Job, Sampler } from '../sampling/sampler.ts';
 import { answer, arraysOf, type VisitorRequest } from './visitors.ts';
@@ -22,6 +23,9 @@ parentPort?.on('message', (request: WorkerRequest) => {
 
 function visit(request: VisitorRequest): void {
   const reply = answer(request);
-  const buffers = 'result' in reply ? arraysOf(reply.result).map(({ buffer }) => buffer as ArrayBuffer) : [];
-  parentPort?.postMessage(reply, buffers);
+  const copies = 'result' in reply ? arraysOf(reply.result).filter((array) => !isShared(array)) : [];
+  parentPort?.postMessage(
+    reply,
+    copies.map(({ buffer }) => buffer as ArrayBuffer),
+  );
 }

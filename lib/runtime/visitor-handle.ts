@@ -2,6 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { CorruptFileError } from '../base/errors.ts';
 import type { Section } from '../base/section-file.ts';
+import { isShared } from '../base/shared-memory.ts';
 import type { PackedSets } from '../sampling/sets.ts';
 import type { Helper } from './sampler-pool.ts';
 import {
@@ -77,7 +78,6 @@ function inSharedMemory(
   spare: SharedArrayBuffer | undefined,
 ): { args: unknown[]; buffer: SharedArrayBuffer } {
   const padded = ({ byteLength }: Section): number => 8 * Math.ceil(byteLength / 8);
-  const isShared = (array: Section): boolean => array.buffer instanceof SharedArrayBuffer;
   const bytes = given
     .flatMap(arraysOf)
     .reduce((sum, array) => sum + (isShared(array) ? 0 : padded(array)), 0);

@@ -2,6 +2,7 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { CorruptFileError, errorCode } from '../base/errors.ts';
 import type { Section } from '../base/section-file.ts';
+import { isShared } from '../base/shared-memory.ts';
 import { decodeShard } from '../sampling/shard-file.ts';
 import { Scorer } from '../solve/dual/scorer.ts';
 import { Sweeper } from '../solve/dual/sweeper.ts';
@@ -56,10 +57,10 @@ export class VisitorHost {
     this.#visitor = visitor as Record<string, () => unknown>;
   }
 
-  /** The result's arrays are copies, since a visitor returns views of its kernel. */
+  /** The result's arrays are copies unless they are shared, since a visitor returns views of its kernel. */
   call(method: string, args: unknown[]): unknown {
     const opened = args.map((arg, place) => (isFile(arg) ? this.#open(arg, place) : arg));
-    return mapArrays(this.#visitor[method](...opened), (array) => array.slice());
+    return mapArrays(this.#visitor[method](...opened), (array) => (isShared(array) ? array : array.slice()));
   }
 
   #open({ path, shard }: FileArgument, place: number): unknown {

@@ -91,6 +91,14 @@ export class Sweeper {
     return kernel.view(Uint8Array, pairs, kernel.run.sweepCost(old, multipliers.length, pairs, weight, sure));
   }
 
+  /** As `sweep`, but the result goes to the start of `room` if it fits there. `room` may hold `multipliers`. */
+  sweepInto(sets: PackedSets, multipliers: Uint8Array, terms: SweepTerms, room?: Uint8Array): Uint8Array {
+    const improved = this.sweep(sets, multipliers, terms);
+    if (!room || improved.length > room.length) return improved;
+    room.set(improved);
+    return room.subarray(0, improved.length);
+  }
+
   /** `visit` gets each slice, and the addresses of its copy and of the same nodes' pulls. */
   #inSlices(array: Float32Array, visit: (slice: Float32Array, address: number, pulls: number) => void): void {
     for (let first = 0; first < array.length; first += SLICE) {

@@ -1,5 +1,6 @@
 import pMap from 'p-map';
-import type { FileArgument } from '../../../runtime/visitors.ts';
+import { isShared, sharedArray } from '../../../base/shared-memory.ts';
+import { type FileArgument, roomFor } from '../../../runtime/visitors.ts';
 import { loadObject, putObject } from '../../../runtime/work-files.ts';
 import type { StepContext } from '../../context.ts';
 import type { Shard } from '../../shards.ts';
@@ -39,6 +40,19 @@ export class Multipliers {
       `${this.#folder}/${sweeps}/${key}`,
     );
     return saved.arrays.bytes;
+  }
+
+  /**
+   * As `get`, for a sweep. Those held in memory come with shared room to be changed in: new arrays for every
+   * sweep would keep the garbage collector busy.
+   */
+  async lend(shard: Shard, sweeps: number): Promise<{ old: Uint8Array | FileArgument; room?: Uint8Array }> {
+    const old = await this.get(shard, sweeps);
+    if ('path' in old || !this.#swept.has(shard.key)) return { old };
+    if (isShared(old)) return { old, room: new Uint8Array(old.buffer) };
+    const room = sharedArray(Uint8Array, roomFor(old.length));
+    room.set(old);
+    return { old: room.subarray(0, old.length), room };
   }
 
   /** Keeps `bytes`. A failure to store them is met by a later call. */

@@ -58,8 +58,8 @@ export class StagedSweeps {
     const multipliers = this.#multipliers;
     const { terms } = this.#dual;
     return feed(this.#state, this.#context, new ShardQueue(shards), {
-      fetch: (shard) => multipliers.get(shard, sweeps),
-      visit: (sets, old) => sweeper.call('sweep', sets, old, terms),
+      fetch: (shard) => multipliers.lend(shard, sweeps),
+      visit: (sets, { old, room }) => sweeper.call('sweepInto', sets, old, terms, room),
       keep: (bytes, shard) => multipliers.set(shard, sweeps + 1, bytes),
     });
   }
