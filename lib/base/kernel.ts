@@ -1,4 +1,5 @@
 import type { Section } from './section-file.ts';
+import { copyBytes, isShared } from './shared-memory.ts';
 
 interface ViewClass<T> {
   new (buffer: ArrayBuffer, byteOffset: number, length: number): T;
@@ -44,9 +45,9 @@ export class Kernel<Exports> {
   }
 
   write(address: number, array: Section): void {
-    this.view(Uint8Array, address, array.byteLength).set(
-      new Uint8Array(array.buffer, array.byteOffset, array.byteLength),
-    );
+    const to = this.view(Uint8Array, address, array.byteLength);
+    if (isShared(array)) copyBytes(to, array);
+    else to.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength));
   }
 
   view<T>(type: ViewClass<T>, address: number, length: number): T {

@@ -19,3 +19,13 @@ export function sharedBytes(bytes: Uint8Array): Uint8Array {
 export function isShared({ buffer }: ArrayBufferView): boolean {
   return buffer instanceof SharedArrayBuffer;
 }
+
+/** Copies `from` to the start of `to`, which must not overlap it. `set` is half as fast on shared memory. */
+export function copyBytes(to: ArrayBufferView, from: ArrayBufferView): void {
+  const { byteLength } = from;
+  if (byteLength > to.byteLength) throw new RangeError('There is no room for the copy.');
+  if (byteLength > 0)
+    Buffer.from(to.buffer, to.byteOffset, byteLength).fill(
+      new Uint8Array(from.buffer, from.byteOffset, byteLength),
+    );
+}

@@ -2,7 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { CorruptFileError } from '../base/errors.ts';
 import type { Section } from '../base/section-file.ts';
-import { isShared } from '../base/shared-memory.ts';
+import { copyBytes, isShared } from '../base/shared-memory.ts';
 import type { PackedSets } from '../sampling/sets.ts';
 import type { Helper } from './sampler-pool.ts';
 import {
@@ -87,7 +87,7 @@ function inSharedMemory(
     if (isShared(array)) return array;
     const type = array instanceof Uint8Array ? Uint8Array : array.constructor;
     const copy: Section = Reflect.construct(type, [buffer, at, array.length]);
-    copy.set(array);
+    copyBytes(copy, array);
     at += padded(array);
     return copy;
   };

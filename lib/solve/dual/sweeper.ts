@@ -1,4 +1,5 @@
 import { Kernel } from '../../base/kernel.ts';
+import { copyBytes } from '../../base/shared-memory.ts';
 import { BENEFIT, type BySide, type PackedSets } from '../../sampling/sets.ts';
 import { binary } from './sweep.wasm.ts';
 
@@ -49,18 +50,18 @@ export class Sweeper {
   }
 
   readPulls(from: Float32Array): void {
-    this.pulls.set(from);
+    copyBytes(this.pulls, from);
   }
 
   writePulls(to: Float32Array): void {
-    to.set(this.pulls);
+    copyBytes(to, this.pulls);
   }
 
   /** Replaces `earlier` pulls with the changes since. */
   writeChanges(earlier: Float32Array): void {
     this.#inSlices(earlier, (slice, address, pulls) => {
       this.#kernel.run.findChanges(address, pulls, slice.length);
-      slice.set(this.#kernel.view(Float32Array, address, slice.length));
+      copyBytes(slice, this.#kernel.view(Float32Array, address, slice.length));
     });
   }
 
@@ -79,10 +80,7 @@ export class Sweeper {
     loadBlock(kernel, sets);
     if (sets.side === BENEFIT) {
       const lambdas = kernel.allocate(4 * count);
-      kernel
-        .view(Uint8Array, lambdas, 4 * count)
-        .fill(0, multipliers.length)
-        .set(multipliers);
+      copyBytes(kernel.view(Uint8Array, lambdas, 4 * count).fill(0, multipliers.length), multipliers);
       kernel.run.sweepBenefit(lambdas, weight, tau);
       return kernel.view(Uint8Array, lambdas, 4 * count);
     }
@@ -95,7 +93,7 @@ export class Sweeper {
   sweepInto(sets: PackedSets, multipliers: Uint8Array, terms: SweepTerms, room?: Uint8Array): Uint8Array {
     const improved = this.sweep(sets, multipliers, terms);
     if (!room || improved.length > room.length) return improved;
-    room.set(improved);
+    copyBytes(room, improved);
     return room.subarray(0, improved.length);
   }
 

@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import { isShared, sharedArray } from '../../../base/shared-memory.ts';
+import { copyBytes, isShared, sharedArray } from '../../../base/shared-memory.ts';
 import { type FileArgument, roomFor } from '../../../runtime/visitors.ts';
 import { loadObject, putObject } from '../../../runtime/work-files.ts';
 import type { StepContext } from '../../context.ts';
@@ -51,7 +51,7 @@ export class Multipliers {
     if ('path' in old || !this.#swept.has(shard.key)) return { old };
     if (isShared(old)) return { old, room: new Uint8Array(old.buffer) };
     const room = sharedArray(Uint8Array, roomFor(old.length));
-    room.set(old);
+    copyBytes(room, old);
     return { old: room.subarray(0, old.length), room };
   }
 
