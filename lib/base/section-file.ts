@@ -8,6 +8,7 @@
  * Numbers are little-endian, as is every platform that we run on.
  */
 import { crc32 } from 'node:zlib';
+import { byteSlices, checksumOf } from './checksum.ts';
 import { CorruptFileError } from './errors.ts';
 
 const ARRAY_TYPES = {
@@ -44,11 +45,20 @@ export interface Directory<Meta> {
   fileBytes: number;
 }
 
+/** A section that is too large to hold, and whose size and checksum are already known. */
+export interface StreamedSection extends Omit<SectionEntry, 'offset'> {
+  chunks(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+}
+
+export interface StreamedFile {
+  size: number;
+  chunks(): AsyncIterable<Uint8Array>;
+}
+
 export const HEADER_BYTES = 20;
 
 const padded = (bytes: number): number => Math.ceil(bytes / 8) * 8;
-const bytesOf = (array: Section): Uint8Array =>
-  new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+const paddingAfter = (bytes: number): Uint8Array => new Uint8Array(padded(bytes) - bytes);
 const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
 function typeOf(array: Section): ArrayType {
@@ -59,14 +69,52 @@ function typeOf(array: Section): ArrayType {
 
 /** The file as pieces to write in order. The pieces are views of `arrays`, so nothing is copied. */
 export function encodeSections(kind: FileKind, meta: unknown, arrays: Record<string, Section>): Uint8Array[] {
+  const head = encodeHead(kind, meta, describeAll(arrays));
+  const body = Object.values(arrays).flatMap((array) => [
+    ...byteSlices(array),
+    paddingAfter(array.byteLength),
+  ]);
+  return [head, ...body].filter((piece) => piece.length > 0);
+}
+
+/** The same bytes as `encodeSections` gives, where some sections come from elsewhere than memory. */
+export function streamSections(
+  kind: FileKind,
+  meta: unknown,
+  sections: Record<string, Section | StreamedSection>,
+): StreamedFile {
+  const described = describeAll(sections);
+  const head = encodeHead(kind, meta, described);
+  return {
+    size: described.reduce((size, [, { bytes }]) => size + padded(bytes), head.length),
+    async *chunks() {
+      yield head;
+      for (const [, section] of described) {
+        yield* section.chunks();
+        yield paddingAfter(section.bytes);
+      }
+    },
+  };
+}
+
+type Described = [name: string, section: StreamedSection][];
+
+function describeAll(sections: Record<string, Section | StreamedSection>): Described {
+  const describe = (array: Section): StreamedSection => ({
+    type: typeOf(array),
+    bytes: array.byteLength,
+    crc: checksumOf(array),
+    chunks: () => byteSlices(array),
+  });
+  return Object.entries(sections).map(([name, one]) => [name, 'chunks' in one ? one : describe(one)]);
+}
+
+function encodeHead(kind: FileKind, meta: unknown, described: Described): Uint8Array {
   const sections: Record<string, SectionEntry> = {};
-  const body: Uint8Array[] = [];
   let offset = 0;
-  for (const [name, array] of Object.entries(arrays)) {
-    const bytes = bytesOf(array);
-    sections[name] = { type: typeOf(array), offset, bytes: bytes.length, crc: crc32(bytes) };
-    body.push(bytes, new Uint8Array(padded(bytes.length) - bytes.length));
-    offset += padded(bytes.length);
+  for (const [name, { type, bytes, crc }] of described) {
+    sections[name] = { type, offset, bytes, crc };
+    offset += padded(bytes);
   }
   const directory = Buffer.from(JSON.stringify({ meta, sections }));
   const head = Buffer.alloc(padded(HEADER_BYTES + directory.length));
@@ -75,7 +123,7 @@ export function encodeSections(kind: FileKind, meta: unknown, arrays: Record<str
   head.writeUInt32LE(directory.length, 12);
   head.writeUInt32LE(crc32(directory), 16);
   directory.copy(head, HEADER_BYTES);
-  return [head, ...body].filter((piece) => piece.length > 0);
+  return head;
 }
 
 function hasMagic(kind: FileKind, head: Uint8Array): boolean {
@@ -121,7 +169,9 @@ export function openSection(
   file: string,
 ): Section {
   if (bytes.length !== entry.bytes) throw truncated(kind, file);
-  if (crc32(bytes) !== entry.crc) throw damaged(kind, file, `section "${name}"`);
+  // Version 0.1 summed a section of 4 GiB or more only as far as its length modulo 4 GiB.
+  if (checksumOf(bytes) !== entry.crc && checksumOf(bytes.subarray(0, bytes.length % 2 ** 32)) !== entry.crc)
+    throw damaged(kind, file, `section "${name}"`);
   const type = ARRAY_TYPES[entry.type];
   const aligned = bytes.byteOffset % type.BYTES_PER_ELEMENT === 0 ? bytes : Uint8Array.from(bytes);
   return new type(aligned.buffer as ArrayBuffer, aligned.byteOffset, entry.bytes / type.BYTES_PER_ELEMENT);

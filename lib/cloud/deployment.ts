@@ -62,3 +62,6 @@ export interface Invocation extends Deployment {
 }
 
 export const MEGABYTE = 2 ** 20;
+
+/** `plan` holds the whole graph file, so no campaign could run on a larger one. */
+export const largestGraphBytes = ({ memoryMb }: Settings): number => memoryMb * MEGABYTE;

@@ -6,7 +6,7 @@ import { parseSettings } from '../campaign/parse-settings.ts';
 import { type Campaign, campaignShape, FILE_SETTINGS } from '../campaign/schema.ts';
 import type { ListedObject } from '../store/s3-bucket.ts';
 import { deploymentShape, inactivityOf } from './campaign-schema.ts';
-import { type Deployment, MEGABYTE } from './deployment.ts';
+import { type Deployment, largestGraphBytes, MEGABYTE } from './deployment.ts';
 import { fingerprintOf } from './fingerprint.ts';
 import { type CampaignRef, keys } from './keys.ts';
 import { chooseGraph } from './refits/choose-graph.ts';
@@ -14,8 +14,6 @@ import { conversionDocument } from './runs/conversion-record.ts';
 import { findSettings, readSettingsFile } from './settings-files.ts';
 import { checkGranted, type Grant, ownFileKey, readGrant, withinCaps } from './tenancy.ts';
 
-/** The most that S3 copies in one call. Lambda's memory runs out at about the same size. */
-const MAX_GRAPH_BYTES = 5 * 1024 * MEGABYTE;
 const MAX_PART_FILES = 5000;
 
 export interface ReadyInputs {
@@ -85,8 +83,10 @@ async function judge(
       files.set(name, await findOwnFile(deployment, ref.advertiser, setting, name));
   }
   const graphObject = await bucket.find(keys.graph(graph));
-  if (graphObject && graphObject.size > MAX_GRAPH_BYTES) {
-    throw new InputError(`The graph "${graph}" is larger than the 5 GiB that a deployment takes.`);
+  if (graphObject && graphObject.size > largestGraphBytes(settings)) {
+    throw new InputError(
+      `The graph "${graph}" is larger than the ${settings.memoryMb} MB that a step has. The provider can deploy with more "memory".`,
+    );
   }
   if (graphObject) {
     const { graphObject: chosen, ...notes } = await chooseGraph(bucket, graph, graphObject, campaign);

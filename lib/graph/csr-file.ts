@@ -10,15 +10,19 @@ import {
   openSection,
   readDirectory,
   type Section,
+  type StreamedFile,
+  type StreamedSection,
+  streamSections,
 } from '../base/section-file.ts';
 import { sharedArray } from '../base/shared-memory.ts';
-import type { Graph, IdTable } from './graph.ts';
+import type { Graph, IdTable, Outline } from './graph.ts';
 
 export const CSR_FILE: FileKind = { magic: 'SEEDWCSR', version: 1, noun: 'graph file' };
 
 const COLUMN = 'arc:';
 
 type Meta = Pick<Graph, 'nodeCount' | 'arcCount' | 'reading'>;
+type Arcs<T> = { inSources: T; arcColumns: Record<string, T> };
 type Sections = Record<string, Section | undefined>;
 export type Topology = Pick<Graph, 'nodeCount' | 'arcCount' | 'inOffsets' | 'inSources' | 'outDegrees'>;
 
@@ -34,14 +38,21 @@ export interface GraphFile extends Meta {
 }
 
 export function encodeGraph(graph: Graph): Uint8Array[] {
-  const { nodeCount, arcCount, reading, inOffsets, inSources, outDegrees, ids } = graph;
-  const sections: Record<string, Section> = { inOffsets, inSources, outDegrees };
-  for (const [name, values] of Object.entries(graph.arcColumns)) sections[COLUMN + name] = values;
-  return encodeSections(
-    CSR_FILE,
-    { nodeCount, arcCount, reading },
-    { ...sections, idOffsets: ids.offsets, idBytes: ids.bytes },
-  );
+  return encodeSections(CSR_FILE, metaOf(graph), sectionsOf<Section>(graph, graph));
+}
+
+/** The file of a graph whose arcs are not in memory. */
+export function streamGraph(outline: Outline, arcs: Arcs<StreamedSection>): StreamedFile {
+  return streamSections(CSR_FILE, metaOf(outline), sectionsOf(outline, arcs));
+}
+
+const metaOf = ({ nodeCount, arcCount, reading }: Outline): Meta => ({ nodeCount, arcCount, reading });
+
+function sectionsOf<T>(outline: Outline, { inSources, arcColumns }: Arcs<T>): Record<string, Section | T> {
+  const { inOffsets, outDegrees, ids } = outline;
+  const sections: Record<string, Section | T> = { inOffsets, inSources, outDegrees };
+  for (const [name, values] of Object.entries(arcColumns)) sections[COLUMN + name] = values;
+  return { ...sections, idOffsets: ids.offsets, idBytes: ids.bytes };
 }
 
 /** The graph's arrays are views of `bytes` if that is in shared memory, and of a shared copy if not. */

@@ -89,6 +89,9 @@ export interface Graph {
   reading: Reading;
 }
 
+/** A graph without its arcs: all that takes memory only by the node. */
+export type Outline = Omit<Graph, 'inSources' | 'arcColumns'>;
+
 export function blankReading(format: string): Reading {
   return {
     format,

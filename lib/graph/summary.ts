@@ -1,4 +1,4 @@
-import type { Graph, Reading } from './graph.ts';
+import type { Outline, Reading } from './graph.ts';
 
 export interface DegreeSummary {
   min: number;
@@ -18,7 +18,13 @@ export interface GraphSummary {
   reading: Reading;
 }
 
-export function summarizeGraph({ nodeCount, arcCount, inOffsets, outDegrees, reading }: Graph): GraphSummary {
+export function summarizeGraph({
+  nodeCount,
+  arcCount,
+  inOffsets,
+  outDegrees,
+  reading,
+}: Outline): GraphSummary {
   const inDegrees = new Uint32Array(nodeCount);
   let isolatedNodes = 0;
   for (let node = 0; node < nodeCount; node++) {

@@ -1,6 +1,5 @@
 import { Readable } from 'node:stream';
 import {
-  CopyObjectCommand,
   DeleteObjectCommand,
   DeleteObjectsCommand,
   GetObjectCommand,
@@ -12,6 +11,7 @@ import {
 import { Upload } from '@aws-sdk/lib-storage';
 import pMap, { pMapIterable } from 'p-map';
 import { errorName, statusOf } from './s3-client.ts';
+import { COPY_PART_BYTES, copyObject } from './s3-copy.ts';
 import { type ListedObject, type Listing, listUpTo, type ObjectVersion } from './s3-listing.ts';
 import { explainFailedRead } from './s3-unreadable.ts';
 
@@ -115,10 +115,10 @@ export class Bucket {
   }
 
   /** In order, with a few ranges fetched ahead. */
-  stream(version: ObjectVersion): AsyncIterable<Uint8Array> {
+  stream(version: ObjectVersion, from = 0): AsyncIterable<Uint8Array> {
     return pMapIterable(
-      rangeStarts(version.size),
-      async (at) => (await this.#range(version, at, RANGE_BYTES)).bytes,
+      rangeStarts(version.size - from),
+      async (at) => (await this.#range(version, from + at, RANGE_BYTES)).bytes,
       { concurrency: CONNECTIONS },
     );
   }
@@ -126,7 +126,7 @@ export class Bucket {
   /** Readers see all of the object or none of it. */
   async put(key: string, pieces: readonly Uint8Array[], options: PutOptions = {}): Promise<void> {
     const size = pieces.reduce((total, piece) => total + piece.length, 0);
-    if (size > 2 * RANGE_BYTES) return this.upload(key, slices(pieces), size, options);
+    if (size > 2 * RANGE_BYTES) return this.upload(key, pieces, size, options);
     await this.client.send(
       new PutObjectCommand({ Bucket: this.name, Key: key, Body: Buffer.concat(pieces), ...options }),
     );
@@ -140,25 +140,21 @@ export class Bucket {
   ): Promise<void> {
     await new Upload({
       client: this.client,
-      params: { Bucket: this.name, Key: key, Body: Readable.from(chunks), ...options },
+      params: {
+        Bucket: this.name,
+        Key: key,
+        Body: Readable.from(slices(chunks), { highWaterMark: 1 }),
+        ...options,
+      },
       partSize: Math.max(RANGE_BYTES, Math.ceil(size / MAX_PARTS)),
       queueSize: CONNECTIONS,
     }).done();
   }
 
-  /** Inside S3, for objects of up to 5 GiB. */
-  async copy(from: ObjectVersion, key: string): Promise<ObjectVersion> {
-    const command = new CopyObjectCommand({
-      Bucket: this.name,
-      Key: key,
-      CopySource: `${this.name}/${from.key.split('/').map(encodeURIComponent).join('/')}`,
-      CopySourceIfMatch: from.etag,
-      // Copying either would take permissions of its own.
-      TaggingDirective: 'REPLACE',
-      AnnotationDirective: 'EXCLUDE',
-    });
-    const { CopyObjectResult } = await this.client.send(command).catch(this.#explained(from.key));
-    return { key, etag: CopyObjectResult?.ETag ?? '', size: from.size };
+  /** Inside S3. An object larger than `partBytes` is copied in parts, several at once. */
+  async copy(from: ObjectVersion, key: string, partBytes: number = COPY_PART_BYTES): Promise<ObjectVersion> {
+    const copying = copyObject(this.client, from, { Bucket: this.name, Key: key }, partBytes);
+    return { key, etag: await copying.catch(this.#explained(from.key)), size: from.size };
   }
 
   async remove(key: string): Promise<void> {
@@ -215,8 +211,8 @@ function rangeStarts(length: number): number[] {
 }
 
 /** Copies, a part at a time: the uploader would copy a large piece whole, and cannot send shared memory. */
-function* slices(pieces: readonly Uint8Array[]): Generator<Uint8Array> {
-  for (const piece of pieces) {
+async function* slices(pieces: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  for await (const piece of pieces) {
     for (const at of rangeStarts(piece.length)) yield Buffer.from(piece.subarray(at, at + RANGE_BYTES));
   }
 }

@@ -96,6 +96,22 @@ describe('the S3 store', () => {
     });
   });
 
+  it('copies a large object in parts, and leaves nothing if it was replaced', async () => {
+    await store.put('to copy', [large]);
+    const version = await bucket.find('work/run/to copy');
+    const calls = [];
+    gateway.onCall = ({ method, headers }) => calls.push(headers['x-amz-copy-source-range'] ?? method);
+    const copy = await bucket.copy(version, 'in parts', 6 * 2 ** 20);
+    expect(calls.filter((call) => call.startsWith('bytes='))).toHaveLength(3);
+    expect(large.equals(Buffer.concat(await Array.fromAsync(bucket.stream(copy))))).toBe(true);
+
+    await store.put('to copy', [large.subarray(1)]);
+    await expect(bucket.copy(version, 'stale', 6 * 2 ** 20)).rejects.toMatchObject({
+      $metadata: { httpStatusCode: 412 },
+    });
+    expect([await bucket.find('stale'), calls.includes('DELETE')]).toEqual([undefined, true]);
+  });
+
   it('loses no change when many writers share a document', async () => {
     const document = new Document(bucket, 'tally.json', z.array(z.number()));
     await Promise.all([1, 2, 3, 4, 5, 6].map((writer) => document.update((list = []) => [...list, writer])));

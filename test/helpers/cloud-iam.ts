@@ -61,13 +61,14 @@ export function permissionsFor({ method, target, key, query, headers, body }) {
   if (method === 'GET' || method === 'HEAD') return [on('GetObject')];
   if (method === 'DELETE') return [on(query.has('uploadId') ? 'AbortMultipartUpload' : 'DeleteObject')];
   const source = headers['x-amz-copy-source'];
+  const copiesWhole = source && !query.has('uploadId');
   return [
     on('PutObject'),
     // A write on the condition of an ETag needs the right to read, too.
     ...(headers['if-match'] ? [on('GetObject')] : []),
     ...(source ? [on('GetObject', decodeURIComponent(source).slice(BUCKET.length + 1))] : []),
-    ...(source && headers['x-amz-tagging-directive'] !== 'REPLACE' ? [on('PutObjectTagging')] : []),
-    ...(source && headers['x-amz-object-annotation-directive'] !== 'EXCLUDE'
+    ...(copiesWhole && headers['x-amz-tagging-directive'] !== 'REPLACE' ? [on('PutObjectTagging')] : []),
+    ...(copiesWhole && headers['x-amz-object-annotation-directive'] !== 'EXCLUDE'
       ? [on('PutObjectAnnotation')]
       : []),
   ];

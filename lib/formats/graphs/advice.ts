@@ -1,6 +1,6 @@
 /** Warnings that depend on the options of this run, and so are made anew for a graph from a CSR file. */
 import type { Notice } from '../../base/errors.ts';
-import type { Graph } from '../../graph/graph.ts';
+import type { Outline } from '../../graph/graph.ts';
 import { listed } from '../messages.ts';
 import type { GraphOptions } from '../options.ts';
 import { neededKeys } from './value-columns.ts';
@@ -22,7 +22,7 @@ const IGNORED =
   '--probability column (for probabilities from 0 to 1) or --probability weight (for weights on any scale).';
 const OVERRULED = "The graph's own probabilities are ignored, since the campaign sets others.";
 
-export function addAdvice({ reading, arcCount }: Graph, options: GraphOptions): void {
+export function addAdvice({ reading, arcCount }: Outline, options: GraphOptions): void {
   const advice: Notice[] = [];
   const doubt = { none: ONE_WAY, all: BOTH_WAYS, some: reading.header === 'counts' && UNSTATED }[
     reading.returnedArcs

@@ -1,7 +1,8 @@
+import { constants } from 'node:buffer';
 import { InputError } from '../../base/errors.ts';
 import { sharedArray } from '../../base/shared-memory.ts';
 import { GraphBuilder } from '../../graph/builder.ts';
-import { decodeGraph } from '../../graph/csr-file.ts';
+import { decodeGraph, type GraphFile, openGraphFile, type RangeReader } from '../../graph/csr-file.ts';
 import type { Graph } from '../../graph/graph.ts';
 import type { GraphOptions } from '../options.ts';
 import type { SeekableFile } from '../source.ts';
@@ -10,15 +11,31 @@ import { columnsNamed } from '../tables/column-names.ts';
 const RANGE_BYTES = 1 << 26;
 
 export async function readCsr(name: string, file: SeekableFile, options: GraphOptions): Promise<Graph> {
-  const bytes = sharedArray(Uint8Array, file.size);
-  for (let at = 0; at < file.size; at += RANGE_BYTES) {
-    options.signal?.throwIfAborted();
-    bytes.set(await file.read(at, Math.min(RANGE_BYTES, file.size - at)), at);
-  }
-  const graph = decodeGraph(bytes, name);
+  const read: RangeReader = async (offset, wanted) => {
+    const length = Math.max(0, Math.min(wanted, file.size - offset));
+    if (length > constants.MAX_LENGTH)
+      throw new InputError(`${name}: a graph of this size needs Node 22 or later.`);
+    const bytes = sharedArray(Uint8Array, length);
+    for (let at = 0; at < length; at += RANGE_BYTES) {
+      options.signal?.throwIfAborted();
+      bytes.set(await file.read(offset + at, Math.min(RANGE_BYTES, length - at)), at);
+    }
+    return bytes;
+  };
+  // Node 20 has no array of over 4 GiB, so there each section gets its own.
+  const graph =
+    file.size > constants.MAX_LENGTH
+      ? await loadSections(await openGraphFile(read, name))
+      : decodeGraph(await read(0, file.size), name);
   checkColumns(graph, options, name);
   lendValues(graph, options);
   return withDirection(graph, options);
+}
+
+async function loadSections(file: GraphFile): Promise<Graph> {
+  const arcColumns: Graph['arcColumns'] = {};
+  for (const name of file.columnNames) arcColumns[name] = await file.column(name);
+  return { ...(await file.topology()), arcColumns, ids: await file.ids(), reading: file.reading };
 }
 
 /** The columns were chosen when the file was made. An option may repeat that choice, and no more. */
