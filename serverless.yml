@@ -34,6 +34,8 @@ provider:
     SEEDWISE_MAX_TIME_LIMIT: ${param:maxTimeLimit, self:custom.scale.maxTimeLimit}
     SEEDWISE_MAX_USERS_MB: ${param:maxUsersMb, self:custom.scale.maxUsersMb}
     SEEDWISE_MAX_UPLOAD_MB: ${param:maxUploadMb, self:custom.scale.maxUploadMb}
+    # A deployment that gives only maxUploadMb means it for logs too.
+    SEEDWISE_MAX_LOGS_MB: ${param:maxLogsMb, param:maxUploadMb, self:custom.scale.maxLogsMb}
     SEEDWISE_MAX_DISK_MB: ${param:maxDiskMb, 20000}
     SEEDWISE_LINK_SECONDS: ${param:linkSeconds, 300}
     SEEDWISE_SHARE_SECONDS: ${param:shareSeconds, 3}
@@ -50,8 +52,10 @@ custom:
       maxSamples: 200000000
       maxTimeLimit: 3600
       maxUsersMb: 500
-      # Converting takes about 1.5 times the text's size in memory.
-      maxUploadMb: 1400
+      # 250 bytes of text for each of the 400 million arcs that would fill the memory.
+      maxUploadMb: 100000
+      # A log is read in one call, and held in memory.
+      maxLogsMb: 1400
       # For each of seven routes, so that a burst on all at once is still fewer than ten.
       apiRate: 2
       apiBurst: 1
@@ -64,7 +68,8 @@ custom:
       maxSamples: 2000000000
       maxTimeLimit: 14400
       maxUsersMb: 2000
-      maxUploadMb: 4800
+      maxUploadMb: 340000
+      maxLogsMb: 4800
       apiRate: 20
       apiBurst: 20
   scale: ${self:custom.scales.${param:scale, 'starter'}}

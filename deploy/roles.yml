@@ -120,6 +120,9 @@ Resources:
                 Resource:
                   - !Sub "${Bucket.Arn}/graphs/*"
                   - !Sub "${Bucket.Arn}/conversions/*"
+              - Effect: Allow
+                Action: [s3:GetObject, s3:PutObject, s3:DeleteObject, s3:AbortMultipartUpload]
+                Resource: !Sub "${Bucket.Arn}/work/conversions/*"
 
   RefitRole:
     Type: AWS::IAM::Role

@@ -60,8 +60,8 @@ function stampOf(names: string[]): Uint8Array {
 
 const runStamp = stampOf([...bundles.keys()].filter((name) => !OUTSIDE_RUNS.includes(name)));
 for (const [name, files] of bundles) {
-  // A refit's work files are its own, and so is the stamp that keeps other code out of them.
-  const stamp = name === 'refit' ? stampOf([name]) : runStamp;
+  // These jobs' work files are their own, and so is the stamp that keeps other code out of them.
+  const stamp = name === 'refit' || name === 'convert' ? stampOf([name]) : runStamp;
   const added = { 'package.json': Buffer.from('{"type": "module"}\n'), stamp };
   writeFileSync(`.bundles/${name}.zip`, zipSync({ ...files, ...added }, ENTRY));
 }

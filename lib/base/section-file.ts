@@ -52,7 +52,7 @@ export interface StreamedSection extends Omit<SectionEntry, 'offset'> {
 
 export interface StreamedFile {
   size: number;
-  chunks(): AsyncIterable<Uint8Array>;
+  chunks(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 }
 
 export const HEADER_BYTES = 20;

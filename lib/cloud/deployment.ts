@@ -19,6 +19,7 @@ const settingsSchema = z.object({
   maxDiskMb: positive,
   maxUsersMb: positive,
   maxUploadMb: positive,
+  maxLogsMb: positive,
   linkSeconds: positive.int(),
   shareSeconds: positive,
   /** The ARNs that may call the provider's routes. With none, IAM alone decides. */
@@ -28,6 +29,8 @@ const settingsSchema = z.object({
     .transform((list) => list.match(/[^\s,]+/g) ?? []),
   /** Tests set it, so that a small graph has many shards. */
   shardMembers: positive.optional(),
+  /** Likewise, so that a small upload is converted in many steps. */
+  conversionStepBytes: positive.optional(),
 });
 
 export type Settings = z.output<typeof settingsSchema>;

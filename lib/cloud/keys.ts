@@ -46,6 +46,8 @@ export const keys = {
   work: (execution: string): string => `work/${execution}/`,
   /** Apart from the runs' files, so that a role can be confined to it. No execution is named `refits`. */
   refitWork: (execution: string): string => `work/refits/${execution}/`,
+  /** Likewise. No execution is named `conversions`. */
+  conversionWork: (execution: string): string => `work/conversions/${execution}/`,
   counter: (ref: CampaignRef): string => `state/counters/${campaignPath(ref)}.json`,
   active: (advertiser: string): string => `state/active/${advertiser}.json`,
   /** A month is written as 2027-03. */

@@ -7,7 +7,7 @@ import { isConflict, statusOf } from '../store/s3-client.ts';
 import { withLocalS3 } from './client/local-s3.ts';
 
 /** An input was overwritten or deleted between two reads. Starting again gets the new one. */
-class ReplacedError extends Error {
+export class ReplacedError extends Error {
   override readonly name: string = 'ReplacedError';
 
   constructor(file: string) {
@@ -17,16 +17,18 @@ class ReplacedError extends Error {
 
 export function objectSource(bucket: Bucket, version: ObjectVersion, name: string): Required<Source> {
   const explained = (error: unknown): unknown => (isConflict(error) ? new ReplacedError(name) : error);
+  async function* streamFrom(offset: number): AsyncGenerator<Uint8Array> {
+    try {
+      yield* bucket.stream(version, offset);
+    } catch (error) {
+      throw explained(error);
+    }
+  }
   return {
     name,
     size: version.size,
-    async *stream() {
-      try {
-        yield* bucket.stream(version);
-      } catch (error) {
-        throw explained(error);
-      }
-    },
+    stream: () => streamFrom(0),
+    streamFrom,
     async read(offset, length) {
       const bytes = new Uint8Array(Math.max(0, Math.min(length, version.size - offset)));
       await bucket.readInto(bytes, version, offset).catch((error) => Promise.reject(explained(error)));

@@ -10,6 +10,8 @@ export interface Source {
   name: string;
   /** Called at most once. The chunks must stay unchanged after they are yielded. */
   stream(): AsyncIterable<Uint8Array>;
+  /** The same bytes from an offset on, with which a reading that has paused need not start at the top. */
+  streamFrom?(offset: number): AsyncIterable<Uint8Array>;
   size?: number;
   /** With `size` and `read`, Parquet and zip files need not be held in memory. */
   read?: RangeReader;
@@ -40,6 +42,9 @@ export function memorySource(name: string, bytes: Uint8Array): Required<Source> 
     size: bytes.length,
     async *stream() {
       yield bytes;
+    },
+    async *streamFrom(offset) {
+      yield bytes.subarray(offset);
     },
     read: async (offset, length) => bytes.subarray(offset, offset + length),
   };

@@ -1,24 +1,23 @@
+import { type ArcBlock, type ArcEdit, applyEdit, bytesPerArc, emptyBlock, TWO_WAY } from './arc-block.ts';
+import { deferEdit, noSpilledArcs, type SpilledArcs, spillBlocks } from './external/spilled-arcs.ts';
+import type { WorkSpace } from './external/work-space.ts';
 import { MAX_ARCS, pastLimit } from './limits.ts';
-
-/** Set on the source of an arc that also runs the other way. It is above every node number. */
-export const TWO_WAY = 1 << 30;
 
 const FIRST_BLOCK_ARCS = 1024;
 const LARGEST_BLOCK_ARCS = 1 << 20;
 
-export interface ArcBlock {
-  /** Source and target, in turn. */
-  ends: Uint32Array;
-  count: number;
-  values: Map<string, Float32Array>;
-}
+/** What a list says of itself, without its arcs. */
+export type ArcTotals = Pick<ArcList, 'columns' | 'count' | 'selfLoops'>;
 
 /** Arcs in the order read. They are kept in blocks, so that growing copies nothing. */
 export class ArcList {
+  /** Those in memory, which come after any that were spilled. */
   readonly blocks: ArcBlock[] = [];
-  readonly columns: string[] = [];
+  spilled?: SpilledArcs;
+  columns: string[] = [];
   count = 0;
   selfLoops = 0;
+  private spilledCount = 0;
   private capacity = 0;
   private last: ArcBlock = this.newBlock();
 
@@ -56,54 +55,68 @@ export class ArcList {
 
   addColumn(column: string, earlierValue: number): void {
     this.columns.push(column);
-    for (const { ends, count, values } of this.blocks) {
-      values.set(column, new Float32Array(ends.length / 2).fill(earlierValue, 0, count));
-    }
+    this.edit({ kind: 'addColumn', column, value: earlierValue });
   }
 
   removeColumn(column: string): void {
     this.columns.splice(this.columns.indexOf(column), 1);
-    for (const { values } of this.blocks) values.delete(column);
+    this.edit({ kind: 'removeColumn', column });
   }
 
   makeTwoWay(): void {
-    for (const { ends, count } of this.blocks) {
-      for (let arc = 0; arc < count; arc++) ends[2 * arc] |= TWO_WAY;
-    }
-  }
-
-  /** How many arcs touch one of these nodes, counted no further than `enough`. */
-  countAt(nodes: number[], enough: number): number {
-    let found = 0;
-    for (const { ends, count } of this.blocks) {
-      for (let at = 0; at < 2 * count && found < enough; at += 2) {
-        if (nodes.includes(ends[at] & ~TWO_WAY) || nodes.includes(ends[at + 1])) found++;
-      }
-    }
-    return found;
+    this.edit({ kind: 'makeTwoWay' });
   }
 
   reverse(): void {
-    for (const { ends, count } of this.blocks) {
-      for (let at = 0; at < 2 * count; at += 2) {
-        const source = ends[at];
-        ends[at] = ends[at + 1] | (source & TWO_WAY);
-        ends[at + 1] = source & ~TWO_WAY;
-      }
-    }
+    this.edit({ kind: 'reverse' });
   }
 
   renumber(newNode: Uint32Array): void {
+    this.edit({ kind: 'renumber', newNode });
+  }
+
+  /** Whether the node is an end of more than one arc. */
+  comesAgain(node: number): boolean {
+    let found = (this.spilled?.asSource[node] ?? 0) + (this.spilled?.asTarget[node] ?? 0);
     for (const { ends, count } of this.blocks) {
-      for (let at = 0; at < 2 * count; at++) ends[at] = newNode[ends[at] & ~TWO_WAY] | (ends[at] & TWO_WAY);
+      for (let at = 0; at < 2 * count && found < 2; at++) if ((ends[at] & ~TWO_WAY) === node) found++;
     }
+    return found > 1;
+  }
+
+  get heldBytes(): number {
+    return (this.count - this.spilledCount) * bytesPerArc(this.columns);
+  }
+
+  /** Moves the arcs that are in memory to `space`. */
+  async spill(space: WorkSpace, nodeCount: number): Promise<void> {
+    const blocks = this.blocks.filter(({ count }) => count > 0);
+    this.restart(this.totals());
+    this.spilled ??= noSpilledArcs();
+    await spillBlocks(this.spilled, blocks, nodeCount, space);
+  }
+
+  totals(): ArcTotals {
+    return { columns: [...this.columns], count: this.count, selfLoops: this.selfLoops };
+  }
+
+  /** Goes on from a list whose arcs have all been spilled. */
+  restart({ columns, count, selfLoops }: ArcTotals): void {
+    Object.assign(this, { columns, count, selfLoops, spilledCount: count, capacity: count });
+    this.blocks.length = 0;
+    this.last = emptyBlock(0, columns);
+  }
+
+  private edit(edit: ArcEdit): void {
+    if (this.spilled) deferEdit(this.spilled, edit);
+    for (const block of this.blocks) applyEdit(block, edit);
   }
 
   private newBlock(): ArcBlock {
     if (this.count === MAX_ARCS) throw pastLimit('arcs', MAX_ARCS);
-    const arcs = Math.min(Math.max(this.count, FIRST_BLOCK_ARCS), LARGEST_BLOCK_ARCS, MAX_ARCS - this.count);
-    const values = new Map(this.columns.map((column) => [column, new Float32Array(arcs)]));
-    const block = { ends: new Uint32Array(2 * arcs), count: 0, values };
+    const held = this.count - this.spilledCount;
+    const arcs = Math.min(Math.max(held, FIRST_BLOCK_ARCS), LARGEST_BLOCK_ARCS, MAX_ARCS - this.count);
+    const block = emptyBlock(arcs, this.columns);
     this.blocks.push(block);
     this.capacity += arcs;
     return block;

@@ -73,17 +73,23 @@ export class GraphBuilder {
     const ids = this.ids.toTable();
     const { repeats, conflicts, ...arrays } = yield* sortArcs(this.arcs, nodeCount);
     const graph = { nodeCount, arcCount: arrays.inSources.length, ...arrays, ids, reading };
-    reading.dropped.selfLoops += this.arcs.selfLoops;
-    reading.dropped.repeatedArcs += repeats;
+    noteMerging(reading, { selfLoops: this.arcs.selfLoops, repeats, conflicts });
     reading.returnedArcs =
       reading.direction === 'undirected' && graph.arcCount > 0 ? 'all' : returnedArcs(graph);
-    if (conflicts > 0) {
-      reading.warnings.push({
-        text: `Repeated arcs give different probabilities (${whole(conflicts)} in all). The largest of each is used.`,
-      });
-    }
     return graph;
   }
+}
+
+export function noteMerging(
+  reading: Reading,
+  { selfLoops, repeats, conflicts }: { selfLoops: number; repeats: number; conflicts: number },
+): void {
+  reading.dropped.selfLoops += selfLoops;
+  reading.dropped.repeatedArcs += repeats;
+  if (conflicts === 0) return;
+  reading.warnings.push({
+    text: `Repeated arcs give different probabilities (${whole(conflicts)} in all). The largest of each is used.`,
+  });
 }
 
 function returnedArcs({ nodeCount, inOffsets, inSources }: Graph): Reading['returnedArcs'] {

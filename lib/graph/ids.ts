@@ -102,7 +102,8 @@ export class IdIndex {
 
   /** The ids so far, as a view that later additions may leave behind. */
   view(): IdTable {
-    return { offsets: this.offsets.subarray(0, this.count + 1), bytes: this.bytes };
+    const { offsets, bytes, count } = this;
+    return { offsets: offsets.subarray(0, count + 1), bytes: bytes.subarray(0, offsets[count]) };
   }
 
   toTable(): IdTable {

@@ -6,7 +6,8 @@
  * row exported twice changes nothing.
  */
 import { sharedArray } from '../base/shared-memory.ts';
-import { type ArcBlock, type ArcList, TWO_WAY } from './arc-list.ts';
+import { type ArcBlock, TWO_WAY } from './arc-block.ts';
+import type { ArcList } from './arc-list.ts';
 import type { Graph } from './graph.ts';
 import { MAX_ARCS, pastLimit } from './limits.ts';
 import { RadixSorter } from './radix-sorter.ts';
@@ -36,11 +37,28 @@ const ARCS_PER_STEP = 1 << 20;
 
 const bitsOf = (count: number): number => 32 - Math.clz32(count);
 
+/** For arrays that are soon dropped. Unlike shared memory, these prompt V8 to collect them. */
+const privateArray: typeof sharedArray = (type, length) =>
+  new type(new ArrayBuffer(length * type.BYTES_PER_ELEMENT) as ArrayBufferLike as SharedArrayBuffer);
+
+type HeldArcs = Pick<ArcList, 'blocks' | 'columns' | 'count'>;
+
+/** For the arcs into some of a graph's nodes, whose numbers as targets then start at 0. */
+export interface Within {
+  targets: number;
+  /** Of the whole graph. The sort adds to them. */
+  outDegrees: Uint32Array;
+}
+
 /** Empties `list`. It yields now and then, so that a caller can stay interruptible. */
-export function* sortArcs(list: ArcList, nodeCount: number): Generator<void, SortedArcs> {
-  const buckets = yield* dealIntoBuckets(list, nodeCount);
-  const { starts, sources, outDegrees } = buckets;
-  const sorter = new BucketSorter(buckets, nodeCount, list.columns);
+export function* sortArcs(list: HeldArcs, nodeCount: number, within?: Within): Generator<void, SortedArcs> {
+  const { targets, outDegrees } = within ?? {
+    targets: nodeCount,
+    outDegrees: sharedArray(Uint32Array, nodeCount),
+  };
+  const buckets = yield* dealIntoBuckets(list, { targets, outDegrees });
+  const { starts, sources } = buckets;
+  const sorter = new BucketSorter(buckets, targets, list.columns, within ? privateArray : sharedArray);
   for (let bucket = 0, sorted = 0; bucket + 2 < starts.length; bucket++) {
     sorter.sort(bucket);
     if (starts[bucket + 1] - sorted < ARCS_PER_STEP) continue;
@@ -48,7 +66,7 @@ export function* sortArcs(list: ArcList, nodeCount: number): Generator<void, Sor
     yield;
   }
   const { inOffsets, arcCount, conflicts } = sorter;
-  for (let node = 0; node < nodeCount; node++) inOffsets[node + 1] += inOffsets[node];
+  for (let node = 0; node < targets; node++) inOffsets[node + 1] += inOffsets[node];
   // The room left by repeats was never touched, and so costs no memory.
   const inSources = sorter.inSources.subarray(0, arcCount);
   const columns = list.columns.map((name, column) => [name, sorter.columns[column].subarray(0, arcCount)]);
@@ -62,12 +80,11 @@ export function* sortArcs(list: ArcList, nodeCount: number): Generator<void, Sor
   };
 }
 
-function* dealIntoBuckets(list: ArcList, nodeCount: number): Generator<void, Buckets> {
+function* dealIntoBuckets(list: HeldArcs, { targets, outDegrees }: Within): Generator<void, Buckets> {
   const wanted = Math.min(MOST_BUCKETS, Math.ceil((list.count + 1) / ARCS_PER_BUCKET));
-  const shift = Math.min(16, bitsOf(nodeCount / wanted));
+  const shift = Math.min(16, bitsOf(targets / wanted));
   // Counts sit two places up, so that placing the arcs leaves each start at its own bucket.
-  const starts = new Uint32Array((nodeCount >>> shift) + 3);
-  const outDegrees = sharedArray(Uint32Array, nodeCount);
+  const starts = new Uint32Array((targets >>> shift) + 3);
   for (const block of list.blocks) yield countBlock(block, shift, starts, outDegrees);
   let total = 0;
   for (let at = 2; at < starts.length; at++) {
@@ -142,18 +159,18 @@ class BucketSorter {
   private readonly sourceBits: number;
   private readonly sorter: RadixSorter;
 
-  constructor(buckets: Buckets, nodeCount: number, names: string[]) {
+  constructor(buckets: Buckets, targets: number, names: string[], arrayOf: typeof privateArray) {
     const { starts, sources } = buckets;
     const largest = starts.reduce(
       (most, start, at) => Math.max(most, start - starts[Math.max(0, at - 1)]),
       0,
     );
     this.buckets = buckets;
-    this.inOffsets = sharedArray(Uint32Array, nodeCount + 1);
-    this.inSources = sharedArray(Uint32Array, sources.length);
-    this.columns = names.map(() => sharedArray(Float32Array, sources.length));
+    this.inOffsets = arrayOf(Uint32Array, targets + 1);
+    this.inSources = arrayOf(Uint32Array, sources.length);
+    this.columns = names.map(() => arrayOf(Float32Array, sources.length));
     this.weightColumn = names.indexOf('weight');
-    this.sourceBits = bitsOf(nodeCount);
+    this.sourceBits = bitsOf(buckets.outDegrees.length);
     this.sorter = new RadixSorter(largest);
   }
 

@@ -4,9 +4,11 @@ import { mkdir, open, rm, rmdir, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../base/errors.ts';
 
-export interface FileContent {
+type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+
+export interface FileContent<Content extends Pieces = readonly Uint8Array[]> {
   path: string;
-  pieces: readonly Uint8Array[];
+  pieces: Content;
 }
 
 export function temporaryName(path: string): string {
@@ -15,12 +17,12 @@ export function temporaryName(path: string): string {
 
 export async function writePieces(
   path: string,
-  pieces: readonly Uint8Array[],
+  pieces: Pieces,
   options: { signal?: AbortSignal; durable?: boolean } = {},
 ): Promise<void> {
   const file = await open(path, 'wx');
   try {
-    for (const piece of pieces) {
+    for await (const piece of pieces) {
       for (let done = 0; done < piece.length; ) {
         options.signal?.throwIfAborted();
         done += (await file.write(piece, done, Math.min(piece.length - done, 1 << 26))).bytesWritten;
@@ -37,7 +39,7 @@ export async function writePieces(
  * an interrupt leaves the earlier files as they were, and nothing new behind.
  */
 export async function writeFilesAtomically(
-  files: readonly FileContent[],
+  files: readonly FileContent<Pieces>[],
   signal?: AbortSignal,
 ): Promise<void> {
   const staged = files.map((file) => ({ ...file, temporary: temporaryName(file.path) }));

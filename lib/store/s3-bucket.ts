@@ -26,6 +26,9 @@ const CONNECTIONS = 6;
 const BODY_ATTEMPTS = 4;
 const MAX_PARTS = 10_000;
 
+/** With no ETag, whichever version is there. */
+type Wanted = { key: string; etag?: string };
+
 interface Range {
   bytes: Uint8Array;
   version: ObjectVersion;
@@ -105,7 +108,7 @@ export class Bucket {
     }
   }
 
-  async readInto(target: Uint8Array, version: ObjectVersion, offset: number): Promise<void> {
+  async readInto(target: Uint8Array, version: Wanted, offset: number): Promise<void> {
     await pMap(
       rangeStarts(target.length),
       (at) =>
@@ -179,12 +182,7 @@ export class Bucket {
     return (error) => explainFailedRead(error, key, () => this.head(key));
   }
 
-  async #range(
-    { key, etag }: { key: string; etag?: string },
-    offset: number,
-    length: number,
-    target?: Uint8Array,
-  ): Promise<Range> {
+  async #range({ key, etag }: Wanted, offset: number, length: number, target?: Uint8Array): Promise<Range> {
     const Range = `bytes=${offset}-${offset + length - 1}`;
     for (let attempt = 1; ; attempt++) {
       const command = new GetObjectCommand({ Bucket: this.name, Key: key, Range, IfMatch: etag });

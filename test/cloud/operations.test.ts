@@ -36,9 +36,9 @@ describe('limits agree:', () => {
     expect(routes.length * stage.DefaultRouteSettings.ThrottlingBurstLimit).toBeLessThanOrEqual(10 - 4);
   });
 
-  it('the largest upload converts with a quarter of the memory to spare', () => {
-    const { MemorySize, Environment } = functions.ConvertLambdaFunction;
-    expect(1.5 * Environment.Variables.SEEDWISE_MAX_UPLOAD_MB).toBeLessThan(0.75 * MemorySize);
+  it('the largest logs leave a quarter of the memory to spare', () => {
+    const { MemorySize, Environment } = functions.RefitLambdaFunction;
+    expect(1.5 * Environment.Variables.SEEDWISE_MAX_LOGS_MB).toBeLessThan(0.75 * MemorySize);
   });
 });
 

@@ -29,13 +29,17 @@ export function addReadFlags(command: Command): Command {
   return addSchemaOptions(command, shape, 'Reading the graph:');
 }
 
+export function graphOptionsByFlags(flags: Record<string, unknown>, signal: AbortSignal): GraphOptions {
+  const { topics, ...given } = parseOptions(shape, flags);
+  return { ...given, topics: topics?.split(',').map((topic) => topic.trim()), signal };
+}
+
 export async function readGraphByFlags(
   path: string,
   flags: Record<string, unknown>,
   signal: AbortSignal,
 ): Promise<Graph> {
-  const { topics, ...given } = parseOptions(shape, flags);
-  const options: GraphOptions = { ...given, topics: topics?.split(',').map((topic) => topic.trim()), signal };
+  const options = graphOptionsByFlags(flags, signal);
   const { readGraph } = await import('../../formats/read-graph.ts');
   return readGraph(await openInput(path), options);
 }

@@ -14,6 +14,8 @@ const conversionSchema = z.looseObject({
   createdAt: z.iso.datetime(),
   finishedAt: z.iso.datetime().optional(),
   reason: reasonSchema.optional(),
+  /** How far it had come when it last paused. */
+  progress: z.object({ phase: z.string(), rows: z.number() }).optional(),
   /** As `seedwise inspect --json` prints it. */
   summary: z.unknown().optional(),
   execution: z.string(),
@@ -35,7 +37,8 @@ export async function changeConversion(
   let changed: ConversionRecord | undefined;
   await conversionDocument(bucket, job.graph).update((record) => {
     changed = record?.execution === job.execution && !isOver(record) ? { ...record, ...change } : undefined;
-    if (changed && isOver(changed)) changed.finishedAt = new Date().toISOString();
+    if (changed && isOver(changed))
+      Object.assign(changed, { finishedAt: new Date().toISOString(), progress: undefined });
     return changed;
   });
   return changed;

@@ -28,10 +28,10 @@ export async function readLogs(
   if (inputs.logs.length === 0) throw new InputError(`There are no logs in ${folder}.`);
   const { files, ...options } = await readManifest(bucket, inputs.manifests, manifestShape);
   const parts = files ? listedParts(inputs.logs, files, inputs.manifests[0]) : inputs.logs;
-  const maxUnpackedBytes = settings.maxUploadMb * MEGABYTE;
+  const maxUnpackedBytes = settings.maxLogsMb * MEGABYTE;
   if (parts.reduce((bytes, { size }) => bytes + size, 0) > maxUnpackedBytes) {
     throw new InputError(
-      `${folder} is larger than the ${settings.maxUploadMb} MB that this deployment reads. ${SHORTER_LOG}`,
+      `${folder} is larger than the ${settings.maxLogsMb} MB that this deployment reads. ${SHORTER_LOG}`,
     );
   }
   const sources = parts.map((part) => objectSource(bucket, part, part.key));

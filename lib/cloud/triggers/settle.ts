@@ -32,6 +32,7 @@ export async function settle(coordinator: Coordinator, execution: Execution): Pr
 
   if (job.kind === 'conversion') {
     await changeConversion(bucket, job, endedBy(reasonFor(execution, settings)));
+    await bucket.removeUnder(keys.conversionWork(job.execution));
     await announceConversion(coordinator, job);
   } else if (job.kind === 'refit') {
     await settleRefit(coordinator, job, execution);

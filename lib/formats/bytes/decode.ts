@@ -7,6 +7,10 @@ import type { ByteStream } from './byte-stream.ts';
 export interface Encoding {
   name: string;
   guessed: boolean;
+  /** Until it is, all bytes so far have been ASCII. */
+  settled?: boolean;
+  /** The length of the byte-order mark. */
+  markBytes?: number;
 }
 
 const HEAD_BYTES = 1024;
@@ -36,13 +40,25 @@ export async function* decode(
   const start = head.toString('latin1');
   const mark = MARKS.find(([, mark]) => start.startsWith(mark));
   if (mark) bytes.unread(((await bytes.next()) as Buffer).subarray(mark[1].length));
+  encoding.markBytes = mark?.[1].length;
   const marked = mark?.[0] ?? unmarkedUtf16(head);
-  if (marked) encoding.name = marked;
-  else {
-    if (head.filter(isControl).length > 2 + head.length / 20) throw notText();
+  if (marked) Object.assign(encoding, { name: marked, settled: true });
+  else if (head.filter(isControl).length > 2 + head.length / 20) throw notText();
+  const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)/.exec(start)?.[1];
+  yield* decodeRest(bytes, encoding, option, declared);
+}
+
+/** `encoding` is as the bytes before these have left it. */
+export async function* decodeRest(
+  bytes: ByteStream,
+  encoding: Encoding,
+  option?: string,
+  declared?: string,
+): AsyncGenerator<Buffer> {
+  if (!encoding.settled) {
     yield* withoutBinary(asciiStart(bytes));
-    const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)/.exec(start)?.[1];
-    Object.assign(encoding, await chooseEncoding(await bytes.peek(SAMPLE_BYTES), option, declared));
+    const chosen = await chooseEncoding(await bytes.peek(SAMPLE_BYTES), option, declared);
+    Object.assign(encoding, chosen, { settled: true });
   }
   yield* withoutBinary(encoding.name === 'utf-8' ? checkedUtf8(bytes) : transcoded(bytes, encoding.name));
 }

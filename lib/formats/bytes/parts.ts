@@ -6,6 +6,7 @@ import { DataError } from '../../graph/limits.ts';
 import { MAX_ARCHIVE_DEPTH, MAX_HELD_BYTES } from '../limits.ts';
 import { listed, located } from '../messages.ts';
 import type { InputOptions } from '../options.ts';
+import { type Pauses, type SourcePath, withRelief } from '../pauses.ts';
 import { memorySource, openSources, type SeekableFile, type Source } from '../source.ts';
 import { ByteStream } from './byte-stream.ts';
 import { gunzip } from './gzip.ts';
@@ -14,7 +15,7 @@ import { UnpackingBudget } from './unpacking-budget.ts';
 
 /** A part is `alone` if no other file with data lies beside it. */
 export type Part = { name: string; alone: boolean } & (
-  | { kind: 'text'; bytes: ByteStream }
+  | { kind: 'text'; bytes: ByteStream; bytesFrom?(offset: number): ByteStream }
   | { kind: 'csr' | 'parquet' | 'workbook'; file: SeekableFile }
 );
 
@@ -36,14 +37,23 @@ export class NoDataError extends InputError {}
 
 const baseName = (name: string): string => name.slice(name.search(/[^/\\]*$/));
 
+export type InputState = Pick<Input, 'skippedFiles' | 'warnings' | 'compressions'> &
+  Pick<UnpackingBudget, 'packed' | 'unpacked'> & { alone: boolean; parts: number };
+
+/** How many archives a source is inside, and where it is. */
+type Nesting = { depth: number; path: SourcePath };
+type Visit = (part: Part) => Promise<void>;
+
 /** One input, opened once. Each part must be read before the next is asked for. */
 export class Input {
   readonly name: string;
-  readonly skippedFiles: string[] = [];
-  readonly warnings: Notice[] = [];
-  readonly compressions = new Set<string>();
+  skippedFiles: string[] = [];
+  warnings: Notice[] = [];
+  compressions = new Set<string>();
   readonly budget: UnpackingBudget;
+  pauses?: Pauses;
   private alone = true;
+  private parts = 0;
   private readonly sources: Source[];
   private readonly signal?: AbortSignal;
 
@@ -61,27 +71,40 @@ export class Input {
   }
 
   /** Calls `visit` with each part that holds data. There is at least one. */
-  async eachPart(visit: (part: Part) => Promise<void>): Promise<void> {
-    let parts = 0;
+  async eachPart(visit: Visit): Promise<void> {
     try {
-      await this.visitAll(this.sources, 0, (part) => {
-        parts++;
+      await this.visitAll(this.sources, { depth: 0, path: [] }, (part) => {
+        this.parts++;
         return visit(part);
       });
     } catch (error) {
       this.signal?.throwIfAborted();
       throw error;
     }
-    if (parts > 0) return;
+    if (this.parts > 0) return;
     const several = this.sources.length > 1 || this.compressions.has('zip');
     throw new NoDataError(`${this.name}: ${several ? 'no file in it holds data' : 'the file is empty'}.`);
   }
 
-  private async visitAll(
-    sources: Source[],
-    depth: number,
-    visit: (part: Part) => Promise<void>,
-  ): Promise<void> {
+  save(): InputState {
+    const { skippedFiles, warnings, compressions, alone, parts, budget } = this;
+    return {
+      skippedFiles,
+      warnings,
+      compressions,
+      alone,
+      parts,
+      packed: budget.packed,
+      unpacked: budget.unpacked,
+    };
+  }
+
+  restore({ packed, unpacked, ...own }: InputState): void {
+    Object.assign(this, own);
+    Object.assign(this.budget, { packed, unpacked });
+  }
+
+  private async visitAll(sources: Source[], { depth, path }: Nesting, visit: Visit): Promise<void> {
     const folder = commonFolder(sources).length;
     const nameOf = (source: Source): string => source.name.slice(folder).replaceAll('\\', '/');
     let data = sources.filter(
@@ -98,28 +121,32 @@ export class Input {
     }
     if (data.length > 1) this.alone = false;
     const kept = new Set(data);
-    for (const source of inReadingOrder(sources)) {
-      if (!kept.has(source) || !(await this.visitOne(source, depth, visit)))
+    for (const [index, source] of inReadingOrder(sources).entries()) {
+      const nesting = { depth, path: [...path, index] };
+      if (this.pauses && !(await this.pauses.enter(nesting.path))) continue;
+      if (!kept.has(source) || !(await this.visitOne(source, nesting, visit)))
         this.skippedFiles.push(nameOf(source));
     }
   }
 
   /** Returns false for an empty file. */
-  private async visitOne(
-    source: Source,
-    depth: number,
-    visit: (part: Part) => Promise<void>,
-  ): Promise<boolean> {
-    const { name } = source;
-    const outer = new ByteStream(this.chunksOf(source, depth === 0));
+  private async visitOne(source: Source, { depth, path }: Nesting, visit: Visit): Promise<boolean> {
+    const { name, streamFrom } = source;
+    const outer = new ByteStream(this.chunksOf(source.stream(), depth === 0));
     let bytes = outer;
+    const reopened = (chunks: AsyncIterable<Uint8Array>): ByteStream => {
+      bytes = new ByteStream(this.chunksOf(chunks, depth === 0));
+      return this.textBytes(bytes);
+    };
     try {
       for (let layers = depth; ; layers++) {
         const head = await bytes.peek(SIGNATURE_BYTES);
         if (head.length === 0 && !bytes.damage) return false;
         const kind = containerOf(head);
         if (kind === 'text') {
-          await visit({ name, alone: this.alone, kind, bytes: new ByteStream(this.budget.metered(bytes)) });
+          const bytesFrom =
+            streamFrom && bytes === outer ? (offset: number) => reopened(streamFrom(offset)) : undefined;
+          await visit({ name, alone: this.alone, kind, bytes: this.textBytes(bytes), bytesFrom });
           return true;
         }
         if ((kind === 'gzip' || kind === 'zip') && layers > MAX_ARCHIVE_DEPTH) {
@@ -131,7 +158,7 @@ export class Input {
           continue;
         }
         const file = await this.seekable(bytes, bytes === outer ? source : { name });
-        if (kind === 'zip') await this.visitZip(name, file, layers + 1, visit);
+        if (kind === 'zip') await this.visitZip(name, file, { depth: layers + 1, path }, visit);
         else await visit({ name, alone: this.alone, kind, file });
         return true;
       }
@@ -143,18 +170,19 @@ export class Input {
     }
   }
 
-  private async visitZip(
-    name: string,
-    file: SeekableFile,
-    depth: number,
-    visit: (part: Part) => Promise<void>,
-  ): Promise<void> {
+  private textBytes(bytes: ByteStream): ByteStream {
+    const chunks = this.budget.metered(bytes);
+    return new ByteStream(this.pauses ? withRelief(chunks, this.pauses) : chunks);
+  }
+
+  private async visitZip(name: string, file: SeekableFile, nesting: Nesting, visit: Visit): Promise<void> {
     const { openZip, isWorkbook } = await import('./zip.ts');
     const entries = await openZip(name, file);
     if (isWorkbook(name, entries)) return visit({ name, alone: this.alone, kind: 'workbook', file });
-    this.budget.check(entries.reduce((sum, { size }) => sum + size, 0));
+    // On the way back to a pause, the budget is not yet what it was, and has already passed this archive.
+    if (!this.pauses?.isReturning) this.budget.check(entries.reduce((sum, { size }) => sum + size, 0));
     this.compressions.add('zip');
-    if (entries.length > 0) await this.visitAll(entries, depth, visit);
+    if (entries.length > 0) await this.visitAll(entries, nesting, visit);
   }
 
   private async seekable(
@@ -170,8 +198,7 @@ export class Input {
     return memorySource(name, await held.whole(MAX_HELD_BYTES, ' Give it as a file of its own.'));
   }
 
-  private async *chunksOf(source: Source, outermost: boolean): AsyncGenerator<Uint8Array> {
-    const chunks = source.stream();
+  private async *chunksOf(chunks: AsyncIterable<Uint8Array>, outermost: boolean): AsyncGenerator<Uint8Array> {
     // A pipe may stay silent for ever, and only destroying it ends the wait.
     if (this.signal && chunks instanceof Readable) addAbortSignal(this.signal, chunks);
     for await (const chunk of chunks) {

@@ -2,20 +2,73 @@ import type { Notice } from '../../base/errors.ts';
 import { MAX_LINE_BYTES, tooLong } from '../limits.ts';
 import { located } from '../messages.ts';
 import { ByteStream } from './byte-stream.ts';
-import { decode, type Encoding } from './decode.ts';
+import { decode, decodeRest, type Encoding } from './decode.ts';
 
 export const LF = 0x0a;
 const CR = 0x0d;
+
+/** A point of the text whose place in the file is known, with what decoding needs in order to start there. */
+interface Landmark {
+  fileOffset: number;
+  textOffset: number;
+  afterReturn: boolean;
+  settled?: boolean;
+}
+
+/** So many bytes into the text. */
+export interface TextPlace {
+  offset: number;
+  landmark?: Landmark;
+}
 
 /** A text file as UTF-8 with LF line ends, however it was saved. It can be read once. */
 export class Text {
   readonly name: string;
   readonly encoding: Encoding = { name: 'utf-8', guessed: false };
-  readonly bytes: ByteStream;
+  bytes: ByteStream;
+  private readonly option?: string;
+  private readonly bytesFrom?: (offset: number) => ByteStream;
+  /** At the start of the chunk decoded last. Only in UTF-8 do the lengths of chunks tell their place. */
+  private landmark?: Landmark;
 
-  constructor(name: string, bytes: ByteStream, encoding?: string) {
+  /** `bytesFrom` opens the same bytes at an offset, if they can be. */
+  constructor(
+    name: string,
+    bytes: ByteStream,
+    encoding?: string,
+    bytesFrom?: (offset: number) => ByteStream,
+  ) {
     this.name = name;
-    this.bytes = new ByteStream(withLineFeeds(decode(bytes, this.encoding, encoding)));
+    this.option = encoding;
+    this.bytesFrom = bytesFrom;
+    this.bytes = new ByteStream(this.withLineFeeds(decode(bytes, this.encoding, encoding)));
+  }
+
+  /** The place of a reader that has taken `offset` bytes. */
+  placeAt(offset: number): TextPlace {
+    const { landmark } = this;
+    return { offset, landmark: landmark && landmark.textOffset <= offset ? landmark : undefined };
+  }
+
+  /** Goes from the start to a place: straight there if the file allows it, or else by decoding what lies between. */
+  async skipTo({ offset, landmark }: TextPlace): Promise<void> {
+    let left = offset;
+    // What has been read ahead is not fetched again, or it would count twice against the limit on size.
+    if (landmark && this.bytesFrom && this.landmark && landmark.textOffset > this.landmark.textOffset) {
+      const { fileOffset, textOffset, settled } = landmark;
+      this.encoding.settled = settled;
+      const bytes = this.bytesFrom(fileOffset + (this.encoding.markBytes ?? 0));
+      this.bytes = new ByteStream(
+        this.withLineFeeds(decodeRest(bytes, this.encoding, this.option), landmark),
+      );
+      left -= textOffset;
+    }
+    while (left > 0) {
+      const chunk = await this.bytes.next();
+      if (!chunk) return;
+      if (chunk.length > left) this.bytes.unread(chunk.subarray(left));
+      left -= chunk.length;
+    }
   }
 
   /** The start of the text, which stays unread, and whether that is all of it. */
@@ -77,15 +130,24 @@ export class Text {
       'If letters come out wrong, name its code page with --encoding.';
     return [{ text }];
   }
-}
 
-async function* withLineFeeds(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let afterReturn = false;
-  for await (const whole of chunks) {
-    if (whole.length === 0) continue;
-    const chunk: Buffer = afterReturn && whole[0] === LF ? whole.subarray(1) : whole;
-    afterReturn = whole[whole.length - 1] === CR;
-    yield chunk.includes(CR) ? replaceReturns(chunk) : chunk;
+  private async *withLineFeeds(chunks: AsyncIterable<Buffer>, from?: Landmark): AsyncGenerator<Buffer> {
+    let { fileOffset, textOffset, afterReturn } = from ?? {
+      fileOffset: 0,
+      textOffset: 0,
+      afterReturn: false,
+    };
+    for await (const whole of chunks) {
+      if (whole.length === 0) continue;
+      const { name, settled } = this.encoding;
+      this.landmark = name === 'utf-8' ? { fileOffset, textOffset, afterReturn, settled } : undefined;
+      const chunk: Buffer = afterReturn && whole[0] === LF ? whole.subarray(1) : whole;
+      const text = chunk.includes(CR) ? replaceReturns(chunk) : chunk;
+      afterReturn = whole[whole.length - 1] === CR;
+      fileOffset += whole.length;
+      textOffset += text.length;
+      yield text;
+    }
   }
 }
 

@@ -5,7 +5,7 @@ import { inUnits, MAX_PACKING_RATIO, MAX_UNPACKED_BYTES, PACKING_ALLOWANCE_BYTES
 export class UnpackingBudget {
   /** Bytes of the outermost files, so that nested archives cannot multiply the ratio. */
   packed = 0;
-  private unpacked = 0;
+  unpacked = 0;
   private readonly limit: number;
 
   constructor(limit = MAX_UNPACKED_BYTES) {

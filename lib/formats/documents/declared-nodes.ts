@@ -1,4 +1,5 @@
 import { counted } from '../../base/numbers.ts';
+import type { IdTable } from '../../graph/graph.ts';
 import { IdIndex, idOf, NO_NODE } from '../../graph/ids.ts';
 import { DataError } from '../../graph/limits.ts';
 import type { Collector } from '../graphs/collector.ts';
@@ -6,13 +7,20 @@ import { listed, quoted } from '../messages.ts';
 
 const isPosition = (id: string): boolean => /^(0|[1-9]\d*)$/.test(id);
 
+export interface NodesState {
+  ids: IdTable;
+  labels: string[];
+  repeats: string[];
+  hasOtherNumbers: boolean;
+}
+
 /** The nodes that a file lists, before or after its edges. They come first in the graph, isolated or not. */
 export class DeclaredNodes {
   private readonly collector: Collector;
   private readonly file: string;
-  private readonly index = new IdIndex();
-  private readonly labels: string[] = [];
-  private readonly repeats: string[] = [];
+  private index = new IdIndex();
+  private labels: string[] = [];
+  private repeats: string[] = [];
   private hasOtherNumbers = false;
 
   constructor(collector: Collector, file: string) {
@@ -31,6 +39,18 @@ export class DeclaredNodes {
 
   addIfNew(id: string): void {
     if (this.index.find(id) === NO_NODE) this.add(id);
+  }
+
+  save(): NodesState {
+    const { index, labels, repeats, hasOtherNumbers } = this;
+    return { ids: index.view(), labels, repeats, hasOtherNumbers };
+  }
+
+  restore({ ids, labels, repeats, hasOtherNumbers }: NodesState): void {
+    this.index = IdIndex.of(ids);
+    this.labels = labels;
+    this.repeats = repeats;
+    this.hasOtherNumbers = hasOtherNumbers;
   }
 
   /** Ends may give a node's place in the list, as in D3 and early NetworkX: `always`, or where no id fits. */

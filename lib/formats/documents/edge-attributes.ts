@@ -14,7 +14,7 @@ const MAX_ATTRIBUTES = 1000;
 export class EdgeAttributes {
   private readonly collector: Collector;
   private readonly file: string;
-  private readonly names = new Set<string>();
+  private names = new Set<string>();
   private list: string[] = [];
 
   constructor(collector: Collector, file: string) {
@@ -42,6 +42,15 @@ export class EdgeAttributes {
     if (collector.reading.rows > 0)
       requireValues(collector.values.columns, list, collector.options, this.file);
     collector.ignore(list);
+  }
+
+  save(): string[] {
+    return this.list;
+  }
+
+  restore(names: string[]): void {
+    this.list = names;
+    this.names = new Set(names);
   }
 
   private learn(attributes: Attributes): void {

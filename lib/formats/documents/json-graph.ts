@@ -4,6 +4,7 @@ import type { Text } from '../bytes/text.ts';
 import type { Collector, Direction } from '../graphs/collector.ts';
 import { directionNamed } from '../graphs/direction-words.ts';
 import { chooseEnds, namedEnds } from '../graphs/end-columns.ts';
+import type { Pauses } from '../pauses.ts';
 import { frameRecords } from './data-frame.ts';
 import { DeclaredNodes } from './declared-nodes.ts';
 import { EdgeAttributes, THIRD } from './edge-attributes.ts';
@@ -13,13 +14,23 @@ const CONTAINER = /^(graphs?|elements|data|network|0)$/;
 const NODE_LIST = /^(nodes|vertices)$/i;
 const EDGE_LIST = /^(links|edges|relationships|arcs|elements)$/i;
 
+/** Without the declared nodes, which may be many. */
+export interface JsonState {
+  isDocument: boolean;
+  ends?: [source: string, target: string];
+  topValues: number;
+  nodeCount: number;
+  nodesHaveIds: boolean;
+  attributes: string[];
+}
+
 /** One reader serves all the parts of a graph in JSON Lines. */
 export class JsonGraphReader {
   /** Whether a file was one object with lists of nodes and edges. */
   isDocument = false;
   private readonly collector: Collector;
   private readonly file: string;
-  private readonly nodes: DeclaredNodes;
+  readonly nodes: DeclaredNodes;
   private readonly edges: EdgeAttributes;
   private ends?: [source: string, target: string];
   private topValues = 0;
@@ -33,10 +44,20 @@ export class JsonGraphReader {
     this.edges = new EdgeAttributes(collector, file);
   }
 
-  async read(text: Text): Promise<void> {
-    await eachJsonValue(text, (value, place) =>
-      place.path.length === 0 ? this.readTop(value) : this.readInner(value, place),
-    );
+  async read(text: Text, pauses?: Pauses): Promise<void> {
+    const consume = (value: Json, place: JsonPlace): boolean =>
+      place.path.length === 0 ? this.readTop(value) : this.readInner(value, place);
+    await eachJsonValue(text, consume, pauses);
+  }
+
+  save(): JsonState {
+    const { isDocument, ends, topValues, nodeCount, nodesHaveIds } = this;
+    return { isDocument, ends, topValues, nodeCount, nodesHaveIds, attributes: this.edges.save() };
+  }
+
+  restore({ attributes, ...own }: JsonState): void {
+    Object.assign(this, own);
+    this.edges.restore(attributes);
   }
 
   finish(): void {

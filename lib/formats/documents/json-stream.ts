@@ -9,9 +9,10 @@ import {
 } from '@streamparser/json';
 import { whole } from '../../base/numbers.ts';
 import { DataError } from '../../graph/limits.ts';
-import { LF, type Text } from '../bytes/text.ts';
+import { LF, type Text, type TextPlace } from '../bytes/text.ts';
 import { MAX_JSON_VALUES, MAX_LINE_BYTES, MAX_NESTING, tooDeep, tooLong } from '../limits.ts';
 import { unambiguous } from '../numbers.ts';
+import type { Pauses } from '../pauses.ts';
 
 export type Json = string | boolean | null | Json[] | { [key: string]: Json };
 
@@ -20,6 +21,10 @@ export interface JsonPlace {
   path: (string | number)[];
   /** The top-level value as far as it has been read, without what was consumed. */
   root: Json;
+  line: number;
+}
+
+interface LinePlace extends TextPlace {
   line: number;
 }
 
@@ -40,10 +45,12 @@ class TextTokenizer extends Tokenizer {
 export async function eachJsonValue(
   text: Text,
   consume: (value: Json, place: JsonPlace) => boolean,
+  pauses?: Pauses,
 ): Promise<void> {
+  const resumed = await pauses?.resume<LinePlace>((place) => text.skipTo(place));
   const tokenizer = new TextTokenizer({ separator: '' });
   const parser = new TokenParser({ separator: '' });
-  let line = 1;
+  let line = resumed?.line ?? 1;
   let held = 0;
   let sinceToken = 0;
   /** How many values were held when each open list or object began. */
@@ -70,8 +77,20 @@ export async function eachJsonValue(
     if (Array.isArray(parent)) parent.length = 0;
     else if (parent) delete parent[key as string];
   };
+  /** Only at the end of a line, outside any list or object, does the parser hold nothing. */
+  async function* withPauses(pauses: Pauses): AsyncGenerator<Buffer> {
+    let offset = resumed?.offset ?? 0;
+    for await (const chunk of text.bytes) {
+      const end = chunk.lastIndexOf(LF) + 1;
+      yield chunk.subarray(0, end);
+      if (end > 0 && heldAtStart.length === 0)
+        await pauses.offer<LinePlace>({ ...text.placeAt(offset + end), line });
+      yield chunk.subarray(end);
+      offset += chunk.length;
+    }
+  }
   try {
-    for await (const chunk of withoutNaN(text.bytes)) {
+    for await (const chunk of withoutNaN(pauses ? withPauses(pauses) : text.bytes)) {
       for (let at = 0; at < chunk.length; ) {
         const end = Math.min(chunk.indexOf(LF, at) + 1 || chunk.length, at + LARGEST_STEP_BYTES);
         sinceToken += end - at;

@@ -1,16 +1,31 @@
 import { InputError, type Notice } from '../../base/errors.ts';
 import { counted, whole } from '../../base/numbers.ts';
+import type { ArcTotals } from '../../graph/arc-list.ts';
 import { GraphBuilder } from '../../graph/builder.ts';
-import { blankReading, type Graph } from '../../graph/graph.ts';
+import { blankReading, type Reading } from '../../graph/graph.ts';
 import { DataError, MAX_NODES, pastLimit } from '../../graph/limits.ts';
 import { idWarnings } from '../id-warnings.ts';
 import { maxUnlistedNodes } from '../limits.ts';
 import type { GraphOptions } from '../options.ts';
 import { ArcValues } from './arc-values.ts';
-import { endsMeet, shapeWarnings } from './shape-warnings.ts';
+import { endsMeet } from './shape-warnings.ts';
+import type { ValueColumn } from './value-columns.ts';
 
 /** What a file says of its edges. Undefined where it says nothing. */
 export type Direction = 'directed' | 'undirected' | undefined;
+
+/** Without the ids and the arcs. */
+export interface CollectorState {
+  reading: Reading;
+  directions: Set<Direction>;
+  arcs: ArcTotals;
+  columns: ValueColumn[];
+  assumedFor?: string;
+}
+
+export function addWarnings({ warnings }: Reading, notices: Notice[]): void {
+  for (const notice of notices) if (warnings.every(({ text }) => text !== notice.text)) warnings.push(notice);
+}
 
 /** What the reader of every format fills, and the rules that hold for all of them. */
 export class Collector {
@@ -18,7 +33,7 @@ export class Collector {
   readonly reading = blankReading('');
   readonly values = new ArcValues(this.builder.arcs);
   readonly options: GraphOptions;
-  private readonly directions = new Set<Direction>();
+  private directions = new Set<Direction>();
 
   constructor(options: GraphOptions) {
     this.options = options;
@@ -62,9 +77,7 @@ export class Collector {
   }
 
   warn(...notices: Notice[]): void {
-    const { warnings } = this.reading;
-    for (const notice of notices)
-      if (warnings.every(({ text }) => text !== notice.text)) warnings.push(notice);
+    addWarnings(this.reading, notices);
   }
 
   ignore(labels: string[]): void {
@@ -72,7 +85,24 @@ export class Collector {
     columns.ignored = [...new Set([...columns.ignored, ...labels])];
   }
 
-  async finish(name: string): Promise<Graph> {
+  save(): CollectorState {
+    const { reading, directions, builder, values } = this;
+    const { assumedFor } = values.style;
+    return { reading, directions, arcs: builder.arcs.totals(), columns: values.columns, assumedFor };
+  }
+
+  /** In place, since a reader in the middle of a file holds on to `reading` and its counts. */
+  restore({ reading, directions, arcs, columns, assumedFor }: CollectorState): void {
+    const dropped = Object.assign(this.reading.dropped, reading.dropped);
+    Object.assign(this.reading, reading, { dropped });
+    this.directions = directions;
+    this.builder.arcs.restart(arcs);
+    this.values.columns = columns;
+    this.values.style.assumedFor = assumedFor;
+  }
+
+  /** Applies the options, and leaves the arcs ready to sort. Returns whether any user is at both ends of them. */
+  finish(name: string): boolean {
     const { builder, reading, options, directions } = this;
     if (builder.ids.count === 0) throw new InputError(`${name}: it holds no edges and no nodes.`);
     if (reading.rows === 0 && reading.dropped.incompleteRows > 0)
@@ -98,9 +128,6 @@ export class Collector {
       });
     }
     this.warn(...idWarnings(builder.ids, name));
-    const meet = endsMeet(builder.arcs, builder.ids.count);
-    const graph = await builder.buildInterruptibly(reading, options.signal);
-    this.warn(...shapeWarnings(graph, meet, name));
-    return graph;
+    return endsMeet(builder.arcs, builder.ids.count);
   }
 }

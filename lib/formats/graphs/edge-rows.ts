@@ -24,6 +24,8 @@ import type { EdgeLayout } from './edge-layout.ts';
 import { EdgeFastPath } from './fast-path.ts';
 
 const FOOTNOTE = /: |^(\S+ ){4}/;
+const AS_COMMENTS =
+  'this and lines like it were read as comments. If they are edges, put the first id in quotes.';
 
 /** The general reader of a table's rows. The fast path must agree with it on every line that it takes. */
 export class EdgeRows {
@@ -154,10 +156,11 @@ export class EdgeRows {
       : table.delimiter !== ' ' || ends.some(isKnown) || ends.every((id) => /^[#%]./.test(id));
     if (asData || this.warnedOfMarks) return asData;
     this.warnedOfMarks = true;
-    this.collector.warn({
-      text: `${table.name}, line ${line}: this and lines like it were read as comments. If they are edges, put the first id in quotes.`,
-      detail: `It reads ${quoted(text)}.`,
-    });
+    const place = `${table.name}, line `;
+    // The warning may be from before a pause.
+    const { warnings } = this.collector.reading;
+    if (!warnings.some((given) => given.text.startsWith(place) && given.text.endsWith(AS_COMMENTS)))
+      this.collector.warn({ text: `${place}${line}: ${AS_COMMENTS}`, detail: `It reads ${quoted(text)}.` });
     return false;
   };
 }

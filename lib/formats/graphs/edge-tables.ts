@@ -18,14 +18,21 @@ import { type Ends, namedEnds } from './end-columns.ts';
 import { addNodeTable, type NodeTable, readNodeTable } from './node-tables.ts';
 import { type Preamble, readPreamble } from './preamble.ts';
 
+/** Without the tables of nodes, which may be long. */
+export interface TablesState {
+  listFormat?: ListFormat;
+  first?: { name: string; shape: Shape; ends: Ends; preamble: Preamble };
+  unsure?: { row: Row; name: string; nodes: number[] };
+}
+
 export class EdgeTables {
   /** Set once the rows are known to list several targets each, which then holds for all parts. */
   listFormat?: ListFormat;
+  readonly nodeTables: NodeTable[] = [];
   private readonly collector: Collector;
   /** The first table of edges, whose header and comments also speak for parts that have none. */
-  private first?: { name: string; shape: Shape; ends: Ends; preamble: Preamble };
-  private unsure?: { row: Row; name: string; nodes: number[] };
-  private readonly nodeTables: NodeTable[] = [];
+  private first?: TablesState['first'];
+  private unsure?: TablesState['unsure'];
 
   constructor(collector: Collector) {
     this.collector = collector;
@@ -68,10 +75,16 @@ export class EdgeTables {
     }
   }
 
-  async readIfNodes(table: Table, options: ReadOptions = this.collector.options): Promise<boolean> {
-    const nodes = await readNodeTable(table, this.collector, options);
-    if (nodes) this.nodeTables.push(nodes);
-    return nodes !== undefined;
+  readIfNodes(table: Table, options: ReadOptions = this.collector.options): Promise<boolean> {
+    return readNodeTable(table, this.collector, options, this.nodeTables);
+  }
+
+  save(): TablesState {
+    return { listFormat: this.listFormat, first: this.first, unsure: this.unsure };
+  }
+
+  restore(state: TablesState): void {
+    Object.assign(this, state);
   }
 
   finish(): void {
@@ -82,7 +95,11 @@ export class EdgeTables {
       );
     }
     if (first) settlePreamble(first.preamble, first.name, collector);
-    if (unsure && collector.reading.rows > 1 && collector.builder.arcs.countAt(unsure.nodes, 2) < 2) {
+    if (
+      unsure &&
+      collector.reading.rows > 1 &&
+      !unsure.nodes.some((node) => collector.builder.arcs.comesAgain(node))
+    ) {
       collector.warn({
         text: `${unsure.name}: the first row was read as an edge, though neither of its ids comes again. If it is a header, add --header yes.`,
         detail: `It reads ${quoted(unsure.row.cells.join(', '))}.`,

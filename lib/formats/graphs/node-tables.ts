@@ -13,25 +13,27 @@ export interface NodeTable {
   ids: IdIndex;
 }
 
-/** Leaves unread a table that has no column of ids, or that has two columns for an edge. */
+/** Adds the table to `tables`. It leaves unread one that has no column of ids, or two columns for an edge. */
 export async function readNodeTable(
   table: Table,
   { builder, reading }: Collector,
   options: ReadOptions,
-): Promise<NodeTable | undefined> {
+  tables: NodeTable[],
+): Promise<boolean> {
   const shape = nodeShape(table, options);
-  if (!shape) return undefined;
-  const ids = new IdIndex();
+  if (!shape) return false;
+  tables.push({ name: table.name, ids: new IdIndex() });
   // NodeXL numbers its rows under `ID`, beside the `Vertex` that the edges use.
   const hits = (column: number): number =>
     cellsIn(rowsBelow(table, shape), column).filter((id) => builder.ids.find(id) !== NO_NODE).length;
   const [column] = idColumnsOf(shape.names).sort((a, b) => hits(b) - hits(a));
   const body = new Body(table, shape, reading.dropped);
+  // A scan that resumes puts the saved tables in the place of these.
   const visit = (row: Row): void => {
-    if (body.accepts(row) && row.cells[column]) ids.add(row.cells[column]);
+    if (body.accepts(row) && row.cells[column]) tables[tables.length - 1].ids.add(row.cells[column]);
   };
   await table.scan(visit, { columns: [column] });
-  return { name: table.name, ids };
+  return true;
 }
 
 function nodeShape(table: Table, options: ReadOptions): Shape | undefined {
@@ -50,11 +52,12 @@ function nodeShape(table: Table, options: ReadOptions): Shape | undefined {
 export function addNodeTable({ name, ids: listed }: NodeTable, collector: Collector): void {
   const { ids } = collector.builder;
   const table = listed.view();
-  const all = Array.from({ length: listed.count }, (_, node) => idOf(table, node));
-  const fresh = all.filter((id) => ids.find(id) === NO_NODE);
-  if (2 * (all.length - fresh.length) < Math.min(ids.count, all.length)) {
+  const { offsets, bytes } = table;
+  let known = 0;
+  for (let node = 0; node < listed.count; node++) if (ids.find(idOf(table, node)) !== NO_NODE) known++;
+  if (2 * known < Math.min(ids.count, listed.count)) {
     collector.warn({ text: `${name} was left out: it has no edges, and few of its ids are in the graph.` });
     return;
   }
-  for (const id of fresh) ids.add(id);
+  for (let node = 0; node < listed.count; node++) ids.addBytes(bytes, offsets[node], offsets[node + 1]);
 }

@@ -1,7 +1,8 @@
 /** Shapes that few networks have, and that a wrong column or a mark for "nobody" gives, whatever the cause. */
 import type { Notice } from '../../base/errors.ts';
-import { type ArcList, TWO_WAY } from '../../graph/arc-list.ts';
-import type { Graph } from '../../graph/graph.ts';
+import { TWO_WAY } from '../../graph/arc-block.ts';
+import type { ArcList } from '../../graph/arc-list.ts';
+import type { Outline } from '../../graph/graph.ts';
 import { idOf } from '../../graph/ids.ts';
 import { quoted } from '../messages.ts';
 
@@ -10,8 +11,12 @@ const LEAST_EDGES = 10;
 const LEAST_EDGES_WITH_CHOICE = 3;
 
 /** Whether any user is both a source and a target. In a real network, the first few rows show one. */
-export function endsMeet({ blocks, selfLoops }: ArcList, nodeCount: number): boolean {
+export function endsMeet({ blocks, spilled, selfLoops }: ArcList, nodeCount: number): boolean {
   const roles = new Uint8Array(nodeCount);
+  for (let node = 0; spilled && node < nodeCount; node++) {
+    roles[node] = (spilled.asSource[node] > 0 ? 1 : 0) | (spilled.asTarget[node] > 0 ? 2 : 0);
+    if (roles[node] === 3) return true;
+  }
   for (const { ends, count } of blocks) {
     for (let at = 0; at < 2 * count; at++) {
       const node = ends[at] & ~TWO_WAY;
@@ -22,7 +27,7 @@ export function endsMeet({ blocks, selfLoops }: ArcList, nodeCount: number): boo
   return selfLoops > 0;
 }
 
-export function shapeWarnings(graph: Graph, meet: boolean, file: string): Notice[] {
+export function shapeWarnings(graph: Outline, meet: boolean, file: string): Notice[] {
   const { reading, nodeCount, arcCount, inOffsets, outDegrees } = graph;
   const { source, target, ignored } = reading.columns;
   if (source === undefined || target === undefined) return [];

@@ -1,6 +1,7 @@
 import { DataError } from '../../graph/limits.ts';
-import { LF, type Text } from '../bytes/text.ts';
+import { LF, type Text, type TextPlace } from '../bytes/text.ts';
 import { MAX_LINE_BYTES, tooLong } from '../limits.ts';
+import type { Pauses } from '../pauses.ts';
 import { type DialectHints, detectDialect, withMendedHeader } from './dialect.ts';
 import { type Dialect, splitRows } from './records.ts';
 import {
@@ -20,7 +21,7 @@ const LARGEST_STEP_BYTES = 1 << 16;
 
 const openQuote = (): DataError => new DataError('a quote opens here and is never closed.');
 
-export async function openDelimited(text: Text, hints: DialectHints): Promise<Table> {
+export async function openDelimited(text: Text, hints: DialectHints, pauses?: Pauses): Promise<Table> {
   const { start, complete } = await leadingLines(text);
   const dialect = { ...detectDialect(start, hints), anyWidth: hints.anyWidth };
   const { rows, rest, nextLine, fault } = splitRows(start, 1, dialect);
@@ -33,7 +34,8 @@ export async function openDelimited(text: Text, hints: DialectHints): Promise<Ta
     unit: 'line',
     delimiter: dialect.delimiter,
     head: withMendedHeader(headOf(rows), hints),
-    scan: (visit, { fastPath, anyWidth } = {}) => scan(text, { ...dialect, anyWidth }, visit, fastPath),
+    scan: (visit, { fastPath, anyWidth } = {}) =>
+      scan(text, { ...dialect, anyWidth }, visit, { fastPath, pauses }),
   };
 }
 
@@ -61,14 +63,20 @@ async function leadingLines(text: Text): Promise<{ start: string; complete: bool
   }
 }
 
+/** `unfinished` starts on `line`, and is what has been taken from the text without making a whole record. */
+interface Place extends TextPlace {
+  line: number;
+  unfinished: string;
+}
+
 async function scan(
   text: Text,
   dialect: Dialect,
   visit: (row: Row) => void,
-  fastPath?: FastPath,
+  { fastPath, pauses }: { fastPath?: FastPath; pauses?: Pauses },
 ): Promise<void> {
-  let line = 1;
-  let unfinished = '';
+  const resumed = await pauses?.resume<Place>((place) => text.skipTo(place));
+  let { offset, line, unfinished } = resumed ?? { offset: 0, line: 1, unfinished: '' };
   let nextAttempt = 0;
   let step = fastPath ? 0 : LARGEST_STEP_BYTES;
   const visitRows = (): void => {
@@ -101,6 +109,8 @@ async function scan(
         at = end;
         if (unfinished.length >= nextAttempt) visitRows();
       }
+      offset += block.length;
+      if (pauses) await pauses.offer<Place>({ ...text.placeAt(offset), line, unfinished });
     }
     visitRows();
     if (unfinished !== '') throw openQuote();

@@ -9,7 +9,8 @@ export class NumberStyle {
   private readonly option?: DecimalMark;
   private readonly delimiter?: Delimiter;
   private readonly seen = new Set<DecimalMark>();
-  private assumedFor?: string;
+  /** The first number whose point was taken for a decimal mark with no evidence. */
+  assumedFor?: string;
 
   /** `delimiter` is undefined for formats that programs write, which have decimal points. */
   constructor(option?: DecimalMark, delimiter?: Delimiter) {

@@ -15,6 +15,7 @@ import type { UnpackingBudget } from '../bytes/unpacking-budget.ts';
 import { MAX_COLUMNS } from '../limits.ts';
 import { located, quoted } from '../messages.ts';
 import { numberText } from '../numbers.ts';
+import type { Pauses } from '../pauses.ts';
 import type { SeekableFile } from '../source.ts';
 import { checkPages, DECOMPRESSORS, damagedParquet } from './parquet-pages.ts';
 import { HEAD_ROWS, type Row, type Table } from './table.ts';
@@ -27,6 +28,7 @@ export async function openParquet(
   part: { name: string; file: SeekableFile },
   budget: UnpackingBudget,
   signal?: AbortSignal,
+  pauses?: Pauses,
 ): Promise<Table> {
   const file = new ParquetFile(part.file, budget, signal);
   const names = await file.open();
@@ -44,15 +46,22 @@ export async function openParquet(
         `column ${nested + 1} holds lists or records, not plain values.`,
         `It is ${quoted(names[nested])}.`,
       );
-    await file.scan([...new Set(columns)], Number.POSITIVE_INFINITY, (row) => {
+    const visitRow = (row: Row): void => {
       try {
         visit(row);
       } catch (error) {
         throw located(error, part.name, `row ${row.line}`);
       }
-    });
+    };
+    await file.scan([...new Set(columns)], Number.POSITIVE_INFINITY, visitRow, pauses);
   };
   return { name: part.name, format: 'Parquet', unit: 'row', names, head, scan };
+}
+
+/** After so many rows of a row group. */
+interface Place {
+  group: number;
+  rows: number;
 }
 
 interface Chunk {
@@ -105,14 +114,27 @@ class ParquetFile {
     return children.length === 0 && element.repetition_type !== 'REPEATED';
   }
 
-  async scan(wanted: number[], most: number, visit: (row: Row) => void): Promise<void> {
-    let line = 0;
-    for (const group of this.metadata.row_groups) {
-      const rows = Math.min(Number(group.num_rows), most - line);
-      if (rows <= 0) continue;
+  async scan(wanted: number[], most: number, visit: (row: Row) => void, pauses?: Pauses): Promise<void> {
+    const groups = this.metadata.row_groups;
+    const chunksOf = async (group: RowGroup): Promise<Chunk[]> => {
       const chunks: Chunk[] = [];
       for (const column of wanted) chunks.push(await this.guarded(() => this.checkedChunk(group, column)));
-      for (let first = 0; first < rows; first += ROWS_AT_ONCE) {
+      return chunks;
+    };
+    let held: Chunk[] | undefined;
+    // The group is fetched on the way back, so that it does not count against the budget twice.
+    const from = (await pauses?.resume<Place>(async ({ group }) => {
+      held = await chunksOf(groups[group]);
+    })) ?? { group: 0, rows: 0 };
+    let line = groups.slice(0, from.group).reduce((sum, { num_rows }) => sum + Number(num_rows), from.rows);
+    for (let index = from.group; index < groups.length; index++) {
+      const group = groups[index];
+      const done = index === from.group ? from.rows : 0;
+      const rows = Math.min(Number(group.num_rows), most - line);
+      if (rows <= 0) continue;
+      const chunks = held ?? (await chunksOf(group));
+      held = undefined;
+      for (let first = done; first < rows; first += ROWS_AT_ONCE) {
         const end = Math.min(rows, first + ROWS_AT_ONCE);
         const values: unknown[][] = [];
         for (const [at, column] of wanted.entries())
@@ -123,6 +145,7 @@ class ParquetFile {
             cells[wanted[at]] = cellText(values[at][row], this.wholeDecimals.has(wanted[at]));
           visit({ cells, line: ++line });
         }
+        await pauses?.offer<Place>({ group: index, rows: end });
       }
     }
   }

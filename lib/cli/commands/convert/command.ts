@@ -2,10 +2,9 @@ import { open } from 'node:fs/promises';
 import { Command } from 'commander';
 import { errorCode, InputError } from '../../../base/errors.ts';
 import { counted } from '../../../base/numbers.ts';
-import { CSR_FILE, encodeGraph } from '../../../graph/csr-file.ts';
+import { CSR_FILE } from '../../../graph/csr-file.ts';
 import { summarizeGraph } from '../../../graph/summary.ts';
-import { writeFilesAtomically } from '../../../store/atomic-files.ts';
-import { addReadFlags, GRAPH_ARGUMENT, readGraphByFlags } from '../../flags/read.ts';
+import { addReadFlags, GRAPH_ARGUMENT, graphOptionsByFlags } from '../../flags/read.ts';
 import { interruptible } from '../../interrupt.ts';
 import { printable } from '../../terminal.ts';
 import { describeWarnings } from '../inspect/text.ts';
@@ -28,8 +27,8 @@ export function convertCommand(): Command {
   return addReadFlags(command).action((path: string, out: string, flags: Record<string, unknown>) =>
     interruptible(async (signal) => {
       await checkDestination(out);
-      const graph = await readGraphByFlags(path, flags, signal);
-      await writeFilesAtomically([{ path: out, pieces: encodeGraph(graph) }], signal);
+      const options = graphOptionsByFlags(flags, signal);
+      const graph = await (await import('./run.ts')).convertToFile(path, out, options);
       process.stderr.write(describeWarnings(graph.reading));
       process.stdout.write(
         flags.json
