@@ -1,5 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
+import { settingsFrom } from '../../lib/cloud/deployment.ts';
+import { inspectInputs } from '../../lib/cloud/inputs.ts';
 import { useCloud } from '../helpers/cloud.ts';
 import { csrOf, edgeList, localSeeds } from '../helpers/cloud-data.ts';
 
@@ -90,17 +92,37 @@ describe('a conversion that has no time', () => {
 });
 
 describe('a conversion past what the deployment has', () => {
-  async function reasonWith(environment, graph) {
+  async function reasonWith(environment, graph, text = TEXT) {
     const spec = cloud.functions.specs.find(({ name }) => name === 'convert');
     const before = spec.environment;
     spec.environment = { ...before, ...environment };
     cloud.functions.deploy('convert');
-    await cloud.put(`uploads/${graph}.csv`, TEXT);
+    await cloud.put(`uploads/${graph}.csv`, text);
     await cloud.rest();
     spec.environment = before;
     cloud.functions.deploy('convert');
     return (await cloud.json(`conversions/${graph}.json`)).reason;
   }
+
+  it('says so if it cannot reach a place to pause in time', async () => {
+    expect(
+      await reasonWith({ SEEDWISE_LIFE_SECONDS: '0.001' }, 'endless', 'graph [ node [ id 1 ] ]'),
+    ).toMatchObject({
+      code: 'resources',
+      text: expect.stringContaining('Only tables and JSON Lines can pause'),
+    });
+  });
+
+  it('refuses a graph file that no step could hold, and takes it with more memory', async () => {
+    await cloud.quietly(() => cloud.submit('autumn'));
+    const inputsWith = (memoryMb) => {
+      const { environment } = cloud.functions.specs.find(({ name }) => name === 'coordinate');
+      const settings = { ...settingsFrom(environment), memoryMb };
+      return inspectInputs({ bucket: cloud.bucket, settings }, { advertiser: 'acme', campaign: 'autumn' });
+    };
+    expect((await inputsWith(0.001)).problem.text).toContain('larger than the 0.001 MB that a step has');
+    expect((await inputsWith(3008)).kind).toBe('ready');
+  });
 
   it('says that no campaign could run on it', async () => {
     expect(await reasonWith({ SEEDWISE_MEMORY_MB: '0.05' }, 'crowd')).toMatchObject({

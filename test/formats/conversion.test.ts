@@ -1,8 +1,12 @@
 /** However often a conversion spills and pauses, it must give the bytes, or the error, of reading in memory. */
+import { mkdtempSync, readdirSync, rmdirSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { joinPieces } from '../../lib/base/section-file.ts';
+import { WorkFolder } from '../../lib/cli/commands/convert/work-folder.ts';
 import { decodeCheckpoint, encodeCheckpoint } from '../../lib/formats/conversion/checkpoint.ts';
 import { convert } from '../../lib/formats/conversion/convert.ts';
 import { readGraph } from '../../lib/formats/read-graph.ts';
@@ -295,6 +299,17 @@ describe('a conversion in bounded memory', () => {
   test('takes a CSR file with a marker beside it', async () => {
     const csr = Buffer.concat(encodeGraph(await readGraph(sourcesOf({ a: pairs() }, 1e6))));
     await expectSame({ 'a.csr': csr, readme: 'Made up.' }, { reverse: true });
+  });
+
+  test('keeps its work files in a folder that it can remove', async () => {
+    const parent = mkdtempSync(join(tmpdir(), 'seedwise-test-'));
+    const space = new WorkFolder(parent);
+    const { file } = await convert(sourcesOf({ a: pairs() }, 9973), {}, { space, stepBytes: 16_000 });
+    const whole = Buffer.concat(encodeGraph(await readGraph(sourcesOf({ a: pairs() }, 9973))));
+    expect(whole.equals(Buffer.concat(await Array.fromAsync(file.chunks())))).toBe(true);
+    expect(readdirSync(parent)).toHaveLength(1);
+    await space.remove();
+    rmdirSync(parent);
   });
 
   test('notices a damaged work file', async () => {
