@@ -194,9 +194,10 @@ describe('a conversion that pauses inside its files gives the same bytes for', (
       {},
     ],
   ])('%s', async (_name, files, options) => {
-    const { pauses } = await expectSame(files, options);
+    const { pauses } = await expectSame(files, options, { period: 2 });
     expect(pauses).toEqual(expect.arrayContaining(['inside', 'sorting']));
-    await expectSame(files, options, { period: 5, chunk: 4099 });
+    for (let more = 1; more < Math.min(EFFORT, 6); more++)
+      await expectSame(files, options, { period: 2 * more - 1, chunk: 4099 * more });
   });
 });
 
