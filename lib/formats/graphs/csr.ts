@@ -1,8 +1,9 @@
 import { constants } from 'node:buffer';
 import { InputError } from '../../base/errors.ts';
+import type { RangeReader } from '../../base/section-file.ts';
 import { sharedArray } from '../../base/shared-memory.ts';
 import { GraphBuilder } from '../../graph/builder.ts';
-import { decodeGraph, type GraphFile, openGraphFile, type RangeReader } from '../../graph/csr-file.ts';
+import { decodeGraph, type GraphFile, openGraphFile } from '../../graph/csr-file.ts';
 import type { Graph } from '../../graph/graph.ts';
 import type { GraphOptions } from '../options.ts';
 import type { SeekableFile } from '../source.ts';
@@ -25,7 +26,7 @@ export async function readCsr(name: string, file: SeekableFile, options: GraphOp
   // Node 20 has no array of over 4 GiB, so there each section gets its own.
   const graph =
     file.size > constants.MAX_LENGTH
-      ? await loadSections(await openGraphFile(read, name))
+      ? await loadSections(await openGraphFile(read, name, file.size))
       : decodeGraph(await read(0, file.size), name);
   checkColumns(graph, options, name);
   lendValues(graph, options);

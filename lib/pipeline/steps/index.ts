@@ -12,6 +12,7 @@ import type { StepContext } from '../context.ts';
 import { finish } from '../finish.ts';
 import type { RunState } from '../run-state.ts';
 import { OutOfTime } from '../shards.ts';
+import { collectBids, takesBids } from './prune/collect-bids.ts';
 import { prune as pruneShards } from './prune/prune.ts';
 import { search as searchShards } from './search/search.ts';
 
@@ -22,6 +23,7 @@ export { certify } from './certify/certify.ts';
 export { type PlanOptions, plan } from './plan/plan.ts';
 export { outcomeOf } from './publish/outcome.ts';
 export { sample } from './sample/sample.ts';
+export { validatesWithoutPilot } from './validate/plan-validation.ts';
 export { validate } from './validate/validate.ts';
 
 type Step = (state: RunState, context: StepContext) => Promise<RunState>;
@@ -35,5 +37,7 @@ function withinTimeLimit(step: Step): Step {
     });
 }
 
-export const prune: Step = withinTimeLimit(pruneShards);
+export const prune: Step = withinTimeLimit((state, context) =>
+  (takesBids(state) ? collectBids : pruneShards)(state, context),
+);
 export const search: Step = withinTimeLimit(searchShards);
