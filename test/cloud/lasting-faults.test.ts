@@ -120,6 +120,17 @@ describe('an execution that is still described as running', () => {
     expect(cloud.executions.all.get(record.execution).described).toBe(true);
     expect((await cloud.json('state/slots.json')).held).toEqual([]);
   });
+
+  it('does not keep such a slot for a conversion either', async () => {
+    await cloud.put('uploads/late.csv', edgeList());
+    await cloud.rest();
+    const { graph, execution, createdAt } = await cloud.json('conversions/late.json');
+    const job = { kind: 'conversion', graph, execution } as const;
+    await new JobQueue(cloud.bucket, 2).add({ job, createdAt, background: false });
+    await cloud.queues.send('Mailbox', '{"detail-type": "Slots Free"}');
+    await cloud.rest();
+    expect((await cloud.json('state/slots.json')).held).toEqual([]);
+  });
 });
 
 describe('a warm function', () => {

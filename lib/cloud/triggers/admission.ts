@@ -1,9 +1,13 @@
 /** Starts the jobs whose turn has come. */
+
+import type { Bucket } from '../../store/s3-bucket.ts';
 import { changeHold, countOrHold } from '../limits/holds.ts';
+import { conversionDocument } from '../runs/conversion-record.ts';
 import type { Job } from '../runs/job.ts';
 import type { Slot } from '../runs/job-queue.ts';
 import type { Execution } from '../runs/machine.ts';
 import { changeRun, runDocument } from '../runs/records.ts';
+import { isOver } from '../runs/run-schema.ts';
 import type { Coordinator } from './coordinator.ts';
 import { settle } from './settle.ts';
 
@@ -34,9 +38,15 @@ async function start(coordinator: Coordinator, slot: Slot): Promise<boolean> {
 async function endingOf({ bucket, machine }: Coordinator, job: Job): Promise<Execution | undefined> {
   const described = await machine.describe(job.execution);
   if (described && described.status !== 'RUNNING') return described;
-  const record = job.kind === 'run' ? await runDocument(bucket, job).read() : undefined;
   // The status is then only a form, since the record already has its ending.
-  return record?.announced ? { job, status: 'SUCCEEDED' } : undefined;
+  return (await hasRecordedEnding(bucket, job)) ? { job, status: 'SUCCEEDED' } : undefined;
+}
+
+async function hasRecordedEnding(bucket: Bucket, job: Job): Promise<boolean> {
+  if (job.kind === 'run') return (await runDocument(bucket, job).read())?.announced === true;
+  if (job.kind !== 'conversion') return false;
+  const record = await conversionDocument(bucket, job.graph).read();
+  return record?.execution !== job.execution || isOver(record);
 }
 
 /** Counts a run against its advertiser's limits. One that is past them gives up its slot and its ticket. */
