@@ -1,6 +1,6 @@
 /** The one definition of a campaign, for flags, campaign files, the library and the cloud. */
 import { z } from 'zod';
-import { type GraphOptions, type ReadOptions, readOptionsShape } from '../formats/options.ts';
+import { type CampaignGraphOptions, type ReadOptions, readOptionsShape } from '../formats/options.ts';
 import { asKey, type SettingName } from './parse-settings.ts';
 import { solverShape } from './solver-settings.ts';
 
@@ -160,11 +160,12 @@ export function statedProbability(campaign: Campaign): Campaign['probability'] {
   return campaign.probabilityColumn === undefined ? undefined : 'column';
 }
 
-export function graphOptionsOf(campaign: Campaign): GraphOptions {
+export function graphOptionsOf(campaign: Campaign): CampaignGraphOptions {
   const { topics } = campaign;
   return {
     ...readOptionsOf(campaign),
     probability: topics ? 'topics' : statedProbability(campaign),
     topics: topics && Object.keys(topics),
+    forCampaign: true,
   };
 }

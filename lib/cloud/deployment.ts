@@ -66,5 +66,5 @@ export interface Invocation extends Deployment {
 
 export const MEGABYTE = 2 ** 20;
 
-/** `plan` holds the whole graph file, so no campaign could run on a larger one. */
+/** A refit holds the whole graph file, and `plan` all but the columns that its campaign does not use. */
 export const largestGraphBytes = ({ memoryMb }: Settings): number => memoryMb * MEGABYTE;

@@ -76,3 +76,8 @@ export interface GraphOptions extends InputOptions {
   /** Topics whose probability columns are needed. */
   topics?: string[];
 }
+
+export interface CampaignGraphOptions extends GraphOptions {
+  /** The graph serves one campaign, so a CSR file's other columns are not loaded. */
+  forCampaign?: boolean;
+}

@@ -3,11 +3,12 @@ import { InputError } from '../../base/errors.ts';
 import type { RangeReader } from '../../base/section-file.ts';
 import { sharedArray } from '../../base/shared-memory.ts';
 import { GraphBuilder } from '../../graph/builder.ts';
-import { decodeGraph, type GraphFile, openGraphFile } from '../../graph/csr-file.ts';
+import { openGraphFile } from '../../graph/csr-file.ts';
 import type { Graph } from '../../graph/graph.ts';
-import type { GraphOptions } from '../options.ts';
+import type { CampaignGraphOptions, GraphOptions } from '../options.ts';
 import type { SeekableFile } from '../source.ts';
 import { columnsNamed } from '../tables/column-names.ts';
+import { neededKeys } from './value-columns.ts';
 
 const RANGE_BYTES = 1 << 26;
 
@@ -23,20 +24,30 @@ export async function readCsr(name: string, file: SeekableFile, options: GraphOp
     }
     return bytes;
   };
-  // Node 20 has no array of over 4 GiB, so there each section gets its own.
-  const graph =
-    file.size > constants.MAX_LENGTH
-      ? await loadSections(await openGraphFile(read, name, file.size))
-      : decodeGraph(await read(0, file.size), name);
+  // Node 20 has no array of over 4 GiB, so each section gets its own.
+  const opened = await openGraphFile(read, name, file.size);
+  const arcColumns: Graph['arcColumns'] = {};
+  for (const column of columnsToLoad(opened.columnNames, options))
+    arcColumns[column] = await opened.column(column);
+  const graph = {
+    ...(await opened.topology()),
+    arcColumns,
+    ids: await opened.ids(),
+    reading: opened.reading,
+  };
   checkColumns(graph, options, name);
   lendValues(graph, options);
   return withDirection(graph, options);
 }
 
-async function loadSections(file: GraphFile): Promise<Graph> {
-  const arcColumns: Graph['arcColumns'] = {};
-  for (const name of file.columnNames) arcColumns[name] = await file.column(name);
-  return { ...(await file.topology()), arcColumns, ids: await file.ids(), reading: file.reading };
+/** A learnt graph has a column for each topic, and a campaign uses few of them. */
+function columnsToLoad(names: string[], options: CampaignGraphOptions): string[] {
+  const needed = neededKeys(options).map((key) => key.toLowerCase());
+  const given = names.map((name) => name.toLowerCase());
+  // Another column may stand in for one that is missing, or else the error lists those that there are.
+  if (!options.forCampaign || needed.some((key) => !given.includes(key))) return names;
+  if (options.probability === undefined) needed.push('probability');
+  return names.filter((_, at) => needed.includes(given[at]));
 }
 
 /** The columns were chosen when the file was made. An option may repeat that choice, and no more. */
