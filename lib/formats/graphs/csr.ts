@@ -1,24 +1,53 @@
+import { constants } from 'node:buffer';
 import { InputError } from '../../base/errors.ts';
+import type { RangeReader } from '../../base/section-file.ts';
 import { sharedArray } from '../../base/shared-memory.ts';
 import { GraphBuilder } from '../../graph/builder.ts';
-import { decodeGraph } from '../../graph/csr-file.ts';
+import { openGraphFile } from '../../graph/csr-file.ts';
 import type { Graph } from '../../graph/graph.ts';
-import type { GraphOptions } from '../options.ts';
+import type { CampaignGraphOptions, GraphOptions } from '../options.ts';
 import type { SeekableFile } from '../source.ts';
 import { columnsNamed } from '../tables/column-names.ts';
+import { neededKeys } from './value-columns.ts';
 
 const RANGE_BYTES = 1 << 26;
 
 export async function readCsr(name: string, file: SeekableFile, options: GraphOptions): Promise<Graph> {
-  const bytes = sharedArray(Uint8Array, file.size);
-  for (let at = 0; at < file.size; at += RANGE_BYTES) {
-    options.signal?.throwIfAborted();
-    bytes.set(await file.read(at, Math.min(RANGE_BYTES, file.size - at)), at);
-  }
-  const graph = decodeGraph(bytes, name);
+  const read: RangeReader = async (offset, wanted) => {
+    const length = Math.max(0, Math.min(wanted, file.size - offset));
+    if (length > constants.MAX_LENGTH)
+      throw new InputError(`${name}: a graph of this size needs Node 22 or later.`);
+    const bytes = sharedArray(Uint8Array, length);
+    for (let at = 0; at < length; at += RANGE_BYTES) {
+      options.signal?.throwIfAborted();
+      bytes.set(await file.read(offset + at, Math.min(RANGE_BYTES, length - at)), at);
+    }
+    return bytes;
+  };
+  // Node 20 has no array of over 4 GiB, so each section gets its own.
+  const opened = await openGraphFile(read, name, file.size);
+  const arcColumns: Graph['arcColumns'] = {};
+  for (const column of columnsToLoad(opened.columnNames, options))
+    arcColumns[column] = await opened.column(column);
+  const graph = {
+    ...(await opened.topology()),
+    arcColumns,
+    ids: await opened.ids(),
+    reading: opened.reading,
+  };
   checkColumns(graph, options, name);
   lendValues(graph, options);
   return withDirection(graph, options);
+}
+
+/** A learnt graph has a column for each topic, and a campaign uses few of them. */
+function columnsToLoad(names: string[], options: CampaignGraphOptions): string[] {
+  const needed = neededKeys(options).map((key) => key.toLowerCase());
+  const given = names.map((name) => name.toLowerCase());
+  // Another column may stand in for one that is missing, or else the error lists those that there are.
+  if (!options.forCampaign || needed.some((key) => !given.includes(key))) return names;
+  if (options.probability === undefined) needed.push('probability');
+  return names.filter((_, at) => needed.includes(given[at]));
 }
 
 /** The columns were chosen when the file was made. An option may repeat that choice, and no more. */
