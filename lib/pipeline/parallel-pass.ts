@@ -18,6 +18,8 @@ export interface ShardWork<Extra, Result> {
   /** Is called in the order of the shards, without waiting for the last call to end. */
   visit(sets: PackedSets | FileArgument, extra: Extra, shard: Shard): Promise<Result>;
   keep?(result: Result, shard: Shard): void | Promise<void>;
+  /** Is called after the last `visit`, without waiting for that to end. */
+  finish?(): Promise<void>;
 }
 
 /** Hands out shards in order, to whoever asks next. It ends early to pause, but only after some progress. */
@@ -76,7 +78,7 @@ export async function feed<Extra, Result>(
       lastSent = sent;
       if (inHand.push(kept) >= SHARDS_IN_HAND) await inHand.shift();
     }
-    await Promise.all(inHand);
+    await together([...inHand, lastSent.then(() => work.finish?.())]);
   } catch (error) {
     queue.abandon();
     await Promise.allSettled(inHand);

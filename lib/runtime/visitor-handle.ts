@@ -72,7 +72,7 @@ export function openVisitor<Kind extends VisitorKind>(
   return { call, close } as Visitor<InstanceType<(typeof VISITORS)[Kind]>>;
 }
 
-/** Copies the arrays into one buffer, `spare` if that is large enough. A message would copy them twice, to fresh memory. */
+/** Copies the arrays into one buffer, `spare` if they fit. A message would copy them twice, to fresh memory. */
 function inSharedMemory(
   given: unknown[],
   spare: SharedArrayBuffer | undefined,

@@ -42,9 +42,10 @@ export class StagedSweeps {
     const other = this.#other;
     const exchange = this.#exchange;
     sweeper.writePulls(exchange);
-    const swept = together([other.call('readPulls', exchange), this.#sweepPart(other, beside, sweeps)]).then(
-      () => other.call('writeChanges', exchange),
-    );
+    const swept = together([
+      other.call('readPulls', exchange),
+      this.#sweepPart(other, beside, sweeps, () => other.call('writeChanges', exchange)),
+    ]);
     // On one thread, each part keeps its pulls in the processor's cache until it ends.
     await together([swept, this.#hasHelper ? sweepOwn() : swept.then(sweepOwn)]);
     sweeper.addChanges(exchange);
@@ -54,13 +55,19 @@ export class StagedSweeps {
     this.#other.close();
   }
 
-  #sweepPart(sweeper: Visitor<Sweeper>, shards: Shard[], sweeps: number): Promise<void> {
+  #sweepPart(
+    sweeper: Visitor<Sweeper>,
+    shards: Shard[],
+    sweeps: number,
+    finish?: () => Promise<void>,
+  ): Promise<void> {
     const multipliers = this.#multipliers;
     const { terms } = this.#dual;
     return feed(this.#state, this.#context, new ShardQueue(shards), {
       fetch: (shard) => multipliers.lend(shard, sweeps),
       visit: (sets, { old, room }) => sweeper.call('sweepInto', sets, old, terms, room),
       keep: (bytes, shard) => multipliers.set(shard, sweeps + 1, bytes),
+      finish,
     });
   }
 }
