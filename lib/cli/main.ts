@@ -1,4 +1,9 @@
 #!/usr/bin/env node
+// Node's cached code for its own modules serves only until a V8 flag is set, so those that a run needs come first.
+import 'node:crypto';
+import 'node:stream';
+import 'node:worker_threads';
+import { setFlagsFromString } from 'node:v8';
 import { CommanderError } from 'commander';
 import { z } from 'zod';
 import { errorCode } from '../base/errors.ts';
@@ -12,6 +17,9 @@ function fail(error: unknown): void {
   if (process.env.SEEDWISE_DEBUG) console.error(error);
   process.exitCode = status;
 }
+
+// The kernels are small and their calls are long, so a first, unoptimised version only loses time.
+setFlagsFromString('--no-liftoff');
 
 // Compiling a schema costs more than it saves, where each is used once.
 z.config({ jitless: true });

@@ -21,8 +21,6 @@ export interface Lattice {
 export interface Pruned extends Lattice {
   /** From pruning's last pass. */
   shared: BySide<Int32Array>;
-  /** How many benefit sets each node is in, of those that no node fixed in meets. */
-  benefitSets: Int32Array;
 }
 
 type PrunedArrays = Omit<Pruned, 'shared'> & Record<'sharedBenefit' | 'sharedCost', Int32Array>;

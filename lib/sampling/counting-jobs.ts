@@ -56,24 +56,32 @@ export function runReportingJob(
 }
 
 function creditSeeds(blocks: Iterable<Sets>, isSeed: Uint8Array, sets: number): ReportingResults['credits'] {
-  const alone = new Uint32Array(sets);
-  const redundant = new Uint32Array(sets);
-  let aloneCount = 0;
-  let redundantCount = 0;
-  for (const { offsets, members } of blocks) {
-    for (let set = 0; set + 1 < offsets.length; set++) {
-      const root = members[offsets[set]];
-      let others = 0;
-      let other = 0;
-      for (let at = offsets[set] + 1, end = offsets[set + 1]; at < end; at++) {
-        others += isSeed[members[at]];
-        other |= members[at] & -isSeed[members[at]];
-      }
-      if (isSeed[root] && others > 0) redundant[redundantCount++] = root;
-      else if (others === 1) alone[aloneCount++] = other;
+  const credits = { alone: new Uint32Array(sets), redundant: new Uint32Array(sets) };
+  const counts = { alone: 0, redundant: 0 };
+  for (const block of blocks) creditBlock(block, isSeed, credits, counts);
+  return {
+    alone: credits.alone.slice(0, counts.alone),
+    redundant: credits.redundant.slice(0, counts.redundant),
+  };
+}
+
+function creditBlock(
+  { offsets, members }: Sets,
+  isSeed: Uint8Array,
+  { alone, redundant }: ReportingResults['credits'],
+  counts: { alone: number; redundant: number },
+): void {
+  for (let set = 0; set + 1 < offsets.length; set++) {
+    const root = members[offsets[set]];
+    let others = 0;
+    let other = 0;
+    for (let at = offsets[set] + 1, end = offsets[set + 1]; at < end; at++) {
+      others += isSeed[members[at]];
+      other |= members[at] & -isSeed[members[at]];
     }
+    if (isSeed[root] && others > 0) redundant[counts.redundant++] = root;
+    else if (others === 1) alone[counts.alone++] = other;
   }
-  return { alone: alone.slice(0, aloneCount), redundant: redundant.slice(0, redundantCount) };
 }
 
 /** A set counts from the step that seeds its first member, until the step that seeds its root. */

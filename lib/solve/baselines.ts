@@ -133,14 +133,27 @@ interface SetIndex {
 export function setsByNode(samples: readonly Sets[], nodeCount: number): SetIndex {
   // Shifted by one place, so that filling the index moves each start to where it belongs.
   const starts = new Uint32Array(nodeCount + 2);
-  for (const { members } of samples) for (let at = 0; at < members.length; at++) starts[members[at] + 2]++;
+  for (const { members } of samples) countMembers(members, starts);
   for (let node = 0; node <= nodeCount; node++) starts[node + 1] += starts[node];
   const setsOf = new Uint32Array(starts[nodeCount + 1]);
   let setCount = 0;
-  for (const { offsets, members } of samples) {
-    for (let set = 1; set < offsets.length; set++, setCount++) {
-      for (let at = offsets[set - 1]; at < offsets[set]; at++) setsOf[starts[members[at] + 1]++] = setCount;
-    }
-  }
+  for (const sets of samples) setCount = fileSets(sets, setCount, starts, setsOf);
   return { starts: starts.subarray(0, nodeCount + 1), setsOf, setCount };
+}
+
+function countMembers(members: Uint32Array, starts: Uint32Array): void {
+  for (let at = 0; at < members.length; at++) starts[members[at] + 2]++;
+}
+
+/** Numbers the sets from `first`, and returns the next number. */
+function fileSets(
+  { offsets, members }: Sets,
+  first: number,
+  starts: Uint32Array,
+  setsOf: Uint32Array,
+): number {
+  for (let set = 0; set + 1 < offsets.length; set++) {
+    for (let at = offsets[set]; at < offsets[set + 1]; at++) setsOf[starts[members[at] + 1]++] = first + set;
+  }
+  return first + offsets.length - 1;
 }

@@ -57,13 +57,21 @@ export function simulateCampaigns(job: CampaignsJob, diffusion: Diffusion): Camp
       random.restart(stream, run / blockSize);
     }
     const reached = simulator.run(random);
-    for (let at = 0; at < reached.length; at++) {
-      const net = benefit[reached[at]] - cost[reached[at]];
-      earnings[run - from] += net;
-      loss -= Math.min(0, net);
-    }
+    const lost = excessOver(reached, cost, benefit);
+    earnings[run - from] = excessOver(reached, benefit, cost) - lost;
+    loss += lost;
   }
   return { earnings, loss, work: Math.round(simulator.work - workBefore) };
+}
+
+/** The sum of max(0, amount − other) over `nodes`. */
+function excessOver(nodes: Uint32Array, amounts: Float64Array, others: Float64Array): number {
+  let sum = 0;
+  for (let at = 0; at < nodes.length; at++) {
+    const net = amounts[nodes[at]] - others[nodes[at]];
+    sum += (net + Math.abs(net)) / 2;
+  }
+  return sum;
 }
 
 export function sumOver(nodes: Uint32Array, values: Float64Array | Uint32Array): number {

@@ -9,7 +9,7 @@ import type { RandomSource } from '../random.ts';
 import { FIRST_PAIR, LiveArcList } from './live-arc-list.ts';
 
 /** Drawing a live arc, or that there are no more, takes about as long as following this many arcs. */
-export const DRAW_WORK = 4;
+export const DRAW_WORK = 2;
 
 /** In shared memory, so that one space serves job after job, on any thread. Pages that are never written cost nothing. */
 export interface WorldSpace {

@@ -8,7 +8,7 @@ import {
   tallyArrays,
   tallyFrom,
 } from '../../../runtime/work-files.ts';
-import { BENEFIT, type BySide, bySide } from '../../../sampling/sets.ts';
+import { type BySide, bySide } from '../../../sampling/sets.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import { latticeSize, OPEN, type Tally } from '../../../solve/problem.ts';
 import { pruneOnce } from '../../../solve/prune.ts';
@@ -26,6 +26,7 @@ import {
   plainPerSet,
   saveLattice,
   weightsOf,
+  withMembers,
 } from '../../sampled-problem.ts';
 import { countingPass } from './counting-pass.ts';
 
@@ -76,7 +77,7 @@ export async function prune(given: RunState, context: StepContext): Promise<RunS
       };
     }
     if (pass === 0)
-      state = { ...measured(state, members), tilt: chooseTilt(state, instance, lattice(), reducer.tally) };
+      state = { ...withMembers(state, members), tilt: chooseTilt(state, instance, lattice(), reducer.tally) };
     if (!state.settings.prune) break;
     const { open } = latticeSize(status);
     const fixed = pruneOnce(
@@ -85,7 +86,7 @@ export async function prune(given: RunState, context: StepContext): Promise<RunS
       weightsOf(state, instance, lattice(), boundingPerSet(state)),
       capped,
     );
-    // Under a cap, the search's working set leaves out far more than another pass would.
+    // Under a cap nobody is fixed in, so another pass would settle next to nothing.
     if (
       capped ||
       fixed === open ||
@@ -94,24 +95,11 @@ export async function prune(given: RunState, context: StepContext): Promise<RunS
       break;
     reducer.begin(status);
   }
-  const { alone, shared } = reducer.tally;
-  const benefitSets = shared[BENEFIT].map((count, node) => count + alone[BENEFIT][node]);
   return {
     ...state,
     next: 'search',
     pruning: latticeSize(status),
-    lattice: await saveLattice({ ...lattice(), shared, benefitSets }, context),
-  };
-}
-
-function measured(state: RunState, members: BySide<number>): RunState {
-  const strata = totalStrata(state.batches);
-  const meanSize = bySide((side) => Math.max(1, members[side] / Math.max(1, strata[side])));
-  return {
-    ...state,
-    sets: strata[0] + strata[1],
-    members: members[0] + members[1],
-    shape: { ...state.shape, meanSize },
+    lattice: await saveLattice({ ...lattice(), shared: reducer.tally.shared }, context),
   };
 }
 
