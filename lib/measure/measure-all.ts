@@ -1,5 +1,6 @@
 /** All of a report's own sampling, and how much of it a run can afford. */
 
+import { collectIfLarge } from '../base/garbage.ts';
 import type { Prepared } from '../campaign/prepare.ts';
 import type { ProfitEstimate } from '../certify/profit-estimate.ts';
 import type { Graph } from '../graph/graph.ts';
@@ -64,10 +65,12 @@ export async function measureAll(
   const heldSets = Math.min(setsFor('widestReach'), Math.ceil(MOST_HELD_MEMBERS / meanSetSize));
   const simulates = canSimulateSeedBySeed(instance) && (meanSetSize >= LARGE_SET || profit.simulated);
 
+  await collectIfLarge(graph.nodeCount);
   const [rules, { ranked, totals, measureOrders }] = await Promise.all([
     baselineOrders(instance, graph.outDegrees, samples, heldSets),
     simulates ? bySimulation(instance, solved, randomSeed) : bySets(instance, solved, samples, setsFor),
   ]);
+  await collectIfLarge(graph.nodeCount);
   const { nodes } = ranked;
   const simulation = {
     pool,

@@ -1,5 +1,6 @@
 /** Drives the steps in this process, with shards in memory and, beyond that, in a temporary folder. */
 
+import { collectIfLarge } from '../base/garbage.ts';
 import type { SolverSettings } from '../campaign/solver-settings.ts';
 import { memoryBudgetOf, sizeOf } from '../runtime/memory-budget.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
@@ -47,6 +48,7 @@ export async function solveLocally(
     onProgress?.({ phase: 'plan', round: 1, sets: 0, seconds: (Date.now() - startedAt) / 1000 });
     let state = await plan(settings, context, { ...options, startedAt });
     for (let phase = state.next; phase !== 'publish'; ) {
+      await collectIfLarge(instance.diffusion.nodeCount);
       signal?.throwIfAborted();
       onProgress?.({ ...progressOf(state), phase });
       if (phase === 'sample' || phase === 'validate') {

@@ -1,10 +1,11 @@
 /** Holds one call of a conversion to its function's time and memory. */
+
+import { collectGarbage } from '../../base/garbage.ts';
 import { whole } from '../../base/numbers.ts';
 import type { Pace } from '../../formats/conversion/pace.ts';
 import type { WorkSpace } from '../../graph/external/work-space.ts';
 import { type Invocation, largestGraphBytes, MEGABYTE } from '../deployment.ts';
 import { ELSEWHERE } from './convert-upload.ts';
-import { collectGarbage } from './garbage.ts';
 
 const STEP_BYTES = 64 * MEGABYTE;
 /** Of the function's memory. Sorting arcs in memory takes about three times their size. */

@@ -1,5 +1,6 @@
 /** Turns an upload into a graph file. Between calls, all that it knows is in the bucket. */
 import { InputError } from '../../base/errors.ts';
+import { collectGarbage } from '../../base/garbage.ts';
 import type { StreamedFile } from '../../base/section-file.ts';
 import { convert, type Progress } from '../../formats/conversion/convert.ts';
 import { LostWorkError } from '../../graph/external/work-space.ts';
@@ -19,7 +20,6 @@ import { CallPace, PastResourcesError } from './convert-pace.ts';
 import { isUnchanged, readUpload } from './convert-upload.ts';
 import { ConversionWork } from './convert-work.ts';
 import { END, type End } from './flow.ts';
-import { collectGarbage } from './garbage.ts';
 
 const CHECK_MILLISECONDS = 10_000;
 const REPLACED: Reason = { code: 'cancelled', text: 'The upload was replaced or deleted.' };

@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors.ts';
+import { collectGarbage } from '../../base/garbage.ts';
 import { prepareCampaign } from '../../campaign/prepare.ts';
 import { plan } from '../../pipeline/steps/index.ts';
 import { candidateOf } from '../../pipeline/steps/publish/changes.ts';
@@ -14,7 +15,6 @@ import type { Trigger } from '../runs/run-schema.ts';
 import { objectSource } from '../s3-sources.ts';
 import { advance } from './advance.ts';
 import { type Carried, END, type End, type Flow } from './flow.ts';
-import { collectGarbage } from './garbage.ts';
 import { pinGraph, saveInputs } from './pinned.ts';
 import { withStepContext } from './step-context.ts';
 import { supervise } from './supervise.ts';

@@ -1,3 +1,4 @@
+import { collectGarbage } from '../../base/garbage.ts';
 import { openGraphFile } from '../../graph/csr-file.ts';
 import { outcomeOf } from '../../pipeline/steps/index.ts';
 import { publish } from '../../pipeline/steps/publish/publish.ts';
@@ -11,7 +12,6 @@ import type { RunResult } from '../runs/run-schema.ts';
 import { sharedReader } from '../s3-sources.ts';
 import { readGrant } from '../tenancy.ts';
 import { END, type End, type Flow } from './flow.ts';
-import { collectGarbage } from './garbage.ts';
 import { loadNotes } from './pinned.ts';
 import { loadInstance } from './pinned-instance.ts';
 import { withStepContext } from './step-context.ts';

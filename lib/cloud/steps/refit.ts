@@ -1,5 +1,6 @@
 /** Learns a graph's probabilities from its logs. Between calls, all that it knows is in the bucket. */
 import { CorruptFileError, InputError } from '../../base/errors.ts';
+import { collectGarbage } from '../../base/garbage.ts';
 import { decodeGraph } from '../../graph/csr-file.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { isSameNetwork } from '../../learn/carry-over.ts';
@@ -25,7 +26,6 @@ import { inputReason } from '../runs/request-run.ts';
 import type { Reason } from '../runs/run-schema.ts';
 import { sharedReader } from '../s3-sources.ts';
 import { END, type End } from './flow.ts';
-import { collectGarbage } from './garbage.ts';
 import { readLogs, SHORTER_LOG } from './read-logs.ts';
 import { keepLastGood, type Refit, storeOutcome } from './refit-outcome.ts';
 

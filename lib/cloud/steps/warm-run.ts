@@ -1,5 +1,6 @@
 /** What a function keeps between calls: the graph, even for another run, and the run's threads. */
 
+import { collectGarbage, collectIfLarge } from '../../base/garbage.ts';
 import { openGraphFile } from '../../graph/csr-file.ts';
 import type { StepContext } from '../../pipeline/context.ts';
 import { progressOf, validatesWithoutPilot } from '../../pipeline/steps/index.ts';
@@ -10,7 +11,6 @@ import type { Instance } from '../../solve/instance.ts';
 import type { Invocation } from '../deployment.ts';
 import { sharedReader } from '../s3-sources.ts';
 import type { Flow } from './flow.ts';
-import { collectGarbage } from './garbage.ts';
 import { loadInstance } from './pinned-instance.ts';
 import { withStepContext } from './step-context.ts';
 
@@ -62,6 +62,7 @@ async function runWarm<T>(call: Call, step: Step<T>): Promise<T> {
   const { invocation, flow, signal } = call;
   const { state } = flow;
   const run = await warmUp(call);
+  await collectIfLarge(run.instance.diffusion.nodeCount);
   const meanSize = Math.max(...state.shape.meanSize, state.members / Math.max(1, state.sets));
   // Twice the estimate, since the newest round's sets have not been measured.
   const sampleBytes = 2 * progressOf(state).sets * bytesPerSet(run.instance.diffusion.nodeCount, meanSize);

@@ -10,7 +10,7 @@ import type { SeekableFile } from '../source.ts';
 import { columnsNamed } from '../tables/column-names.ts';
 import { neededKeys } from './value-columns.ts';
 
-const RANGE_BYTES = 1 << 26;
+const RANGE_BYTES = 1 << 24;
 
 export async function readCsr(name: string, file: SeekableFile, options: GraphOptions): Promise<Graph> {
   const read: RangeReader = async (offset, wanted) => {

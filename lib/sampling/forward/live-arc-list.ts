@@ -2,6 +2,7 @@
 import { type Diffusion, maxInDegree, sharedProbability } from '../diffusion.ts';
 import { DRAW_RANGE, sharedTable } from '../generators/pick-tables.ts';
 import { liveArcsOf } from '../live-arcs.ts';
+import { arcUnder, PAST_THE_END } from '../per-arc.ts';
 import type { RandomSource } from '../random.ts';
 import { grown } from '../sets.ts';
 
@@ -35,7 +36,9 @@ export class LiveArcList {
       probabilities.kind === 'uniform' && model === 'ic' && this.#readiness * probabilities.probability > 0.5;
     let end: number;
     if (triggering) end = this.#byTriggering(random);
-    else if (probabilities.kind === 'per-arc' || isHigh) end = this.#byScanning(random);
+    else if (probabilities.kind === 'per-arc' && model === 'lt')
+      end = this.#scanThresholds(probabilities.values, random);
+    else if (probabilities.kind === 'per-arc' || isHigh) end = this.#scanCascade(random);
     else end = this.#pickSources(this.#countPicks(random), random);
     return this.#pairs.subarray(0, end);
   }
@@ -60,30 +63,54 @@ export class LiveArcList {
     return end;
   }
 
-  /** One random number finds the next live arc, with a multiplication for each arc on the way. */
-  #byScanning(random: RandomSource): number {
-    const { model, probabilities, inOffsets, inSources } = this.#diffusion;
+  /** Under IC, arcs are independent, so one scan takes them all. One random number finds the next live arc. */
+  #scanCascade(random: RandomSource): number {
+    const { probabilities, inSources } = this.#diffusion;
     const values = probabilities.kind === 'per-arc' ? probabilities.values : undefined;
-    const shared = probabilities.kind === 'uniform' ? probabilities.probability : 0;
-    const [isSeed, readiness, isCascade] = [this.#isSeed, this.#readiness, model === 'ic'];
+    const shared = probabilities.kind === 'uniform' ? this.#readiness * probabilities.probability : 0;
     let end = FIRST_PAIR;
-    for (let node = 0; node < isSeed.length; node++) {
-      if (isSeed[node]) continue;
-      const last = inOffsets[node + 1];
-      const pairs = this.#withRoom(end + 2 * (last - inOffsets[node]));
-      // `none` is the probability that no arc since the last live one is live.
-      for (let arc = inOffsets[node], none = 1, variate = random.unit(); arc < last; arc++) {
-        const probability = readiness * (values ? values[arc] : shared);
-        none = isCascade ? none * (1 - probability) : none - probability;
-        if (none >= variate) continue;
-        pairs[end++] = node;
-        pairs[end++] = arc;
-        if (!isCascade) break;
-        none = 1;
-        variate = random.unit();
-      }
+    for (let arc = 0; arc < inSources.length; arc++) {
+      if (values) arc = nextLiveArc(values, this.#readiness, arc, random.unit());
+      else if (random.unit() >= shared) continue;
+      if (arc === inSources.length) break;
+      this.#withRoom(end + 2)[end + 1] = arc;
+      end += 2;
     }
-    for (let at = FIRST_PAIR + 1, pairs = this.#pairs; at < end; at += 2) pairs[at] = inSources[pairs[at]];
+    return this.#resolveArcs(end);
+  }
+
+  #scanThresholds(values: Float32Array, random: RandomSource): number {
+    const { inOffsets, nodeCount } = this.#diffusion;
+    let end = FIRST_PAIR;
+    for (let node = 0; node < nodeCount; node++) {
+      const arc = arcUnder(
+        values,
+        false,
+        inOffsets[node],
+        inOffsets[node + 1],
+        0,
+        random.unit() / this.#readiness,
+      );
+      if (arc === PAST_THE_END) continue;
+      this.#withRoom(end + 2)[end + 1] = arc;
+      end += 2;
+    }
+    return this.#resolveArcs(end);
+  }
+
+  /** Turns rising arc numbers, in the sources' places, into pairs. Returns their end. */
+  #resolveArcs(count: number): number {
+    const { inOffsets, inSources } = this.#diffusion;
+    const pairs = this.#pairs;
+    let end = FIRST_PAIR;
+    for (let at = FIRST_PAIR, node = 0; at < count; at += 2) {
+      const arc = pairs[at + 1];
+      while (inOffsets[node + 1] <= arc) node++;
+      pairs[end] = node;
+      pairs[end + 1] = arc;
+      end += 2 - 2 * this.#isSeed[node];
+    }
+    for (let at = FIRST_PAIR + 1; at < end; at += 2) pairs[at] = inSources[pairs[at]];
     return end;
   }
 
@@ -134,4 +161,14 @@ export class LiveArcList {
     this.#tableOf[degree] = start;
     return start;
   }
+}
+
+/** The first arc from `from` on at which the probability that none is live falls below `variate`, or else the end. */
+function nextLiveArc(values: Float32Array, readiness: number, from: number, variate: number): number {
+  let arc = from;
+  for (let none = 1; arc < values.length; arc++) {
+    none *= 1 - readiness * values[arc];
+    if (none < variate) break;
+  }
+  return arc;
 }

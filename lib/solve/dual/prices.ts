@@ -123,8 +123,15 @@ function clear([bids, sizes]: [Float64Array, Float64Array], supply: number, soft
         sizes[count++] = sizes[i];
       }
     }
+    // Ties are common, and no further step would thin them out.
+    if (softness === 0 && count > 0 && areTied(bids, sizes, count)) return Math.min(high, bids[0] / sizes[0]);
   }
   return high;
+}
+
+function areTied(bids: Float64Array, sizes: Float64Array, count: number): boolean {
+  for (let i = 1; i < count; i++) if (bids[i] !== bids[0] || sizes[i] !== sizes[0]) return false;
+  return true;
 }
 
 export const FREE: Prices = { perSeed: 0, perSpend: 0 };

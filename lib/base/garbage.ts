@@ -5,8 +5,8 @@ import { runInNewContext } from 'node:vm';
 let collect: (() => void) | undefined;
 
 /**
- * Frees what an earlier call has let go of. A graph lies outside V8's heap, so V8 sees no need to collect
- * it before the next is loaded, while Lambda counts both.
+ * Frees what an earlier call or step has let go of. Large arrays lie outside V8's heap, so V8 sees no need to collect
+ * them before the next are made, while a limit on memory counts both.
  */
 export async function collectGarbage(): Promise<void> {
   // Lambda takes no such flag on the command line.
@@ -16,4 +16,11 @@ export async function collectGarbage(): Promise<void> {
   collect();
   // Buffers are freed in the background, which the next collection waits for.
   collect();
+}
+
+/** From this many users, the arrays that a step leaves behind are worth the few milliseconds of a collection. */
+const MANY_USERS = 2 ** 19;
+
+export async function collectIfLarge(nodeCount: number): Promise<void> {
+  if (nodeCount >= MANY_USERS) await collectGarbage();
 }
