@@ -23,6 +23,8 @@ provider:
         "milliseconds":"$context.responseLatency","error":"$context.error.responseType"}
   environment:
     POWERTOOLS_SERVICE_NAME: ${self:custom.name}
+    # Otherwise glibc keeps the memory of freed arrays of up to 32 MB, and Lambda counts it.
+    MALLOC_MMAP_THRESHOLD_: 1048576
     SEEDWISE_BUCKET: !Ref Bucket
     SEEDWISE_MEMORY_MB: ${self:custom.memory}
     # A function that has more /tmp or less time says so itself.

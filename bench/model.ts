@@ -1,37 +1,52 @@
 /** Prints the model of time and cost on AWS in docs/performance.md. It measures nothing. */
 
-import { compact, duration } from '../lib/base/numbers.ts';
+import { compact, duration, whole } from '../lib/base/numbers.ts';
 import { parseCampaign } from '../lib/campaign/parse-campaign.ts';
 import { cloudForecastOf, SCALES } from '../lib/cloud/forecast.ts';
 import { forecastOf } from '../lib/pipeline/forecast.ts';
-import { usualSets } from '../lib/pipeline/schedule.ts';
+import { firstRoundSets, usualSets } from '../lib/pipeline/schedule.ts';
+import { cappedSets } from '../lib/pipeline/workload.ts';
 import { MB, memoryBudgetOf } from '../lib/runtime/memory-budget.ts';
 
-/** As in a graph shaped like LiveJournal. */
+/** As measured on graphs shaped like LiveJournal, of 4.5 and 20 million users, at a cost ratio of 0.2. */
 const ARCS_A_NODE = 14;
 const MEAN_SET_SIZE = 26;
+const MASS_A_NODE = 0.58;
+const SEATS = 1000;
+const gainAt = (nodeCount: number): number => 330_000 * (nodeCount / 4.5e6) ** 0.44;
+const LOSS_A_GAIN = 0.06;
 
-for (const nodeCount of [1e5, 1e6, 5e6, 2e7, 1e8]) {
-  const graph = { nodeCount, arcCount: ARCS_A_NODE * nodeCount, isPerArc: false, hasFewSeeds: false };
-  const settings = parseCampaign({ memory: 1e6, disk: 1e7 });
+const gigabytes = (bytes: number): string => `${Number((bytes / 2 ** 30).toPrecision(2))} GB`;
+
+function rowFor(nodeCount: number, isCapped: boolean, isPerArc: boolean): string {
+  const graph = { nodeCount, arcCount: ARCS_A_NODE * nodeCount, isPerArc, hasFewSeeds: isCapped };
+  const settings = parseCampaign({ memory: 1e7, disk: 1e8 });
   const { fixedBytes } = memoryBudgetOf(graph, settings);
-  const rounds = [2 * nodeCount, usualSets(settings, nodeCount)];
-  const run = forecastOf({ graph, meanSetSize: MEAN_SET_SIZE, rounds, drawsFast: true }, settings);
+  const gain = gainAt(nodeCount);
+  const outlook = { nodeCount, seats: SEATS, mass: MASS_A_NODE * nodeCount, gain, loss: LOSS_A_GAIN * gain };
+  const rounds = [
+    firstRoundSets(settings, nodeCount, MEAN_SET_SIZE, isCapped ? SEATS : Number.POSITIVE_INFINITY),
+    isCapped ? cappedSets(outlook, settings) : usualSets(settings, nodeCount),
+  ];
+  const run = forecastOf({ graph, meanSetSize: MEAN_SET_SIZE, rounds, isCapped, drawsFast: true }, settings);
   const { scale, samplers, seconds, dollars } = cloudForecastOf(
     graph,
     run,
     1.5 * fixedBytes < SCALES.starter.memoryMb * MB ? 'starter' : 'large',
   );
-  const gigabytes = (bytes: number): string => `${Number((bytes / 2 ** 30).toPrecision(2))} GB`;
-  const fits = fixedBytes < SCALES[scale].memoryMb * MB;
   const cells = [
     compact(nodeCount),
+    `${isCapped ? `${whole(SEATS)} seeds` : 'no cap'}${isPerArc ? ', per-arc' : ''}`,
     gigabytes(fixedBytes),
     gigabytes(run.sampleBytes),
-    fits ? scale : 'does not fit',
+    fixedBytes < SCALES[scale].memoryMb * MB ? scale : 'does not fit',
     samplers,
     duration(seconds),
     `$${dollars.toPrecision(2)}`,
   ];
-  console.log(`| ${cells.join(' | ')} |`);
+  return `| ${cells.join(' | ')} |`;
 }
+
+for (const nodeCount of [1e6, 5e6, 2e7, 5e7, 1e9]) console.log(rowFor(nodeCount, true, false));
+for (const nodeCount of [5e6, 5e7]) console.log(rowFor(nodeCount, true, true));
+for (const nodeCount of [1e6, 5e6, 2e7, 5e7]) console.log(rowFor(nodeCount, false, false));

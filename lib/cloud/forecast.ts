@@ -1,6 +1,6 @@
 /** A model of a run's time and cost on AWS. It has not been checked against a real account. */
 
-import { type Forecast, PASSES_A_ROUND } from '../pipeline/forecast.ts';
+import { type Forecast, solvingSeconds } from '../pipeline/forecast.ts';
 import { SHARD_MEMBERS } from '../runtime/batches.ts';
 import { arcBytesOf, type GraphSize } from '../runtime/memory-budget.ts';
 import { sizeFanOut } from './fan-out.ts';
@@ -22,6 +22,8 @@ const STEP_SECONDS = 1;
 
 /** The CSR file's offsets, degrees and ids, and the campaign's amounts. */
 const NODE_BYTES = 45;
+/** `plan` and `publish` fetch all that and the arcs. The solver fetches only the offsets and the amounts. */
+const SOLVER_NODE_BYTES = 20;
 
 export interface CloudForecast {
   scale: keyof typeof SCALES;
@@ -33,22 +35,26 @@ export interface CloudForecast {
 
 export function cloudForecastOf(graph: GraphSize, run: Forecast, scale: keyof typeof SCALES): CloudForecast {
   const { memoryMb, maxWidth } = SCALES[scale];
-  const { members, sweptMembers, sampleBytes, drawSeconds, passSeconds } = run;
+  const { members, sweptMembers, sampleBytes, drawSeconds, passesARound } = run;
+  const cores = memoryMb / LAMBDA.megabytesPerVCpu;
+  const workSeconds = solvingSeconds(run, cores);
   const transfer = (bytes: number): number => bytes / LAMBDA.networkBytesPerSecond;
   const graphBytes = arcBytesOf(graph) + NODE_BYTES * graph.nodeCount;
   const shards = Math.max(32, members / SHARD_MEMBERS);
   const samplers = sizeFanOut({ shards, members, graphBytes, memoryMb, maxWidth });
-  const sampling =
-    drawSeconds / (memoryMb / LAMBDA.megabytesPerVCpu) +
-    transfer(sampleBytes) +
-    2 * samplers * transfer(graphBytes);
+  const sampling = drawSeconds / cores + transfer(sampleBytes) + 2 * samplers * transfer(graphBytes);
 
   // Each call of the one function that prunes and searches fetches the shards once, or on every pass if they outgrow its cache.
-  const calls = 2 + Math.floor(passSeconds / CALL_SECONDS);
+  const calls = 2 + Math.floor(workSeconds / CALL_SECONDS);
   const fetches =
-    (sampleBytes > CACHE_BYTES ? PASSES_A_ROUND : calls) * (members > 0 ? sweptMembers / members : 0);
+    (sampleBytes > CACHE_BYTES ? Math.max(calls, passesARound) : calls) *
+    (members > 0 ? sweptMembers / members : 0);
   const solving =
-    passSeconds + fetches * transfer(sampleBytes) + STEPS * STEP_SECONDS + 3 * transfer(graphBytes);
+    workSeconds +
+    fetches * transfer(sampleBytes) +
+    STEPS * STEP_SECONDS +
+    2 * transfer(graphBytes) +
+    transfer(SOLVER_NODE_BYTES * graph.nodeCount);
   const gbSeconds = ((sampling + solving) * memoryMb) / 1024;
   const invocations = STEPS + 4 * samplers + solving / CALL_SECONDS;
   return {

@@ -1,116 +1,93 @@
 /** A model of what a run will take, for `--dry-run`. Its rates are from docs/performance.md. */
 
 import type { SolverSettings } from '../campaign/solver-settings.ts';
-import {
-  bytesPerSet,
-  type GraphSize,
-  MB,
-  maxSets,
-  memoryBudgetOf,
-  searchesEverything,
-  sizeOf,
-} from '../runtime/memory-budget.ts';
-import { measureShape } from '../runtime/pilot.ts';
-import type { SamplerPool } from '../runtime/sampler-pool.ts';
-import { drawsByPicks } from '../sampling/models.ts';
-import { bySide } from '../sampling/sets.ts';
-import type { Instance } from '../solve/instance.ts';
-import { isCapped, remainingLimits, startingStatus } from '../solve/remaining-limits.ts';
-import { trainingDistributions } from '../solve/root-distributions.ts';
-import { meanSetSize, unitOf, usualSets } from './schedule.ts';
-import { affordableFirstRound, checkFits } from './steps/plan/fits.ts';
+import { bytesPerSet, MB, maxSets, memoryBudgetOf, searchesEverything } from '../runtime/memory-budget.ts';
+import type { Workload } from './workload.ts';
 
-/** Pruning, the sweeps, the bound and the core. */
-export const PASSES_A_ROUND = 11;
+/** Nanoseconds where a graph's arrays fit in the processor's cache, and where they do not. */
+type Rate = [cached: number, uncached: number];
 
+const RATES = {
+  /** For a member of a set. */
+  draw: [35, 90],
+  drawPerArc: [55, 380],
+  drawSerially: [200, 500],
+  pass: [5, 8.5],
+  /** The working set's two passes, its sweeps and its search. */
+  cappedRound: [110, 45],
+  /** For a user: the passes over the users in a round, and the report's simulated campaigns. */
+  round: [1500, 300],
+  report: [2000, 3300],
+} satisfies Record<string, Rate>;
+
+/** With no cap: pruning, the sweeps, the bound and the reduced problem. */
+const PASSES_A_ROUND = { capped: 2, uncapped: 11 };
 /** Validation and the report draw this many members more, for each member of the training sets. */
-const EXTRA_DRAWING = 0.3;
-
-/** Under a cap, seeds reach little of a large graph. It then takes about this many sets a node, over (1 − target)². */
-const CAPPED_SETS = 0.001;
-
-export interface Workload {
-  graph: GraphSize;
-  meanSetSize: number;
-  /** The training sets at the end of each round. */
-  rounds: number[];
-  /** Whether the model is one that the fast sampler draws. */
-  drawsFast: boolean;
-}
+const EXTRA_DRAWING = { capped: 1.3, uncapped: 0.3 };
+/** Starting up, and compiling the loops. */
+const START_SECONDS = 0.7;
 
 export interface Forecast {
   sets: number;
   members: number;
   /** Members in all the rounds' samples together, since each round passes over the old sets again. */
   sweptMembers: number;
+  passesARound: number;
   sampleBytes: number;
   memoryBytes: number;
   diskBytes: number;
-  /** On one core each. Drawing spreads over all cores; the passes do not. */
+  /** On one core each. Drawing and the report spread over all cores, the passes over two, and the rest over none. */
   drawSeconds: number;
+  reportSeconds: number;
   passSeconds: number;
+  serialSeconds: number;
   /** The setting that is likely to end the run before its target. */
   limitedBy?: 'memory' | 'disk';
 }
 
-/** Nanoseconds for a member, where a graph's arrays fit in the processor's cache and where they do not. */
-function rateAt(nodeCount: number, cached: number, uncached: number): number {
-  const share = Math.max(0, Math.min(1.5, Math.log(nodeCount / 1e5) / Math.log(45)));
-  return (cached + share * (uncached - cached)) / 1e9;
-}
-
 export function forecastOf(
-  { graph, meanSetSize, rounds, drawsFast }: Workload,
+  { graph, meanSetSize, rounds, isCapped, drawsFast }: Workload,
   settings: SolverSettings,
 ): Forecast {
+  const { nodeCount, isPerArc } = graph;
+  const uncached = Math.max(0, Math.min(1.1, Math.log(nodeCount / 1e5) / Math.log(45)));
+  const secondsAt = (name: keyof typeof RATES): number =>
+    (RATES[name][0] + uncached * (RATES[name][1] - RATES[name][0])) / 1e9;
+  const kind = isCapped && !searchesEverything(settings) ? 'capped' : 'uncapped';
+
   const { fixedBytes, storeBytes, scratchBytes } = memoryBudgetOf(graph, settings);
   const most = maxSets(graph, settings, meanSetSize);
   const wanted = rounds[rounds.length - 1];
   const sets = Math.min(wanted, most);
   const members = sets * meanSetSize;
   const sweptMembers = rounds.reduce((sum, size) => sum + Math.min(size, most), 0) * meanSetSize;
-  const sampleBytes = sets * bytesPerSet(graph.nodeCount, meanSetSize);
+  const sampleBytes = sets * bytesPerSet(nodeCount, meanSetSize);
   const held = Math.min(sampleBytes, storeBytes + scratchBytes);
   const searched = (searchesEverything(settings) ? 12 : 0.5) * members;
+  const fastDrawing = isPerArc ? 'drawPerArc' : 'draw';
   return {
     sets,
     members,
     sweptMembers,
+    passesARound: PASSES_A_ROUND[kind],
     sampleBytes,
     memoryBytes: Math.min(settings.memory * MB, fixedBytes + 1.5 * held + searched + 60 * MB),
     diskBytes: sampleBytes - held,
-    drawSeconds: (1 + EXTRA_DRAWING) * members * rateAt(graph.nodeCount, 70, 280) * (drawsFast ? 1 : 4),
-    passSeconds: PASSES_A_ROUND * sweptMembers * rateAt(graph.nodeCount, 9, 25),
+    drawSeconds: (1 + EXTRA_DRAWING[kind]) * members * secondsAt(drawsFast ? fastDrawing : 'drawSerially'),
+    reportSeconds: nodeCount * secondsAt('report'),
+    passSeconds: kind === 'capped' ? 0 : PASSES_A_ROUND.uncapped * sweptMembers * secondsAt('pass'),
+    serialSeconds:
+      START_SECONDS +
+      (1 + rounds.length) * nodeCount * secondsAt('round') +
+      (kind === 'capped' ? sweptMembers * secondsAt('cappedRound') : 0),
     limitedBy: wanted > most ? (searchesEverything(settings) ? 'memory' : 'disk') : undefined,
   };
 }
 
-/** Draws a small pilot. It refuses whatever `plan` would. */
-export async function workloadOf(
-  instance: Instance,
-  settings: SolverSettings,
-  pool: SamplerPool,
-): Promise<Workload> {
-  const { diffusion, limits } = instance;
-  const status = startingStatus(limits);
-  checkFits(instance, settings, status);
-  const distributions = trainingDistributions(instance, settings);
-  const shape = await measureShape(pool, diffusion, distributions, settings.randomSeed);
-  const meanSize = meanSetSize(
-    unitOf(
-      settings,
-      bySide((side) => distributions[side].mass),
-    ),
-    shape,
-  );
-  const first = affordableFirstRound(instance, settings, meanSize);
-  const last = isCapped(remainingLimits(status, limits))
-    ? Math.max(2 * first, (CAPPED_SETS * diffusion.nodeCount) / (1 - settings.target) ** 2)
-    : usualSets(settings, diffusion.nodeCount);
-  return {
-    graph: sizeOf(instance),
-    meanSetSize: meanSize,
-    rounds: settings.samples === undefined && last > first ? [first, last] : [first],
-    drawsFast: drawsByPicks(diffusion),
-  };
+/** All but the drawing, on one machine. */
+export function solvingSeconds(
+  { reportSeconds, passSeconds, serialSeconds }: Forecast,
+  cores: number,
+): number {
+  return reportSeconds / cores + passSeconds / Math.min(2, cores) + serialSeconds;
 }

@@ -10,7 +10,7 @@ export const MB = 2 ** 20;
 
 /** The runtime; then the graph, its ids, the weights, and the arrays of the samplers and the solver. */
 const BASE_BYTES = 60 * MB;
-const NODE_BYTES = { fewSeeds: 64, manySeeds: 240 };
+const NODE_BYTES = { fewSeeds: 72, manySeeds: 240 };
 /** Probabilities that differ by arc add their own values, a total for each node, and a mark for every 16th arc. */
 const ARC_BYTES = { shared: 4, perArc: 8.5 };
 const TOTAL_BYTES = 8;

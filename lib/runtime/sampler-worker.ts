@@ -1,5 +1,6 @@
 /** The entry point of a worker thread, which samples and helps with passes over the shards. */
 import { parentPort } from 'node:worker_threads';
+import { collectIfLarge } from '../base/garbage.ts';
 import { isShared } from '../base/shared-memory.ts';
 import type { Diffusion } from '../sampling/diffusion.ts';
 import { type Job, Sampler } from '../sampling/sampler.ts';
@@ -8,12 +9,24 @@ import { answer, arraysOf, type VisitorRequest } from './visitors.ts';
 /** The model comes only when it is new to this thread. */
 export type WorkerRequest = { diffusion?: Diffusion; job: Job } | { visit: VisitorRequest };
 
+/** Shared arrays are freed only once every thread has collected them, and a worker makes too little garbage to do so. */
+const COLLECT_MILLISECONDS = 1000;
+
 let sampler: Sampler;
+let nodeCount = 0;
+let collectedAt = Date.now();
+
+function collectIfDue(): void {
+  if (Date.now() - collectedAt < COLLECT_MILLISECONDS) return;
+  collectedAt = Date.now();
+  void collectIfLarge(nodeCount);
+}
 
 parentPort?.on('message', (request: WorkerRequest) => {
+  collectIfDue();
   if ('visit' in request) return visit(request.visit);
   const { diffusion, job } = request;
-  if (diffusion) sampler = new Sampler(diffusion);
+  if (diffusion) [sampler, nodeCount] = [new Sampler(diffusion), diffusion.nodeCount];
   const result = sampler.run(job);
   parentPort?.postMessage(
     result,

@@ -18,6 +18,25 @@ it('foresees the samples of a run, and writes nothing', async () => {
   expect(estimate.aws.dollars).toBeGreaterThan(0);
 });
 
+it('foresees the samples that a capped run needs for a high target, within a factor of three', async () => {
+  const flags = [
+    'optimize',
+    NETWORK,
+    '--reverse',
+    '--json',
+    '--max-seeds',
+    '20',
+    '--cost-ratio',
+    '0',
+    '--target',
+    '0.985',
+  ];
+  const run = async (more) => JSON.parse((await seedwise([...flags, ...more], { cwd: folderWith() })).stdout);
+  const [estimate, { samples, rounds }] = await Promise.all([run(['--dry-run']), run([])]);
+  expect(samples.sets).toBeGreaterThan(3 * rounds[0].sets);
+  expect(Math.abs(Math.log(estimate.sets / samples.sets))).toBeLessThan(Math.log(3));
+});
+
 it('says which setting would end the run early', async () => {
   const { stdout } = await seedwise([
     'optimize',

@@ -2,8 +2,9 @@
 
 import { compact, counted, duration, whole } from '../../../base/numbers.ts';
 import { cloudForecastOf, SCALES } from '../../../cloud/forecast.ts';
-import { forecastOf, workloadOf } from '../../../pipeline/forecast.ts';
+import { forecastOf, solvingSeconds } from '../../../pipeline/forecast.ts';
 import type { Session } from '../../../pipeline/session.ts';
+import { workloadOf } from '../../../pipeline/workload.ts';
 import { MB } from '../../../runtime/memory-budget.ts';
 import { row } from '../../summary.ts';
 
@@ -11,9 +12,9 @@ import { row } from '../../summary.ts';
 export async function dryRun({ graph, prepared, pool, startedAt }: Session, json: boolean): Promise<string> {
   const { instance, campaign } = prepared;
   const readSeconds = (Date.now() - startedAt) / 1000;
-  const workload = await workloadOf(instance, campaign, pool);
+  const workload = await workloadOf(instance, graph.outDegrees, campaign, pool);
   const run = forecastOf(workload, campaign);
-  const seconds = readSeconds + run.drawSeconds / pool.threads + run.passSeconds;
+  const seconds = readSeconds + run.drawSeconds / pool.threads + solvingSeconds(run, pool.threads);
   const aws = cloudForecastOf(
     workload.graph,
     run,
