@@ -147,8 +147,26 @@ export function expand(count: u32, areRoots: bool): u32 {
   return made;
 }
 
+/** Drops the picks that come too late, with no branch, and notes the others' vigours as their points. */
+function keepTimely(count: u32): u32 {
+  let kept: u32 = 0;
+  for (let pick = picks, end = picks + (count << 3); pick < end; pick += 8) {
+    const parent = load<u32>(pick, 4);
+    // The delay is keyed by the arc, so that it is the same however often the arc is picked or followed.
+    const key = inline.always(keyOf(load<u64>(members + (parent << 3))));
+    const bits = inline.always(mix(~key + <u64>(load<u32>(pick) & ~SEED) * GAMMA));
+    const unit = <f64>(<i64>(bits >> 11)) / 9007199254740992.0;
+    const vigour = load<f64>(vigours + (parent << 3)) * (slowest + (1 - slowest) * unit);
+    store<u64>(picks + (kept << 3), load<u64>(pick));
+    store<f64>(points + (kept << 3), vigour);
+    kept += u32(vigour >= leastVigour);
+  }
+  return kept;
+}
+
 /** Adds the picks' sources to their sets. There must be room for each to be a new member. */
-export function admit(count: u32): void {
+export function admit(made: u32): void {
+  const count = vigours === 0 ? made : keepTimely(made);
   let next = queue + (tail << 2);
   let added = memberCount;
   for (let pick = picks, end = picks + (count << 3); pick < end; pick += 8) {
@@ -158,14 +176,7 @@ export function admit(count: u32): void {
     const set = sets + (number << 4);
     if (source === NO_SOURCE || inline.always(isOver(set))) continue;
     const node = source & ~SEED;
-    let vigour: f64 = 1;
-    if (vigours !== 0) {
-      // The delay is keyed by the arc, so that it is the same however often the arc is picked or followed.
-      const key = inline.always(keyOf(load<u64>(members + (parent << 3))));
-      const unit = <f64>(<i64>(inline.always(mix(~key + <u64>node * GAMMA)) >> 11)) / 9007199254740992.0;
-      vigour = load<f64>(vigours + (parent << 3)) * (slowest + (1 - slowest) * unit);
-      if (vigour < leastVigour) continue;
-    }
+    const vigour = load<f64>(points + (pick - picks));
     const pair = ((<u64>number) << 32) | node;
     const slot = inline.always(slotOf(pair));
     let member = load<u32>(slot) - 1;
