@@ -6,7 +6,7 @@ import type { ProfitEstimate } from '../certify/profit-estimate.ts';
 import type { Graph } from '../graph/graph.ts';
 import type { Report, Scenario, SizedProfit } from '../report/schema.ts';
 import { spreadOf } from '../report/spread.ts';
-import { memoryBudgetOf, sizeOf } from '../runtime/memory-budget.ts';
+import { hasRoomForForwardArcs, memoryBudgetOf, sizeOf } from '../runtime/memory-budget.ts';
 import { LARGE_SET } from '../runtime/pilot.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
 import { sumOver } from '../sampling/forward/campaigns.ts';
@@ -63,7 +63,9 @@ export async function measureAll(
   const setsFor = (sample: keyof typeof SHARE): number => Math.ceil(SHARE[sample] * sets);
   const samples = new ReportingSamples(instance.diffusion, { pool, randomSeed, meanSetSize, signal });
   const heldSets = Math.min(setsFor('widestReach'), Math.ceil(MOST_HELD_MEMBERS / meanSetSize));
-  const simulates = canSimulateSeedBySeed(instance) && (meanSetSize >= LARGE_SET || profit.simulated);
+  const canWalk = hasRoomForForwardArcs(instance, campaign);
+  const simulates =
+    canWalk && canSimulateSeedBySeed(instance) && (meanSetSize >= LARGE_SET || profit.simulated);
 
   await collectIfLarge(graph.nodeCount);
   const [rules, { ranked, totals, measureOrders }] = await Promise.all([
@@ -83,6 +85,7 @@ export async function measureAll(
       ((totals.reach - nodes.length) * graph.arcCount) / graph.nodeCount,
     maxWork: SIMULATION_WORK * sets * meanSetSize,
     spareBytes: memoryBudgetOf(sizeOf(instance), campaign).freeBytes / 2,
+    canWalk,
     spaces: [],
   };
   const [alternatives, profits] = await Promise.all([

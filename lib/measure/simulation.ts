@@ -5,7 +5,7 @@ import type { Scenario } from '../report/schema.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
 import { statesProbabilities } from '../sampling/arc-probabilities.ts';
 import { arcCountOf, type Diffusion } from '../sampling/diffusion.ts';
-import { forwardArcsOf, forwardBytesOf } from '../sampling/forward/arcs.ts';
+import { forwardArcsOf } from '../sampling/forward/arcs.ts';
 import { type Campaigns, type CampaignsJob, sumOver } from '../sampling/forward/campaigns.ts';
 import {
   DRAW_WORK,
@@ -27,8 +27,10 @@ export interface SimulationOptions {
   maxWork?: number;
   /** About how many arcs a campaign follows. Without it, they are followed even where another way is faster. */
   walkWork?: number;
-  /** The memory that it may take. Without it, there is no limit. */
+  /** The memory that live worlds may take, though there is always one. Without it, there is no limit. */
   spareBytes?: number;
+  /** Whether there is room for the graph by outgoing arcs. By default there is. */
+  canWalk?: boolean;
   /** Multiplies every arc's probability. */
   readiness?: number;
   fewestRuns?: number;
@@ -114,13 +116,19 @@ function waysFor(
   seeds: Uint32Array,
   options: SimulationOptions,
 ): CampaignsJob['way'][] {
-  const { pool, walkWork = 0, spareBytes = Number.POSITIVE_INFINITY, readiness, spaces = [] } = options;
+  const {
+    pool,
+    walkWork = 0,
+    spareBytes = Number.POSITIVE_INFINITY,
+    readiness,
+    canWalk = true,
+    spaces = [],
+  } = options;
   const { nodeCount } = diffusion;
   const jobs = 3 * pool.threads;
   const shared = sharedArray(Uint32Array, seeds.length);
   shared.set(seeds);
   const isUncached = arcCountOf(diffusion) > UNCACHED.arcs;
-  const canWalk = !isUncached || forwardBytesOf(diffusion) <= spareBytes;
   const walkingWork =
     isUncached && walkWork > 0 ? UNCACHED.slowdown * walkWork + arcCountOf(diffusion) / 4 : walkWork;
   if (hasLiveWorld(diffusion, readiness ?? 1) && (!canWalk || walkingWork > drawWorkOf(diffusion, seeds))) {

@@ -1,7 +1,7 @@
 /** The sizes of batches and validations, and their shares of δ. */
 import type { SolverSettings } from '../campaign/solver-settings.ts';
 import { cutBatch, membersOf, ROOT_WORK, type SetShape, splitByMass } from '../runtime/batches.ts';
-import { maxSets, sizeOf } from '../runtime/memory-budget.ts';
+import { hasRoomForForwardArcs, maxSets, sizeOf } from '../runtime/memory-budget.ts';
 import { loadSeeds } from '../runtime/work-files.ts';
 import { type BySide, bySide } from '../sampling/sets.ts';
 import { PURPOSE } from '../sampling/streams.ts';
@@ -131,6 +131,7 @@ export async function withValidation(
     delta,
     shape: state.wholeShape,
     shardMembers: 4 * shardMembers,
+    canWalk: hasRoomForForwardArcs(context.instance, settings),
   };
   const { count, incentives, certain, known, masses, reached, key } = seeds;
   const summary = { count, incentives, certain, known, masses, reached };

@@ -79,6 +79,16 @@ export function hasRoomForLattice(graph: GraphSize, settings: SolverSettings): b
   return fixedBytesOf({ ...graph, hasFewSeeds: false }, settings) - fixedBytes <= SPARE_SHARE * freeBytes;
 }
 
+/** Up to this many arcs, a copy of the graph by outgoing arcs is too small to count. */
+const FEW_ARCS = 2 ** 22;
+
+/** Simulating a campaign arc by arc needs that copy. Without it, a run keeps to RR sets and live worlds. */
+export function hasRoomForForwardArcs(instance: Instance, settings: SolverSettings): boolean {
+  const graph = sizeOf(instance);
+  const bytes = 16 * graph.nodeCount + (graph.isPerArc ? 8 : 4) * graph.arcCount;
+  return graph.arcCount <= FEW_ARCS || bytes <= memoryBudgetOf(graph, settings).freeBytes / 2;
+}
+
 export function memoryBudgetOf(graph: GraphSize, settings: SolverSettings): MemoryBudget {
   const { nodeCount } = graph;
   const fixedBytes = fixedBytesOf(graph, settings);

@@ -2,12 +2,15 @@
 import { describe, expect, it } from 'vitest';
 import { simulateProfits } from '../../lib/measure/simulation.ts';
 import { solveLocally } from '../../lib/pipeline/local-driver.ts';
+import { withValidation } from '../../lib/pipeline/schedule.ts';
 import { plan } from '../../lib/pipeline/steps/index.ts';
+import { summarizeSeeds } from '../../lib/pipeline/steps/validate/seed-summary.ts';
 import { MB, memoryBudgetOf, sizeOf } from '../../lib/runtime/memory-budget.ts';
 import { SamplerPool } from '../../lib/runtime/sampler-pool.ts';
+import { saveSeeds } from '../../lib/runtime/work-files.ts';
 import { withoutArcs } from '../../lib/sampling/absent-arcs.ts';
 import { fitsLanes } from '../../lib/sampling/generators/lanes.ts';
-import { nodesOf } from '../../lib/solve/limits.ts';
+import { isSeedOf, nodesOf } from '../../lib/solve/limits.ts';
 import { largeGraph, numberedGraph, prepared, skewedArcs, withArcColumn } from '../helpers/campaigns.ts';
 import { contextFor, drive, oneThread, settingsOf, timeless } from '../helpers/solver.ts';
 
@@ -50,6 +53,32 @@ describe.each([
     const state = await drive(await plan(settings, context), context, { around });
     expect(await timeless(state, { ...context, instance })).toEqual(await timeless(expected));
     await pool.close();
+  });
+});
+
+describe('the validation of a small campaign on a large graph', async () => {
+  const { instance } = await prepared(graph, { probability: 0.005, maxSeeds: 1, costRatio: 0 });
+  const isSeed = isSeedOf(Uint32Array.of(5000), graph.nodeCount);
+  const isSimulatedIn = async (freeMb) => {
+    const settings = settingsOf();
+    settings.memory = memoryBudgetOf(sizeOf(instance), settings).fixedBytes / MB + freeMb;
+    const context = contextFor(instance);
+    const seeds = {
+      ...summarizeSeeds(instance, settings, isSeed),
+      reached: [1, 0],
+      key: await saveSeeds(context.store, isSeed),
+    };
+    const { validation } = await withValidation(
+      await plan(settings, context),
+      seeds,
+      { error: 0.05, mostWork: 2 ** 24 },
+      context,
+    );
+    return validation.bet !== undefined;
+  };
+
+  it('turns the graph round only if there is room for that', async () => {
+    expect([await isSimulatedIn(500), await isSimulatedIn(20)]).toEqual([true, false]);
   });
 });
 

@@ -1,6 +1,5 @@
 import { sharedArray } from '../../base/shared-memory.ts';
-import type { Diffusion } from '../diffusion.ts';
-import { arcCountOf, type FirstHop } from '../diffusion.ts';
+import type { Diffusion, FirstHop } from '../diffusion.ts';
 
 /** The graph by outgoing arcs, in shared memory: those of u are `offsets[u] .. offsets[u + 1]`. */
 export interface ForwardArcs {
@@ -19,13 +18,6 @@ export function forwardArcsOf(diffusion: Diffusion): ForwardArcs {
   const arcs = built.get(diffusion) ?? transpose(diffusion);
   built.set(diffusion, arcs);
   return arcs;
-}
-
-/** What they take, and what building them does. */
-export function forwardBytesOf(diffusion: Diffusion): number {
-  return (
-    8 * diffusion.nodeCount + (diffusion.probabilities.kind === 'per-arc' ? 8 : 4) * arcCountOf(diffusion)
-  );
 }
 
 function transpose({ nodeCount, inOffsets, inSources, probabilities }: Diffusion): ForwardArcs {

@@ -4,7 +4,7 @@ import { type SolverSettings, solverShape } from '../../../campaign/solver-setti
 import { ceilingOf, plainOptimum } from '../../../certify/ceiling.ts';
 import { reachAllowance } from '../../../certify/rounding.ts';
 import { SHARD_MEMBERS } from '../../../runtime/batches.ts';
-import { searchesEverything } from '../../../runtime/memory-budget.ts';
+import { hasRoomForForwardArcs, searchesEverything } from '../../../runtime/memory-budget.ts';
 import { LARGE_SET, measureShape } from '../../../runtime/pilot.ts';
 import { saveSeeds } from '../../../runtime/work-files.ts';
 import { statesProbabilities } from '../../../sampling/arc-probabilities.ts';
@@ -83,6 +83,7 @@ export async function plan(
     delta: deltaShare(settings.delta, 1),
     randomSeed,
     purpose: [...stream.slice(1), PURPOSE.evaluation],
+    canWalk: hasRoomForForwardArcs(instance, settings),
     signal,
   });
   const best = { ...(await seedSet(fallback)), profit };

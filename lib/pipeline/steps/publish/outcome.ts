@@ -1,6 +1,7 @@
 /** The answer of a run that has ended. */
 import type { ProfitEstimate } from '../../../certify/profit-estimate.ts';
 import { meetsTarget } from '../../../certify/stopping.ts';
+import { hasRoomForForwardArcs } from '../../../runtime/memory-budget.ts';
 import { loadSeeds } from '../../../runtime/work-files.ts';
 import { PURPOSE } from '../../../sampling/streams.ts';
 import { isSeedOf, nodesOf } from '../../../solve/limits.ts';
@@ -62,7 +63,7 @@ async function answerOf(
 ): Promise<{ isSeed: Uint8Array; seeds: Validated }> {
   const isKept = termination === 'target-reached' && candidate?.key === best.key;
   const sure =
-    settings.method === 'paper' || isKept
+    settings.method === 'paper' || isKept || !hasRoomForForwardArcs(instance, settings)
       ? undefined
       : sureSeeds(instance, startingStatus(instance.limits), best.profit.lower);
   if (!sure) return { isSeed: await loadSeeds(store, best.key), seeds: best };
@@ -107,7 +108,15 @@ async function withFreshEstimate(
   const { plan } = await planValidation(
     seeds,
     isSeed,
-    { method, normalize, effort, stream, delta, shape: state.wholeShape },
+    {
+      method,
+      normalize,
+      effort,
+      stream,
+      delta,
+      shape: state.wholeShape,
+      canWalk: hasRoomForForwardArcs(context.instance, state.settings),
+    },
     context,
   );
   const fresh = await runValidation(plan, isSeed, context);

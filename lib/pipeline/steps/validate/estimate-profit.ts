@@ -22,6 +22,8 @@ export interface EstimateOptions {
   purpose?: readonly number[];
   /** Of whole RR sets, if it is known. */
   shape?: SetShape;
+  /** Whether there is room for the graph by outgoing arcs. By default there is. */
+  canWalk?: boolean;
   signal?: AbortSignal;
 }
 
@@ -35,7 +37,7 @@ export async function estimateProfit(
   isSeed: Uint8Array,
   options: EstimateOptions,
 ): Promise<ProfitEstimate> {
-  const { pool, effort, delta, randomSeed, purpose = [PURPOSE.evaluation], signal } = options;
+  const { pool, effort, delta, randomSeed, purpose = [PURPOSE.evaluation], canWalk, signal } = options;
   if (!isSeed.includes(1))
     return { estimate: 0, standardError: 0, lower: 0, upper: 0, gain: 0, loss: 0, normalized: true, sets: 0 };
   const context = { instance, pool, signal };
@@ -48,7 +50,7 @@ export async function estimateProfit(
       randomSeed,
     ));
   const run = async (summary: SeedSummary, effort: Effort, stage: number): Promise<ProfitEstimate> => {
-    const request = { ...NETTED, effort, stream: [randomSeed, ...purpose, stage], delta, shape };
+    const request = { ...NETTED, effort, stream: [randomSeed, ...purpose, stage], delta, shape, canWalk };
     return runValidation((await planValidation(summary, isSeed, request, context)).plan, isSeed, context);
   };
   // The tilt must be fixed before the sets are drawn, so a small first sample chooses it.

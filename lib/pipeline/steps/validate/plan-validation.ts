@@ -35,6 +35,8 @@ export interface ValidationRequest extends Weighting {
   /** Of whole RR sets. */
   shape: SetShape;
   shardMembers?: number;
+  /** Whether there is room for the graph by outgoing arcs. By default there is. */
+  canWalk?: boolean;
 }
 
 type Context = Pick<StepContext, 'pool' | 'instance'>;
@@ -43,6 +45,8 @@ type Context = Pick<StepContext, 'pool' | 'instance'>;
 const ARCS_A_MEMBER = 4;
 /** Simulation is considered only where RR sets would take this many members more than turning the graph round. */
 const WORTH_SIMULATING = 2 ** 22;
+/** On a large graph with small sets, it is no match for them once a campaign reaches this share of the weight. */
+const WIDE_SHARE = 0.01;
 const PILOT_ARCS = 2 ** 21;
 const SHARD_ARCS = 2 ** 21;
 const FEWEST_SETS = 256;
@@ -66,7 +70,7 @@ export async function planValidation(
   request: ValidationRequest,
   context: Context,
 ): Promise<{ plan: ValidationPlan; work: number }> {
-  const { effort, shape, stream, delta } = request;
+  const { effort, shape, stream, delta, canWalk = true } = request;
   const { instance } = context;
   if ('sets' in effort || summary.masses.every((mass) => mass === 0)) {
     const plan = reversePlan(summary, request, 'sets' in effort ? effort.sets : 0, shape, instance.diffusion);
@@ -74,7 +78,7 @@ export async function planValidation(
   }
   const { error, leastWork = 0, mostWork } = effort;
   const within = (work: number): number => Math.max(leastWork, Math.min(work, mostWork));
-  const looksAhead = Math.max(...shape.meanSize) >= LARGE_SET / 2;
+  const looksAhead = canWalk && Math.max(...shape.meanSize) >= LARGE_SET / 2;
   const { stopped, meanSize } = await stoppedSets(summary, isSeed, { ...request, looksAhead }, context);
   const setWork = ROOT_WORK + meanSize;
   const work = setWork * (error > 0 ? setsForError(summary, error, delta) : Number.POSITIVE_INFINITY);
@@ -89,7 +93,11 @@ export async function planValidation(
     looksAhead,
   };
   const isCheap = Math.min(work, 16 * mostWork) < WORTH_SIMULATING + 2 * arcCountOf(instance.diffusion);
-  if (isCheap || !request.normalize || error <= 0) return { plan, work };
+  const { masses, reached } = summary;
+  const isWide =
+    validatesWithoutPilot(arcCountOf(instance.diffusion), shape) &&
+    reached[BENEFIT] + reached[COST] > WIDE_SHARE * (masses[BENEFIT] + masses[COST]);
+  if (isCheap || isWide || !canWalk || !request.normalize || error <= 0) return { plan, work };
 
   const { outlook, runWork } = await simulatePilot(isSeed, stream[0], context);
   const forwardWork = runWork * runsForError(outlook, error, delta);
