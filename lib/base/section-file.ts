@@ -31,7 +31,7 @@ export interface FileKind {
   noun: string;
 }
 
-export interface SectionEntry {
+interface SectionEntry {
   type: ArrayType;
   /** From the start of the file, once `readDirectory` has returned it. */
   offset: number;
@@ -138,7 +138,7 @@ export function directoryEnd(kind: FileKind, head: Uint8Array, file: string): nu
   return HEADER_BYTES + bufferOf(head).readUInt32LE(12);
 }
 
-export function readDirectory<Meta>(kind: FileKind, head: Uint8Array, file: string): Directory<Meta> {
+function readDirectory<Meta>(kind: FileKind, head: Uint8Array, file: string): Directory<Meta> {
   const end = directoryEnd(kind, head, file);
   const buffer = bufferOf(head);
   const version = buffer.readUInt32LE(8);
@@ -162,7 +162,7 @@ export function readDirectory<Meta>(kind: FileKind, head: Uint8Array, file: stri
 }
 
 /** Checks one section's bytes, and views them as its array. */
-export function openSection(
+function openSection(
   kind: FileKind,
   name: string,
   entry: SectionEntry,

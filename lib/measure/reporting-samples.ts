@@ -63,7 +63,7 @@ export class ReportingSamples {
 }
 
 /** Only a few jobs wait at a time, so that an abort leaves the pool free. */
-export async function runJobs<J extends Job>(
+async function runJobs<J extends Job>(
   { diffusion, pool, signal }: { diffusion: Diffusion; pool: SamplerPool; signal?: AbortSignal },
   jobs: number,
   jobOf: (job: number) => J,

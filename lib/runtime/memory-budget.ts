@@ -52,8 +52,6 @@ export interface GraphSize {
   hasFewSeeds: boolean;
 }
 
-export const areFewSeeds = (seats: number, nodeCount: number): boolean => seats <= FEW_SEEDS * nodeCount;
-
 const seatsOf = new WeakMap<Limits, number>();
 
 export function sizeOf({ diffusion, limits }: Instance): GraphSize {
@@ -61,7 +59,12 @@ export function sizeOf({ diffusion, limits }: Instance): GraphSize {
   const seats = seatsOf.get(limits) ?? seatsIn(limits.status, limits);
   seatsOf.set(limits, seats);
   const isPerArc = probabilities.kind === 'per-arc';
-  return { nodeCount, arcCount: arcCountOf(diffusion), isPerArc, hasFewSeeds: areFewSeeds(seats, nodeCount) };
+  return {
+    nodeCount,
+    arcCount: arcCountOf(diffusion),
+    isPerArc,
+    hasFewSeeds: seats <= FEW_SEEDS * nodeCount,
+  };
 }
 
 export function arcBytesOf({ nodeCount, arcCount, isPerArc }: GraphSize): number {

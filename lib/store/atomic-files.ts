@@ -11,7 +11,7 @@ export interface FileContent<Content extends Pieces = readonly Uint8Array[]> {
   pieces: Content;
 }
 
-export function temporaryName(path: string): string {
+function temporaryName(path: string): string {
   return join(dirname(path), `.${basename(path)}.${randomUUID().slice(0, 8)}.tmp`);
 }
 

@@ -24,7 +24,7 @@ const TURNED_GRAPH = 'inputs/turned-graph.csr';
  * The whole graph, with the campaign's reading options checked against it as on the command line. What
  * the converter quoted from the upload shows who is linked to whom, so no advertiser gets to see it.
  */
-export async function loadGraph(
+async function loadGraph(
   bucket: Bucket,
   copy: ObjectVersion,
   name: string,
