@@ -1,17 +1,10 @@
 // AssemblyScript. The inner loops of `Reducer` and `Stripper`.
 
+import { add } from './counts.part.as';
+
+export { countRoots } from './counts.part.as';
+
 const FIXED_IN: u32 = 1;
-
-function add(counts: usize, node: u32, amount: i32): void {
-  store<i32>(counts + (node << 2), load<i32>(counts + (node << 2)) + amount);
-}
-
-export function countRoots(offsets: usize, sets: u32, members: usize, width: u32, counts: usize): void {
-  const mask = <u32>-1 >> (32 - 8 * width);
-  for (let set: u32 = 0; set < sets; set++) {
-    add(counts, load<u32>(members + load<u32>(offsets + (set << 2)) * width) & mask, 1);
-  }
-}
 
 /**
  * Writes the open members of the sets that still have several, as plain words. `totals` receives the

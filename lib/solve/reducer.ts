@@ -1,44 +1,25 @@
 import { Kernel } from '../base/kernel.ts';
 import { type BySide, bySide, type PackedSets, type Sets, SIDES, type Side } from '../sampling/sets.ts';
+import { type KernelSets, pushSets } from './kernel-sets.ts';
 import { FIXED_IN, FIXED_OUT, type Tally } from './problem.ts';
 import { binary } from './reduce.wasm.ts';
 
 export interface ReduceKernel {
-  countOpen(
-    offsets: number,
-    sets: number,
-    members: number,
-    width: number,
-    alone: number,
-    shared: number,
-  ): void;
-  strip(
-    offsets: number,
-    sets: number,
-    members: number,
-    width: number,
-    status: number,
-    keptOffsets: number,
-    kept: number,
-    totals: number,
-  ): void;
-  countRoots(offsets: number, sets: number, members: number, width: number, counts: number): void;
+  countOpen(...args: [...KernelSets, alone: number, shared: number]): void;
+  countRoots(...args: [...KernelSets, counts: number, amount: number]): void;
+  strip(...args: [...KernelSets, status: number, keptOffsets: number, kept: number, totals: number]): void;
   reduce(
-    offsets: number,
-    sets: number,
-    members: number,
-    width: number,
-    status: number,
-    alone: number,
-    shared: number,
-    keptOffsets: number,
-    kept: number,
-    totals: number,
+    ...args: [
+      ...KernelSets,
+      status: number,
+      alone: number,
+      shared: number,
+      keptOffsets: number,
+      kept: number,
+      totals: number,
+    ]
   ): void;
 }
-
-/** A shard in a kernel's memory. */
-type Block = [offsets: number, sets: number, members: number, width: number];
 
 /** All that a reducer has counted on one side. */
 export interface SideCounts {
@@ -147,13 +128,14 @@ export class Reducer {
   }
 
   /** Copies a shard in, and makes the counts that do not depend on the status. */
-  #load({ side, width, offsets, members, cutRoots }: PackedSets, countRoots: boolean): Block {
+  #load(shard: PackedSets, countRoots: boolean): KernelSets {
+    const { side, cutRoots } = shard;
     const kernel = this.#kernel;
     kernel.top = this.#blockArea;
-    const block: Block = [kernel.push(offsets), offsets.length - 1, kernel.push(members), width];
+    const block = pushSets(kernel, shard);
     this.#covered[side] += cutRoots.length;
     if (countRoots) {
-      kernel.run.countRoots(...block, this.#rooted[side]);
+      kernel.run.countRoots(...block, this.#rooted[side], 1);
       const rooted = this.rooted[side];
       for (let at = 0; at < cutRoots.length; at++) rooted[cutRoots[at]]++;
     }

@@ -1,9 +1,9 @@
 // AssemblyScript. The inner loops of `BidCounter` and `Shortlist`. A list of nodes is a table with 8 bytes for every
 // 32 nodes: a bit for each, and the number of listed nodes before them. So it stays in the cache on a large graph.
 
-function add(counts: usize, node: u32, amount: i32): void {
-  store<i32>(counts + (node << 2), load<i32>(counts + (node << 2)) + amount);
-}
+import { add } from './counts.part.as';
+
+export { countRoots } from './counts.part.as';
 
 function isListed(list: usize, node: u32): u32 {
   return (load<u32>(list + ((node >> 5) << 3)) >> (node & 31)) & 1;
@@ -12,19 +12,6 @@ function isListed(list: usize, node: u32): u32 {
 export function placeOf(list: usize, node: u32): u32 {
   const entry = list + ((node >> 5) << 3);
   return load<u32>(entry, 4) + popcnt(load<u32>(entry) & ((1 << (node & 31)) - 1));
-}
-
-export function countRoots(
-  offsets: usize,
-  sets: u32,
-  members: usize,
-  width: u32,
-  counts: usize,
-  amount: i32,
-): void {
-  const mask = <u32>-1 >> (32 - 8 * width);
-  for (let set: u32 = 0; set < sets; set++)
-    add(counts, load<u32>(members + load<u32>(offsets + (set << 2)) * width) & mask, amount);
 }
 
 /** Counts the members of the sets that hold no node of the list `forced`, which may be 0. Returns how many do. */

@@ -1,16 +1,15 @@
 /** Passes over the sets that keep next to nothing for the users who are out of the running. */
 import { Kernel } from '../base/kernel.ts';
 import { BENEFIT, type BySide, bySide, type PackedSets } from '../sampling/sets.ts';
+import { type KernelSets, pushSets } from './kernel-sets.ts';
 import { binary } from './shortlist.wasm.ts';
-
-type Block = readonly [offsets: number, sets: number, members: number, width: number];
 
 interface ShortlistKernel {
   placeOf(list: number, node: number): number;
-  countRoots(...blockThen: [...Block, counts: number, amount: number]): void;
-  countMembers(...blockThen: [...Block, counts: number, forced: number]): number;
+  countRoots(...args: [...KernelSets, counts: number, amount: number]): void;
+  countMembers(...args: [...KernelSets, counts: number, forced: number]): number;
   keepListed(
-    ...blockThen: [...Block, list: number, rooted: number, keptOffsets: number, kept: number]
+    ...args: [...KernelSets, list: number, rooted: number, keptOffsets: number, kept: number]
   ): number;
 }
 
@@ -22,10 +21,6 @@ function pushList(kernel: Kernel<ShortlistKernel>, nodes: Uint32Array, nodeCount
     table[entry + 1] = place;
   }
   return kernel.push(table);
-}
-
-function pushBlock(kernel: Kernel<ShortlistKernel>, { offsets, members, width }: PackedSets): Block {
-  return [kernel.push(offsets), offsets.length - 1, kernel.push(members), width];
 }
 
 export interface BidCounts {
@@ -71,7 +66,7 @@ export class BidCounter {
     const { side, cutRoots } = sets;
     const kernel = this.#kernel;
     kernel.top = this.#blockArea;
-    const block = pushBlock(kernel, sets);
+    const block = pushSets(kernel, sets);
     if (side !== BENEFIT) kernel.run.countRoots(...block, this.#rootedCost, 1);
     if (side !== BENEFIT && !this.#countsCost) return;
     this.#covered[side] +=
@@ -108,7 +103,7 @@ export class Shortlist {
     const { side, offsets, cutRoots } = sets;
     const kernel = this.#kernel;
     kernel.top = this.#blockArea;
-    const block = pushBlock(kernel, sets);
+    const block = pushSets(kernel, sets);
     const keptOffsets = kernel.allocate(offsets.byteLength);
     const kept = kernel.allocate(4 * offsets[offsets.length - 1]);
     const count = kernel.run.keepListed(...block, this.#list, this.#rooted[side], keptOffsets, kept);

@@ -1,5 +1,6 @@
 import { Kernel } from '../base/kernel.ts';
 import type { PackedSets } from '../sampling/sets.ts';
+import { pushSets } from './kernel-sets.ts';
 import { binary } from './reduce.wasm.ts';
 import type { ReduceKernel } from './reducer.ts';
 
@@ -21,11 +22,12 @@ export class Stripper {
   }
 
   /** Returns views, good until the next call. */
-  strip({ side, width, offsets, members, cutRoots }: PackedSets): StrippedSets {
+  strip(shard: PackedSets): StrippedSets {
+    const { side, offsets, cutRoots } = shard;
     const kernel = this.#kernel;
     const sets = offsets.length - 1;
     kernel.top = this.#blockArea;
-    const block = [kernel.push(offsets), sets, kernel.push(members), width] as const;
+    const block = pushSets(kernel, shard);
     const totals = kernel.allocate(8);
     const keptOffsets = kernel.allocate(offsets.byteLength);
     const kept = kernel.allocate(4 * offsets[sets]);

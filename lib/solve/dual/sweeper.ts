@@ -1,11 +1,12 @@
 import { Kernel } from '../../base/kernel.ts';
 import { copyBytes } from '../../base/shared-memory.ts';
 import { BENEFIT, type BySide, type PackedSets } from '../../sampling/sets.ts';
+import { type KernelSets, pushSets } from '../kernel-sets.ts';
 import { binary } from './sweep.wasm.ts';
 
 export interface SweepKernel {
   setNodes(pulls: number, heights: number, places: number): void;
-  setBlock(offsets: number, sets: number, members: number, width: number): void;
+  setBlock(...sets: KernelSets): void;
   sweepBenefit(lambdas: number, weight: number, tau: number): void;
   sweepCost(oldPairs: number, oldBytes: number, newPairs: number, weight: number, sure: number): number;
   findChanges(earlier: number, now: number, count: number): void;
@@ -25,8 +26,8 @@ export interface SweepTerms {
 /** Arrays from outside pass through the kernel in slices of this many nodes, which stay in the processor's cache. */
 const SLICE = 2 ** 13;
 
-export function loadBlock(kernel: Kernel<SweepKernel>, { offsets, members, width }: PackedSets): void {
-  kernel.run.setBlock(kernel.push(offsets), offsets.length - 1, kernel.push(members), width);
+export function loadBlock(kernel: Kernel<SweepKernel>, sets: PackedSets): void {
+  kernel.run.setBlock(...pushSets(kernel, sets));
 }
 
 /** Coordinate descent on the multipliers of one shard after another, with a copy of the nodes' pulls. */
