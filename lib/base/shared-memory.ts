@@ -10,7 +10,7 @@ export function sharedArray<T>(type: ArrayClass<T>, length: number): T {
 
 /** `bytes` themselves if they are in shared memory and aligned for any array, and a copy if not. */
 export function sharedBytes(bytes: Uint8Array): Uint8Array {
-  if (bytes.buffer instanceof SharedArrayBuffer && bytes.byteOffset % 8 === 0) return bytes;
+  if (isShared(bytes) && bytes.byteOffset % 8 === 0) return bytes;
   const copy = sharedArray(Uint8Array, bytes.length);
   copy.set(bytes);
   return copy;

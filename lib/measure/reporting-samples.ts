@@ -62,23 +62,24 @@ export class ReportingSamples {
   }
 }
 
-/** Only a few jobs wait at a time, so that an abort leaves the pool free. */
-async function runJobs<J extends Job>(
+/** Only `lanes` jobs wait at a time, so that an abort leaves the pool free. Each lane has one job at a time. */
+export async function runJobs<J extends Job>(
   { diffusion, pool, signal }: { diffusion: Diffusion; pool: SamplerPool; signal?: AbortSignal },
   jobs: number,
-  jobOf: (job: number) => J,
+  jobOf: (job: number, lane: number) => J,
   take: (result: JobResults[J['kind']], job: number) => void,
+  lanes: number = 3 * pool.threads,
 ): Promise<void> {
   let next = 0;
-  const lane = async (): Promise<void> => {
+  const runLane = async (lane: number): Promise<void> => {
     while (next < jobs) {
       signal?.throwIfAborted();
       const job = next++;
       // With no deadline, no job gives up.
-      take((await pool.run(diffusion, jobOf(job))) as JobResults[J['kind']], job);
+      take((await pool.run(diffusion, jobOf(job, lane))) as JobResults[J['kind']], job);
     }
   };
-  await Promise.all(Array.from({ length: 3 * pool.threads }, lane));
+  await Promise.all(Array.from({ length: lanes }, (_, lane) => runLane(lane)));
 }
 
 /** One side of the net weights: `perSet` is what a set counts for, with its sign. */

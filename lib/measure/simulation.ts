@@ -6,7 +6,7 @@ import type { SamplerPool } from '../runtime/sampler-pool.ts';
 import { statesProbabilities } from '../sampling/arc-probabilities.ts';
 import { arcCountOf, type Diffusion } from '../sampling/diffusion.ts';
 import { forwardArcsOf } from '../sampling/forward/arcs.ts';
-import { type Campaigns, type CampaignsJob, sumOver } from '../sampling/forward/campaigns.ts';
+import { type CampaignsJob, sumOver } from '../sampling/forward/campaigns.ts';
 import {
   DRAW_WORK,
   hasLiveWorld,
@@ -16,6 +16,7 @@ import {
 } from '../sampling/forward/live-world.ts';
 import type { Instance } from '../solve/instance.ts';
 import { isSeedOf } from '../solve/limits.ts';
+import { runJobs } from './reporting-samples.ts';
 
 export interface SimulationOptions {
   pool: SamplerPool;
@@ -74,30 +75,26 @@ export async function simulateProfits(
       : Math.max(1, drawWorkOf(diffusion, seeds));
   for (let goal = Math.min(runs, fewestRuns); goal > done; ) {
     const step = Math.ceil(JOB_WORK / workEach);
-    const firsts = Array.from({ length: Math.ceil((goal - done) / step) }, (_, job) => done + job * step);
-    const job = {
-      kind: 'campaigns',
-      blockSize: 1,
-      deadline: Number.POSITIVE_INFINITY,
-      stream,
-      benefit,
-      cost,
-    } as const;
-    await Promise.all(
-      ways.map(async (way) => {
-        for (let from = firsts.shift(); from !== undefined; from = firsts.shift()) {
-          signal?.throwIfAborted();
-          // With no deadline, no job gives up.
-          const result = (await pool.run(diffusion, {
-            ...job,
-            way,
-            from,
-            to: Math.min(goal, from + step),
-          })) as Campaigns;
-          profits.set(result.earnings, from);
-          work += result.work;
-        }
+    const startOf = (job: number): number => Math.min(goal, done + job * step);
+    await runJobs(
+      { diffusion, pool, signal },
+      Math.ceil((goal - done) / step),
+      (job, lane) => ({
+        kind: 'campaigns',
+        blockSize: 1,
+        deadline: Number.POSITIVE_INFINITY,
+        stream,
+        benefit,
+        cost,
+        way: ways[lane],
+        from: startOf(job),
+        to: startOf(job + 1),
       }),
+      (result, job) => {
+        profits.set(result.earnings, startOf(job));
+        work += result.work;
+      },
+      ways.length,
     );
     done = goal;
     workEach = Math.max(1, work / done);

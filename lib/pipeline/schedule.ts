@@ -8,7 +8,7 @@ import { PURPOSE } from '../sampling/streams.ts';
 import type { Instance } from '../solve/instance.ts';
 import type { StepContext } from './context.ts';
 import { type RunState, type SeedSet, totalStrata, workDone } from './run-state.ts';
-import { type Effort, planValidation } from './steps/validate/plan-validation.ts';
+import { type Effort, planValidation, type ValidationRequest } from './steps/validate/plan-validation.ts';
 
 /** Fine enough to follow the ratio of the two sides' weights. */
 const UNIT_SETS = 128;
@@ -107,6 +107,15 @@ export function validationWork(state: RunState, times: number): number {
   return times * Math.max(FREE_VALIDATION_WORK, workDone(state));
 }
 
+/** What all of a run's validations have in common. */
+export function validationTerms(
+  { settings, wholeShape }: RunState,
+  instance: Instance,
+): Pick<ValidationRequest, 'method' | 'normalize' | 'shape' | 'canWalk'> {
+  const { method, normalize } = settings;
+  return { method, normalize, shape: wholeShape, canWalk: hasRoomForForwardArcs(instance, settings) };
+}
+
 /** Starts a validation. With a set number of samples, and under the paper's method, it has as many as training had. */
 export async function withValidation(
   state: RunState,
@@ -115,7 +124,7 @@ export async function withValidation(
   context: StepContext,
 ): Promise<RunState> {
   const { settings, shardMembers, validations, candidate } = state;
-  const { method, normalize, samples } = settings;
+  const { method, samples } = settings;
   // A single round with nothing else to validate takes one look, which has all of δ.
   const onlyLook = samples !== undefined && validations === 0 && !candidate;
   const delta = onlyLook ? settings.delta : deltaShare(settings.delta, validations + 1);
@@ -124,14 +133,11 @@ export async function withValidation(
   const effort = asTrained ? { sets: Math.max(UNIT_SETS, benefitSets + costSets) } : aim;
   const stream = [...state.stream, PURPOSE.validation, validations];
   const request = {
-    method,
-    normalize,
+    ...validationTerms(state, context.instance),
     effort,
     stream,
     delta,
-    shape: state.wholeShape,
     shardMembers: 4 * shardMembers,
-    canWalk: hasRoomForForwardArcs(context.instance, settings),
   };
   const { count, incentives, certain, known, masses, reached, key } = seeds;
   const summary = { count, incentives, certain, known, masses, reached };

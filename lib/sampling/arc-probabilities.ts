@@ -1,5 +1,5 @@
 /** The probability that each arc passes the ad on, for the methods that compute with it and draw no sample. */
-import { type Diffusion, sharedProbability } from './diffusion.ts';
+import { type Diffusion, sharedProbability, shareInTime } from './diffusion.ts';
 
 /** A stored probability has been rounded to single precision up to three times, so it is off by less than this share. */
 export const PROBABILITY_ROUNDING = 2 ** -22;
@@ -11,7 +11,7 @@ export const statesProbabilities = ({ triggering }: Diffusion): boolean => trigg
 export type ProbabilityAt = (arc: number, node: number) => number;
 
 export function probabilityReader({ probabilities, inOffsets, horizon }: Diffusion): ProbabilityAt {
-  const inTime = horizon === undefined ? 1 : -Math.expm1(-horizon);
+  const inTime = shareInTime({ horizon });
   if (probabilities.kind === 'per-arc') return (arc) => inTime * probabilities.values[arc];
   return (_, node) => inTime * sharedProbability(probabilities, inOffsets[node + 1] - inOffsets[node]);
 }

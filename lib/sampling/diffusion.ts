@@ -119,6 +119,11 @@ export function hazard(probability: number): number {
   return z * (2 + s * (2 / 3 + s * (2 / 5 + s * (2 / 7 + s * (2 / 9 + s * (2 / 11 + s * (2 / 13)))))));
 }
 
+/** The probability that an arc's delay is within the horizon, if there is one. */
+export function shareInTime({ horizon }: Pick<Diffusion, 'horizon'>): number {
+  return horizon === undefined ? 1 : -Math.expm1(-horizon);
+}
+
 export function arcCountOf({ nodeCount, inOffsets }: Pick<Diffusion, 'nodeCount' | 'inOffsets'>): number {
   return inOffsets[nodeCount];
 }

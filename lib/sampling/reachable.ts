@@ -1,4 +1,4 @@
-import { type Diffusion, hazard, sharedProbability } from './diffusion.ts';
+import { type Diffusion, hazard, sharedProbability, shareInTime } from './diffusion.ts';
 
 /**
  * The probability that at least one arc into a node is live. It needs no arcs. In continuous time, arcs that share
@@ -9,7 +9,7 @@ export function reachableReader(diffusion: Diffusion): (node: number) => number 
   if (triggering) return (node) => Number(inOffsets[node + 1] > inOffsets[node]);
   const fromTotal = (total: number): number => (model === 'lt' ? Math.min(1, total) : -Math.expm1(-total));
   if (probabilities.kind === 'per-arc') return (node) => fromTotal(probabilities.totals[node]);
-  const inTime = horizon === undefined ? 1 : -Math.expm1(-horizon);
+  const inTime = shareInTime({ horizon });
   return (node) => {
     const degree = inOffsets[node + 1] - inOffsets[node];
     if (degree === 0) return 0;

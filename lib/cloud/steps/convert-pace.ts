@@ -2,14 +2,11 @@
 
 import { collectGarbage } from '../../base/garbage.ts';
 import { whole } from '../../base/numbers.ts';
-import type { Pace } from '../../formats/conversion/pace.ts';
+import { HELD_SHARE, type Pace, STEP_BYTES } from '../../formats/conversion/pace.ts';
 import type { WorkSpace } from '../../graph/external/work-space.ts';
 import { type Invocation, largestGraphBytes, MEGABYTE } from '../deployment.ts';
 import { ELSEWHERE } from './convert-upload.ts';
 
-const STEP_BYTES = 64 * MEGABYTE;
-/** Of the function's memory. Sorting arcs in memory takes about three times their size. */
-const HELD_SHARE = 1 / 16;
 /** Of a call's life. What cannot pause must leave time to save what it has read. */
 const READING_SHARE = 0.92;
 /** Of a call's life. Each return to a place in a packed file is longer than the last, and the gain shorter. */

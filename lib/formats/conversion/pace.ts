@@ -1,5 +1,9 @@
 import type { WorkSpace } from '../../graph/external/work-space.ts';
 
+export const STEP_BYTES = 64 * 2 ** 20;
+/** Of the memory that there is. Sorting arcs in memory is faster, and takes about three times their size. */
+export const HELD_SHARE = 1 / 16;
+
 /** What a conversion may use, and when it must stop. */
 export interface Pace {
   space: WorkSpace;

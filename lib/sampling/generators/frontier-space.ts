@@ -1,6 +1,6 @@
 /** The kernel in `frontier.as.ts`, and its buffers. They grow with the largest block, and not with the graph. */
 import { Kernel } from '../../base/kernel.ts';
-import { type Diffusion, MAX_BLOCK, sharedProbability } from '../diffusion.ts';
+import { type Diffusion, MAX_BLOCK, sharedProbability, shareInTime } from '../diffusion.ts';
 import { binary } from './frontier.wasm.ts';
 import { poissonTable, writeDegreeTables } from './pick-tables.ts';
 
@@ -63,7 +63,7 @@ export class FrontierSpace {
     const isPerArc = probabilities.kind === 'per-arc';
     this.#isTimed = horizon !== undefined;
     // Where arcs share a probability, those that are slower than the whole horizon are never picked.
-    const inTime = horizon === undefined ? 1 : -Math.expm1(-horizon);
+    const inTime = shareInTime({ horizon });
     const { addresses, most } = isPerArc
       ? this.#writeGradeTables(probabilities.totals)
       : writeDegreeTables(kernel, diffusion, (degree) => inTime * sharedProbability(probabilities, degree));

@@ -2,15 +2,12 @@ import { existsSync } from 'node:fs';
 import { totalmem } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { type Converted, convert } from '../../../formats/conversion/convert.ts';
+import { HELD_SHARE, STEP_BYTES } from '../../../formats/conversion/pace.ts';
 import type { GraphOptions } from '../../../formats/options.ts';
 import type { Outline } from '../../../graph/graph.ts';
 import { writeFilesAtomically } from '../../../store/atomic-files.ts';
 import { openInput } from '../../open-input.ts';
 import { WorkFolder } from './work-folder.ts';
-
-const STEP_BYTES = 64 * 2 ** 20;
-/** Of the machine's memory. Sorting arcs in memory is faster, and takes about three times their size. */
-const HELD_SHARE = 1 / 16;
 
 export async function convertToFile(path: string, out: string, options: GraphOptions): Promise<Outline> {
   // Beside the result, since the system's temporary folder may itself be in memory.

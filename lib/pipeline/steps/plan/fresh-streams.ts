@@ -2,18 +2,10 @@
  * The proofs need samples that had no part in choosing the seeds or the limits. Lists from an earlier run with
  * the same random seed did come from this run's usual streams, so any such list renames them all.
  */
-import { crc32 } from 'node:zlib';
-import type { Section } from '../../../base/section-file.ts';
+import { checksumOf } from '../../../base/checksum.ts';
 import type { SolverSettings } from '../../../campaign/solver-settings.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import { latticeSize } from '../../../solve/problem.ts';
-
-function checksumOf(...arrays: Section[]): number {
-  return arrays.reduce(
-    (sum, array) => crc32(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), sum),
-    0,
-  );
-}
 
 /** The start of the key of every stream that a bound rests on. */
 export function streamOf(instance: Instance, settings: SolverSettings, candidate?: Uint8Array): number[] {
@@ -54,5 +46,8 @@ function candidateWords(
     limits.seedCost,
     ...(isPerArc ? [probabilities.values] : []),
   ];
-  return [checksumOf(candidate), checksumOf(Buffer.from(JSON.stringify(settings)), ...arrays)];
+  return [
+    checksumOf(candidate),
+    arrays.reduce((crc, array) => checksumOf(array, crc), checksumOf(Buffer.from(JSON.stringify(settings)))),
+  ];
 }

@@ -12,6 +12,7 @@ import { explanationOf, shortfallOf } from '../../explain.ts';
 import { withRound } from '../../finish.ts';
 import type { Outcome } from '../../outcome.ts';
 import { guaranteeOf, type RunState, type Validated, workDone } from '../../run-state.ts';
+import { validationTerms } from '../../schedule.ts';
 import { runValidation } from '../validate/estimate-profit.ts';
 import { planValidation } from '../validate/plan-validation.ts';
 import { summarizeSeeds } from '../validate/seed-summary.ts';
@@ -108,15 +109,7 @@ async function withFreshEstimate(
   const { plan } = await planValidation(
     seeds,
     isSeed,
-    {
-      method,
-      normalize,
-      effort,
-      stream,
-      delta,
-      shape: state.wholeShape,
-      canWalk: hasRoomForForwardArcs(context.instance, state.settings),
-    },
+    { ...validationTerms(state, context.instance), effort, stream, delta },
     context,
   );
   const fresh = await runValidation(plan, isSeed, context);
