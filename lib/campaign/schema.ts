@@ -147,6 +147,15 @@ export const offersShape = {
   seedBenefit: z.boolean().default(true).describe('count the benefit of the seeds who accept'),
 };
 
+export const reportShape = {
+  brief: z
+    .boolean()
+    .optional()
+    .describe(
+      'Give the same seeds and bounds sooner, with no baselines, curve, scenarios or simulated campaigns',
+    ),
+};
+
 export const campaignShape = {
   ...modelShape,
   ...moneyShape,
@@ -155,6 +164,7 @@ export const campaignShape = {
   ...periodShape,
   ...wavesShape,
   ...solverShape,
+  ...reportShape,
   ...readOptionsShape,
 };
 

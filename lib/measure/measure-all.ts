@@ -59,7 +59,7 @@ export async function measureAll(
   {
     pool,
     signal,
-    brief,
+    brief = campaign.brief,
     sampleShare = 1,
   }: { pool: SamplerPool; signal?: AbortSignal; brief?: boolean; sampleShare?: number },
 ): Promise<Measures> {

@@ -61,3 +61,19 @@ it('avoids a giant cascade that loses, and says so without asking for more time'
   );
   expect(verdictOf(report).advice.join()).not.toMatch(/time-limit|--memory|Loosen/);
 });
+
+describe('a brief run', () => {
+  it.each([
+    ['sets', { maxSeeds: 20, costRatio: 0.2 }],
+    ['simulation', { maxSeeds: 20, costRatio: 0, probability: 0.2 }],
+  ])('has the seeds and bounds of a full one that is measured by %s', async (_, campaign) => {
+    const full = await optimize(graph, campaign, options);
+    const brief = await optimize(graph, { ...campaign, brief: true }, options);
+    expect(brief.seeds).toEqual(full.seeds);
+    for (const key of ['profit', 'optimum', 'guarantee', 'reach', 'seeds'])
+      expect(brief.report[key]).toEqual(full.report[key]);
+    const extras = ({ curve, baselines, probabilities, spread }) =>
+      [curve[0], baselines[0], probabilities.scenarios[0], spread].filter(Boolean).length;
+    expect([extras(full.report), extras(brief.report)]).toEqual([4, 0]);
+  });
+});

@@ -1,5 +1,6 @@
 /** The commands that talk to a deployment. Their work, and the AWS SDK, load only when one runs. */
 import { Command, Option } from 'commander';
+import { reportShape } from '../../campaign/schema.ts';
 import { scheduleShape } from '../../cloud/campaign-schema.ts';
 import { addCampaignOptions } from '../flags/campaign.ts';
 import { addSchemaOptions } from '../flags/schema-options.ts';
@@ -40,7 +41,7 @@ function submitCommand(): Command {
     .option('--name <name>', "The campaign's name (default: that of its file, or else of the graph)")
     .option('--upload', 'The graph is a file or a folder: upload it first. Only the provider may')
     .option('--watch', WATCH);
-  return addCampaignOptions(addSchemaOptions(command, scheduleShape))
+  return addCampaignOptions(addSchemaOptions(command, { ...scheduleShape, ...reportShape }))
     .addHelpText('after', SUBMIT_EXAMPLES)
     .action(async (graph, flags) => (await import('./submit/run.ts')).runSubmit(graph, flags));
 }

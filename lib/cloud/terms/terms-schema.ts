@@ -3,7 +3,14 @@ import { z } from 'zod';
 import { InputError } from '../../base/errors.ts';
 import { parseCampaign } from '../../campaign/parse-campaign.ts';
 import { parseSettings } from '../../campaign/parse-settings.ts';
-import { type Campaign, campaignShape, modelShape, moneyShape, offersShape } from '../../campaign/schema.ts';
+import {
+  type Campaign,
+  campaignShape,
+  modelShape,
+  moneyShape,
+  offersShape,
+  reportShape,
+} from '../../campaign/schema.ts';
 import { solverShape } from '../../campaign/solver-settings.ts';
 import { isUnstated } from '../../campaign/user-files.ts';
 import { readOptionsShape } from '../../formats/options.ts';
@@ -32,9 +39,14 @@ export const termsShape = { ...campaignShape, ...ownShape };
 
 /** A grant may add any other setting, but not change it, so that no opt-out on the graph is lost to a grant. */
 const REPLACEABLE = new Set([
-  ...Object.keys({ ...modelShape, ...moneyShape, ...offersShape, ...solverShape, ...ownShape }).filter(
-    (key) => key !== 'users',
-  ),
+  ...Object.keys({
+    ...modelShape,
+    ...moneyShape,
+    ...offersShape,
+    ...solverShape,
+    ...reportShape,
+    ...ownShape,
+  }).filter((key) => key !== 'users'),
   ...['maxSeeds', 'seedCost', 'seedCostColumn', 'missingSeedCost', 'budget', 'expectedBudget'],
 ]);
 

@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { periodShape, wavesShape } from '../../../campaign/running/settings.ts';
+import { reportShape } from '../../../campaign/schema.ts';
 import { logShape } from '../../../learn/settings.ts';
 import { addCampaignOptions, RUNNING_HEADING } from '../../flags/campaign.ts';
 import { addLogOptions } from '../../flags/log.ts';
@@ -31,7 +32,7 @@ export function optimizeCommand(): Command {
       "An earlier run's folder, or a list of seeds. They are kept if they still meet the target",
     );
   addLogOptions(
-    addRunOptions(command),
+    addRunOptions(addSchemaOptions(command, reportShape)),
     'A log of adoptions. Learn the probabilities from it first, as learn does',
     logShape,
   );

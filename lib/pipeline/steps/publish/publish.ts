@@ -35,7 +35,7 @@ export interface PublishInput {
   previousName?: string;
   /** For a reader who may see only totals: no id or cell of the data is in the report or the page. */
   hideIds?: boolean;
-  /** Leaves out the baselines, the curve, the scenarios and the simulated campaigns. */
+  /** In place of the campaign's own setting. */
   brief?: boolean;
   /** The share of the usual samples that the report's figures get. */
   sampleShare?: number;
