@@ -57,8 +57,14 @@ function fitLine({ createdAt, trust, adoptions, influenceShare }: FitSummary): s
   return `the fit of ${createdAt.slice(0, 16).replace('T', ' ')} UTC (${trust}), with ${credited}.`;
 }
 
+function refitProgressText({ modelsFitted, models, rowsRead }: NonNullable<RefitView['progress']>): string {
+  return rowsRead === undefined
+    ? `It has fitted ${modelsFitted} of ${models} models.`
+    : `It has read ${counted(rowsRead, 'row')} of the logs.`;
+}
+
 export function fitText({ graph, status, progress, reason, fit, inUse }: RefitView): string {
-  const fitted = progress && `It has fitted ${progress.modelsFitted} of ${progress.models} models.`;
+  const fitted = progress && refitProgressText(progress);
   const carried = inUse?.carriedOver ? ' It was learnt on an earlier version of the graph.' : '';
   return lines([
     `${graph}, newest refit: ${status}. ${reason?.text ?? fitted ?? ''}`.trimEnd(),

@@ -7,6 +7,11 @@ import { listed } from './messages.ts';
 
 const EXAMPLES = 3;
 
+export interface MatcherState extends Pick<IdMatcher, 'matched' | 'unknown' | 'repeated' | 'seen'> {
+  examples: string[];
+  scientific: { count: number; examples: string[] };
+}
+
 /** Finds a file's ids in the graph, and keeps count of those that are not there. */
 export class IdMatcher {
   /** Distinct users found. */
@@ -75,6 +80,15 @@ export class IdMatcher {
     if (this.unknown === 0) return [];
     const text = `${file}: left out ${counted(this.unknown, 'id')} that the graph does not have.`;
     return [{ text, detail: `See ${listed(this.examples)}.` }, ...this.damage(file)];
+  }
+
+  save(): MatcherState {
+    const { matched, unknown, repeated, seen, examples, scientific } = this;
+    return { matched, unknown, repeated, seen, examples, scientific };
+  }
+
+  restore(state: MatcherState): void {
+    Object.assign(this, state);
   }
 
   private damage(file: string): Notice[] {

@@ -1,4 +1,4 @@
-/** How the readers let a conversion stop in one call, and go on in the next. */
+/** How the readers let a reading stop in one call, and go on in the next. */
 
 /** A source's place in the order of reading, and then its place in each archive that holds it. */
 export type SourcePath = number[];

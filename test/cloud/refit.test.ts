@@ -50,16 +50,19 @@ describe('a graph with logs', () => {
 
     let pauses = 0;
     cloud.functions.intercept = async (call, run) => {
-      if (call.name !== 'refit' || ++pauses > 4) return run(call);
-      // The third call finds its checkpoint damaged, and the fourth finds the logs changed.
-      if (pauses === 3) await cloud.put((await cloud.keysUnder('work/refits/'))[0], 'damaged');
-      if (pauses === 4) await cloud.put('logs/ring/late.csv', UNREADABLE);
+      if (call.name !== 'refit') return run(call);
+      // The pauses that count come once the logs have been read.
+      if ((await state()).progress?.models > 0 && ++pauses > 3) return run(call);
+      // The second finds its checkpoint damaged, and the third finds the logs changed.
+      if (pauses === 2) await cloud.put((await cloud.keysUnder('work/refits/'))[0], 'damaged');
+      if (pauses === 3) await cloud.put('logs/ring/late.csv', UNREADABLE);
       return run({ ...call, noticeMs: 0 });
     };
     await cloud.nightly();
     await cloud.bucket.remove('logs/ring/late.csv');
 
-    expect(calls('refit').map(({ result }) => result.next)).toEqual([...Array(4).fill('refit'), 'end']);
+    const { length } = calls('refit');
+    expect([pauses, calls('refit').at(-1).result.next]).toEqual([4, 'end']);
     const { lastGood } = await state();
     const local = await learn([source(edgesOf(arcs))], [source(csv(LOG, HEADER))], MANIFEST);
     expect((await graphAt(lastGood.object.key)).arcColumns).toEqual(local.graph.arcColumns);
@@ -74,7 +77,7 @@ describe('a graph with logs', () => {
     expect(cloud.announced.map(({ type }) => type)).toEqual(['Refit Finished', 'Run Finished']);
 
     await cloud.nightly();
-    expect([calls('refit').length, (await lastRun('spring')).run]).toEqual([5, 1]);
+    expect([calls('refit').length, (await lastRun('spring')).run]).toEqual([length, 1]);
   });
 
   it("suggests a length from a campaign's dates, and honours one as the library does", async () => {

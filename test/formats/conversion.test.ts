@@ -10,9 +10,9 @@ import { WorkFolder } from '../../lib/cli/commands/convert/work-folder.ts';
 import { decodeCheckpoint, encodeCheckpoint } from '../../lib/formats/conversion/checkpoint.ts';
 import { convert } from '../../lib/formats/conversion/convert.ts';
 import { readGraph } from '../../lib/formats/read-graph.ts';
-import { memorySource } from '../../lib/formats/source.ts';
 import { decodeGraph, encodeGraph } from '../../lib/graph/csr-file.ts';
 import { LostWorkError } from '../../lib/graph/external/work-space.ts';
+import { sourcesOf } from '../helpers/graph-files.ts';
 import { parquetOf, WRITERS, zipOf } from '../helpers/graph-writers.ts';
 
 /** FUZZ=50 tries fifty times as many files, from another seed. */
@@ -25,18 +25,6 @@ function memorySpace() {
     put: async (pieces) => String(objects.push(joinPieces(pieces)) - 1),
     read: async (name, offset, target) => target.set(objects[name].subarray(offset, offset + target.length)),
   };
-}
-
-/** Files that arrive in chunks of an odd size, so that pauses fall inside lines and characters. */
-function sourcesOf(files, chunk, seeks = []) {
-  return Object.entries(files).map(([name, content]) => {
-    const bytes = Buffer.from(content as string);
-    async function* from(offset) {
-      for (let at = offset; at < bytes.length; at += chunk) yield bytes.subarray(at, at + chunk);
-    }
-    const streamFrom = (offset) => seeks.push(offset) && from(offset);
-    return { ...memorySource(`folder/${name}`, bytes), stream: () => from(0), streamFrom };
-  });
 }
 
 /** Pauses at every `period`th chance, and goes on from nothing but the checkpoint's bytes. */

@@ -21,6 +21,18 @@ export function pipeOf(content, sizes = [1 << 16]) {
   };
 }
 
+/** Files that arrive in chunks of an odd size, so that pauses fall inside lines and characters. */
+export function sourcesOf(files, chunk, seeks = []) {
+  return Object.entries(files).map(([name, content]) => {
+    const bytes = Buffer.from(content as string);
+    async function* from(offset) {
+      for (let at = offset; at < bytes.length; at += chunk) yield bytes.subarray(at, at + chunk);
+    }
+    const streamFrom = (offset) => seeks.push(offset) && from(offset);
+    return { ...memorySource(`folder/${name}`, bytes), stream: () => from(0), streamFrom };
+  });
+}
+
 export const read = (content, options = {}) => readGraph([fileOf(content)], options);
 
 export const readFolder = (files, options = {}) =>

@@ -37,7 +37,11 @@ const refitShape = {
   startedAt: z.iso.datetime().optional(),
   finishedAt: z.iso.datetime().optional(),
   progress: z
-    .object({ modelsFitted: z.int(), models: z.int() })
+    .object({
+      modelsFitted: z.int(),
+      models: z.int(),
+      rowsRead: z.int().optional().describe('Only while the logs are being read, when `models` is 0'),
+    })
     .optional()
     .describe('How far a running refit was when it last paused'),
   fit: fitSummarySchema.optional().describe('What the newest refit found, whether or not it is in use'),
@@ -61,6 +65,8 @@ export const refitRecordSchema = z.looseObject({
   fingerprint: z.string(),
   /** The ETag of the graph file that the newest refit is for. */
   graphFile: z.string().optional(),
+  /** How often the reading has started again, because the logs changed under it. */
+  restarts: z.int().optional(),
   /** These three are as in a run's record. */
   announced: z.boolean().optional(),
   repeats: z.int().optional(),

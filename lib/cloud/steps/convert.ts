@@ -13,10 +13,11 @@ import { endedBy, type Reason } from '../jobs/status.ts';
 import { keys } from '../keys.ts';
 import { objectSources, ReplacedError } from '../s3-sources.ts';
 import { newestUpload } from '../uploads.ts';
-import { CallPace, PastResourcesError } from './convert-pace.ts';
+import { CallPace } from './convert-pace.ts';
 import { isUnchanged, readUpload } from './convert-upload.ts';
 import { ConversionWork } from './convert-work.ts';
 import { type Next, soleStep } from './sole-step.ts';
+import { PastResourcesError } from './timed-reading.ts';
 
 const REPLACED: Reason = { code: 'cancelled', text: 'The upload was replaced or deleted.' };
 

@@ -17,12 +17,13 @@ import { keys } from '../keys.ts';
 import { type RefitInputs, refitInputsOf } from '../refits/refit-inputs.ts';
 import type { RefitRecord } from '../refits/refit-schema.ts';
 import { sharedReader } from '../s3-sources.ts';
-import { readLogs, SHORTER_LOG } from './read-logs.ts';
+import { type LogsRequest, readLogs } from './read-logs.ts';
 import { keepLastGood, type Refit, storeOutcome } from './refit-outcome.ts';
 import { loadCheckpoint, type Next, soleStep } from './sole-step.ts';
+import { PastResourcesError } from './timed-reading.ts';
 
-/** Of a call's life. Reading cannot pause, and must leave time to save what it has read. */
-const READING_SHARE = 0.85;
+/** Or a file that is replaced every few minutes would keep a refit reading for all its hours. */
+const MAX_RESTARTS = 3;
 
 export function refitStep({ job }: { job: RefitJob }, invocation: Invocation): Promise<Next> {
   let inputs: RefitInputs;
@@ -35,7 +36,7 @@ export function refitStep({ job }: { job: RefitJob }, invocation: Invocation): P
   );
 }
 
-/** A refit takes the inputs as they are when it starts. Once it has paused, it has its own copy of the log. */
+/** A refit takes the inputs as they are when it starts. Once it has paused, it keeps to those. */
 function opening(record: RefitRecord, { fingerprint, graphFile }: RefitInputs): RefitChange {
   const { progress, startedAt = new Date().toISOString() } = record;
   if (!progress) return { status: 'running', startedAt, fingerprint, graphFile: graphFile?.etag };
@@ -58,8 +59,11 @@ async function work(
   const resumed = await loadCheckpoint(bucket, checkpoint, (bytes) =>
     decodeCheckpoint(bytes, graph, checkpoint),
   );
-  const state = resumed ?? (await begin(invocation, refit, inputs, signal));
-  if ('code' in state) return { ...endedBy(state), ...(await keepLastGood(bucket, refit)) };
+  const begun = resumed
+    ? { state: resumed }
+    : await begin(invocation, refit, { inputs, checkpoint: `${checkpoint}-reading` }, signal);
+  if ('change' in begun) return begun.change;
+  const { state } = begun;
 
   const hasTime = resumed !== undefined || Date.now() < pauseAt;
   if (hasTime && (await advanceFit(state, { graph, previous, pauseAt, signal }))) {
@@ -75,23 +79,34 @@ async function work(
   return { progress: { modelsFitted: state.stage, models } };
 }
 
+/** Until the log has been read, it returns how far it is, or the refit's ending. */
 async function begin(
   invocation: Invocation,
-  { record, graph, previous }: Refit,
-  inputs: RefitInputs,
+  refit: Refit,
+  request: Pick<LogsRequest, 'inputs' | 'checkpoint'>,
   signal: AbortSignal,
-): Promise<FitState | Reason> {
-  const name = record.graph;
-  const late = AbortSignal.timeout(Math.floor(1000 * READING_SHARE * invocation.settings.lifeSeconds));
+): Promise<{ state: FitState } | { change: RefitChange }> {
+  const { record, graph, previous } = refit;
+  const { graph: name, fingerprint, restarts = 0 } = record;
   try {
-    const log = await readLogs(invocation, { name, graph, inputs }, AbortSignal.any([signal, late]));
-    return newFitState(log, previous);
+    const read = await readLogs(invocation, { ...request, name, graph, fingerprint }, signal);
+    if ('log' in read) return { state: newFitState(read.log, previous) };
+    if ('rowsRead' in read) return { change: { progress: { modelsFitted: 0, models: 0, ...read } } };
+    // With no progress, the next call takes the inputs as they are then.
+    if (restarts < MAX_RESTARTS) return { change: { progress: undefined, restarts: restarts + 1 } };
+    throw new InputError(
+      `Files in ${keys.logs(name)} kept being replaced or deleted while they were read. Put new rows in new files.`,
+    );
   } catch (error) {
-    if (error instanceof InputError) return inputReason(error.notice, true);
-    if (!late.aborted) throw error;
-    const text = `${keys.logs(name)} could not be read in the time that one function has. ${SHORTER_LOG}`;
-    return { code: 'resources', text };
+    return { change: { ...endedBy(reasonFor(error)), ...(await keepLastGood(invocation.bucket, refit)) } };
   }
+}
+
+/** Throws an error that another attempt might not meet. */
+function reasonFor(error: unknown): Reason {
+  if (error instanceof InputError) return inputReason(error.notice, true);
+  if (error instanceof PastResourcesError) return { code: 'resources', text: error.message };
+  throw error;
 }
 
 async function loadGraphs(bucket: Bucket, record: RefitRecord, { graphFile }: RefitInputs): Promise<Refit> {

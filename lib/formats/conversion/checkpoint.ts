@@ -1,8 +1,8 @@
-/** A paused conversion as a file. Its arrays are sections, and the rest is in V8's own serial form. */
+/** A paused conversion or reading as a file. Its arrays are sections, and the rest is in V8's own serial form. */
 import { DefaultSerializer, Deserializer } from 'node:v8';
 import { decodeSections, encodeSections, type FileKind, type Section } from '../../base/section-file.ts';
 
-const CHECKPOINT: FileKind = { magic: 'SEEDWCNV', version: 1, noun: 'paused conversion' };
+const CHECKPOINT: FileKind = { magic: 'SEEDWCNV', version: 1, noun: 'checkpoint' };
 
 /** `state` is whatever `structuredClone` takes. The pieces are views of its arrays. */
 export function encodeCheckpoint(state: unknown): Uint8Array[] {

@@ -18,9 +18,10 @@ import { Input } from '../bytes/parts.ts';
 import { addLastWarnings, GraphReader } from '../graph-reader.ts';
 import { located } from '../messages.ts';
 import type { GraphOptions } from '../options.ts';
+import { readUntilDue } from '../paused-reading.ts';
 import type { Source } from '../source.ts';
 import type { Pace } from './pace.ts';
-import { type Bookmark, readUntilDue, spillAll } from './paused-reading.ts';
+import { type GraphBookmark, spillAll, spilling } from './spilling-reader.ts';
 
 interface Sorting {
   phase: 'sorting';
@@ -33,7 +34,7 @@ interface Sorting {
 }
 
 /** Plain data, which holds for the same sources and options, and for this version of the code. */
-export type Progress = { phase: 'reading'; bookmark: Bookmark } | Sorting;
+export type Progress = { phase: 'reading'; bookmark: GraphBookmark } | Sorting;
 
 export interface Converted {
   outline: Outline;
@@ -72,10 +73,10 @@ async function readArcs(
   input: string | Source[],
   options: GraphOptions,
   pace: Pace,
-  from?: Bookmark,
+  from?: GraphBookmark,
 ): Promise<Graph | Progress> {
   const reader = new GraphReader(await Input.open(input, options), options);
-  const bookmark = await readUntilDue(reader, pace, from);
+  const bookmark = await readUntilDue(spilling(reader, pace), pace, from);
   if (bookmark) return { phase: 'reading', bookmark };
   const { builder, reading } = reader.collector;
   if (!builder.arcs.spilled) return reader.build();

@@ -5,6 +5,7 @@ import { Text } from '../bytes/text.ts';
 import { formatOf } from '../documents/text-formats.ts';
 import { namedEnds } from '../graphs/end-columns.ts';
 import type { InputOptions } from '../options.ts';
+import type { Pauses } from '../pauses.ts';
 import { openDelimited } from './delimited.ts';
 import type { JsonRequest } from './json-table.ts';
 import type { Table } from './table.ts';
@@ -36,18 +37,18 @@ export async function eachTable(
   const { options, warnings } = request;
   await input.eachPart(async (part) => {
     if (part.kind !== 'text') return visit(await openBinary(part, input, request));
-    const text = new Text(part.name, part.bytes, options.encoding);
-    if (!(await request.readsText?.(text))) await visit(await openText(text, request));
+    const text = new Text(part.name, part.bytes, options.encoding, part.bytesFrom);
+    if (!(await request.readsText?.(text))) await visit(await openText(text, request, input.pauses));
     warnings.push(...text.warnings());
   });
   warnings.push(...input.warnings);
 }
 
-async function openText(text: Text, request: TableRequest): Promise<Table> {
+async function openText(text: Text, request: TableRequest, pauses?: Pauses): Promise<Table> {
   const { isHeader } = request;
   const format = await formatOf(text);
   if (format === 'JSON') return (await import('./json-table.ts')).openJsonTable(text, request);
-  if (format === 'table' || format === 'NetworkX edge list') return openDelimited(text, { isHeader });
+  if (format === 'table' || format === 'NetworkX edge list') return openDelimited(text, { isHeader }, pauses);
   throw notATable(request);
 }
 
@@ -59,7 +60,7 @@ async function openBinary(
   const { options, isHeader, sheets } = request;
   if (part.kind === 'csr') throw notATable(request);
   if (part.kind === 'parquet')
-    return (await import('./parquet.ts')).openParquet(part, input.budget, options.signal);
+    return (await import('./parquet.ts')).openParquet(part, input.budget, options.signal, input.pauses);
   const { openWorkbook } = await import('./workbook.ts');
   // A sheet of edges may have an `id` too.
   const isUsers = (cells: string[]): boolean => isHeader(cells) && namedEnds(cells)?.kind !== 'roles';

@@ -5,7 +5,7 @@ import { listed } from '../../formats/messages.ts';
 import { NO_VALUE } from '../../formats/tables/body.ts';
 import { DataError } from '../../graph/limits.ts';
 import type { Layout } from './columns.ts';
-import { Events } from './events.ts';
+import { Events, type EventsState } from './events.ts';
 import { GROUPED, itemsListed } from './items.ts';
 import { unnest } from './nested-cells.ts';
 
@@ -29,12 +29,20 @@ interface Use {
   visit(cells: string[], layout: Layout): void;
 }
 
+export interface AdoptionsState {
+  rows: number;
+  incomplete: number;
+  blank: number;
+  placeholders: Set<string>;
+  events: EventsState;
+}
+
 export class Adoptions {
   rows = 0;
   incomplete = 0;
   readonly events: Events;
   #blank = 0;
-  readonly #placeholders = new Set<string>();
+  #placeholders = new Set<string>();
   readonly #use: Use;
 
   constructor(use: Use) {
@@ -61,6 +69,19 @@ export class Adoptions {
     else if (needsItem && item !== undefined && (isEmpty(item) || items?.length === 0)) this.#leaveOut(item);
     else if (items?.length) for (const each of items) visit(Object.assign(cells, { [column]: each }), layout);
     else visit(cells, layout);
+  }
+
+  save(): AdoptionsState {
+    const { rows, incomplete, events } = this;
+    return { rows, incomplete, blank: this.#blank, placeholders: this.#placeholders, events: events.save() };
+  }
+
+  restore(state: AdoptionsState): void {
+    this.rows = state.rows;
+    this.incomplete = state.incomplete;
+    this.#blank = state.blank;
+    this.#placeholders = state.placeholders;
+    this.events.restore(state.events);
   }
 
   finish(file: string): Notice[] {

@@ -19,12 +19,19 @@ interface Tally {
   spellings: Map<string, Entry>;
 }
 
+export interface EventsState {
+  leftOut: number;
+  leftOutBlank: number;
+  kept: number;
+  tallies: Map<string, Tally>;
+}
+
 export class Events {
   leftOut = 0;
   #leftOutBlank = 0;
   #kept = 0;
   readonly #wanted: Set<string>;
-  readonly #tallies = new Map<string, Tally>();
+  #tallies = new Map<string, Tally>();
 
   constructor(events: string[] = []) {
     this.#wanted = new Set(events.map(kindKey));
@@ -43,6 +50,22 @@ export class Events {
     for (const entry of entries) entry.kept++;
     this.#kept++;
     return true;
+  }
+
+  save(): EventsState {
+    return {
+      leftOut: this.leftOut,
+      leftOutBlank: this.#leftOutBlank,
+      kept: this.#kept,
+      tallies: this.#tallies,
+    };
+  }
+
+  restore(state: EventsState): void {
+    this.leftOut = state.leftOut;
+    this.#leftOutBlank = state.leftOutBlank;
+    this.#kept = state.kept;
+    this.#tallies = state.tallies;
   }
 
   /** Refuses a log of which nothing was kept. */

@@ -1,11 +1,11 @@
 /** From a provider's log to cascades over the graph's users. */
 import { InputError, type Notice } from '../../base/errors.ts';
 import { counted, whole } from '../../base/numbers.ts';
-import { IdMatcher } from '../../formats/id-matcher.ts';
+import { Input } from '../../formats/bytes/parts.ts';
+import { type Bookmark, type ReadingPace, readUntilDue } from '../../formats/paused-reading.ts';
 import type { Source } from '../../formats/source.ts';
 import { columnLabel } from '../../formats/tables/column-names.ts';
 import type { Graph } from '../../graph/graph.ts';
-import { NO_NODE } from '../../graph/ids.ts';
 import type { Cascades } from '../model/cascades.ts';
 import { arcBetween } from '../model/network.ts';
 import { paceOf } from '../model/pace.ts';
@@ -14,12 +14,12 @@ import { FILL_BLANKS } from './adoptions.ts';
 import type { Layout } from './columns.ts';
 import { groupRows, itemHashes } from './group.ts';
 import { itemWarnings } from './items.ts';
-import { MAX_TOPICS, NO_TOPIC, Rows } from './rows.ts';
-import { type LogOptions, scanLog } from './scan-log.ts';
+import { type CollectedRows, LogReader } from './log-reader.ts';
+import { MAX_TOPICS, NO_TOPIC, type Rows } from './rows.ts';
+import type { LogOptions, ScanState } from './scan-log.ts';
 import { doubtAboutSenders } from './senders.ts';
 import { checkUsers } from './strangers.ts';
 import { clockOf, ticksOf } from './ticks.ts';
-import { TimeColumn } from './time-column.ts';
 
 export interface Log {
   cascades: Cascades;
@@ -32,11 +32,20 @@ export interface Log {
   warnings: Notice[];
 }
 
-const ROWS_A_REPORT = 1 << 17;
 /** Beyond this share, rows with no time are not a few strays. */
 const MOST_UNTIMED = 0.25;
 /** Fewer rows may show a pattern by chance. */
 const TELLING = 100;
+
+export interface LogPace extends ReadingPace {
+  /** Asked once all the rows have been read, since making cascades of them cannot pause. */
+  hasTimeToGroup(rows: number): boolean;
+}
+
+/** Plain data, which holds for the same sources, graph and options, and for this version of the code. */
+export type LogProgress =
+  | ({ phase: 'reading' } & Bookmark<ScanState, CollectedRows>)
+  | { phase: 'grouping'; state: ScanState; collected: CollectedRows };
 
 export async function readLog(
   sources: Source[],
@@ -44,19 +53,35 @@ export async function readLog(
   options: LogOptions,
   onRows?: (rows: number) => void,
 ): Promise<Log> {
-  const warnings: Notice[] = [];
-  const matcher = new IdMatcher(graph.ids);
-  const column = new TimeColumn(options.timeFormat, options.decimal);
-  const rows = new Rows(matcher, column);
-  let visited = 0;
-  const { name, files, layout, adoptions } = await scanLog(sources, options, {
-    isUser: (id) => matcher.find(id) !== NO_NODE,
-    warnings,
-    visit(cells, layout) {
-      rows.add(cells, layout);
-      if (++visited % ROWS_A_REPORT === 0) onRows?.(visited);
-    },
-  });
+  const reader = new LogReader(await Input.open(sources, options), graph, options, onRows);
+  await reader.readAll();
+  return logOf(reader, graph, options);
+}
+
+/** Goes on until it has what `readLog` gives, or `pace` says to pause. It uses up `progress`. */
+export async function advanceLog(
+  sources: Source[],
+  graph: Graph,
+  options: LogOptions,
+  pace: LogPace,
+  progress?: LogProgress,
+): Promise<Log | LogProgress> {
+  const reader = new LogReader(await Input.open(sources, options), graph, options);
+  if (progress?.phase === 'grouping') {
+    reader.restore(progress.state);
+    reader.restoreCollected(progress.collected);
+  } else {
+    const bookmark = await readUntilDue(reader, pace, progress);
+    if (bookmark) return { phase: 'reading', ...bookmark };
+    if (!pace.hasTimeToGroup(reader.rows.count))
+      return { phase: 'grouping', state: reader.save(), collected: reader.collected() };
+  }
+  return logOf(reader, graph, options);
+}
+
+function logOf(reader: LogReader, graph: Graph, options: LogOptions): Log {
+  const { warnings, matcher, rows } = reader;
+  const { name, files, layout, adoptions } = reader.scan;
   const context = { name, options, warnings };
   warnings.push(...checkUsers(name, matcher), ...itemWarnings(rows.itemIds, name));
   if (rows.counts.tracked > 0)
@@ -65,7 +90,7 @@ export async function readLog(
     });
 
   const timeFormats: string[] = [];
-  const allTimes = column.finish(name, timeFormats, warnings);
+  const allTimes = reader.times.finish(name, timeFormats, warnings);
   const times = rows.keepTimed(allTimes);
   const untimed = allTimes.length - times.length;
   checkUntimed(untimed, allTimes.length, context);

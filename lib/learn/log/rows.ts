@@ -1,5 +1,6 @@
 /** Collects a log's rows as numbers. */
 import type { IdMatcher } from '../../formats/id-matcher.ts';
+import type { IdTable } from '../../graph/graph.ts';
 import { IdIndex, NO_NODE } from '../../graph/ids.ts';
 import { grown } from '../../sampling/sets.ts';
 import { ALONE, UNTOLD } from '../model/cascades.ts';
@@ -13,13 +14,18 @@ export const MAX_TOPICS = 64;
 export const NO_TOPIC = -1;
 const UNKNOWN_SENDER = /^(\?|unknown)$/i;
 
+export interface RowsState
+  extends Pick<Rows, 'count' | 'users' | 'items' | 'senders' | 'topics' | 'itemTopics' | 'counts'> {
+  itemIds: IdTable;
+}
+
 export class Rows {
   count = 0;
   users = new Uint32Array(1024);
   items = new Uint32Array(1024);
   /** Empty until a row has a sender's column. */
   senders = new Int32Array(0);
-  readonly itemIds = new IdIndex();
+  itemIds = new IdIndex();
   readonly topics: string[] = [];
   /** For each item, one more than its topic. */
   itemTopics = new Int32Array(1024);
@@ -48,6 +54,27 @@ export class Rows {
     this.items[at] = this.itemIds.add(key);
     if (columns.from !== undefined) this.#addSender(at, cells[columns.from] ?? '');
     if (columns.topic !== undefined) this.#addTopic(this.items[at], cells[columns.topic] ?? '');
+  }
+
+  /** Its arrays are views. */
+  save(): RowsState {
+    const { count, topics, counts, itemIds } = this;
+    return {
+      count,
+      users: this.users.subarray(0, count),
+      items: this.items.subarray(0, count),
+      senders: this.senders.subarray(0, count),
+      itemIds: itemIds.view(),
+      topics,
+      itemTopics: this.itemTopics.subarray(0, itemIds.count),
+      counts,
+    };
+  }
+
+  restore({ itemIds, ...own }: RowsState): void {
+    Object.assign(this, own);
+    this.itemIds = IdIndex.of(itemIds);
+    for (const [at, topic] of own.topics.entries()) this.#topicNumbers.set(topic, at + 1);
   }
 
   /** Leaves out the rows whose time is NaN, and returns the times of the rest. */

@@ -1,12 +1,12 @@
 /** Goes through the rows of a log, in whatever files it comes. */
 
 import { InputError, type Notice } from '../../base/errors.ts';
-import { Input } from '../../formats/bytes/parts.ts';
+import { Input, type InputState } from '../../formats/bytes/parts.ts';
 import type { InputOptions } from '../../formats/options.ts';
 import type { Source } from '../../formats/source.ts';
 import { Body, rowsBelow, TOTAL } from '../../formats/tables/body.ts';
 import { columnsNamed } from '../../formats/tables/column-names.ts';
-import { eachTable } from '../../formats/tables/open-tables.ts';
+import { eachTable, type TableRequest } from '../../formats/tables/open-tables.ts';
 import { contentOf, filledCells, type Row, type Table } from '../../formats/tables/table.ts';
 import type { LogSettings } from '../settings.ts';
 import { Adoptions } from './adoptions.ts';
@@ -38,7 +38,7 @@ export async function openLog(
   throw new InputError('The log must be a path, or a list of sources.');
 }
 
-interface Scan {
+interface Use {
   isUser(id: string): boolean;
   usersSuffice?: boolean;
   warnings: Notice[];
@@ -46,35 +46,76 @@ interface Scan {
   visit(cells: string[], layout: Layout): void;
 }
 
-interface Scanned {
-  name: string;
-  files: number;
-  /** That of the last file that has any rows. */
-  layout?: Layout;
-  adoptions: Adoptions;
+/** What a scan has made of the files so far. */
+export interface ScanState extends Pick<LogScan, 'files' | 'layout'> {
+  input: InputState;
+  warnings: Notice[];
+  isFromRows: boolean;
 }
 
 /** `item` is the one that the caller is after, if any. */
-export async function scanLog(
-  sources: Source[],
-  options: LogOptions & { item?: string },
-  { visit, ...context }: Scan,
-): Promise<Scanned> {
-  const { isUser, usersSuffice, warnings } = context;
-  const needsItem = !usersSuffice || options.item !== undefined;
-  const adoptions = new Adoptions({ isUser, needsItem, events: options.events, visit });
-  const input = await Input.open(sources, options);
-  const isHeader = (cells: string[]): boolean => rolesNamed(cells, options) >= 2;
-  let files = 0;
-  let last: Layout | undefined;
-  let isFromRows = false;
-  const read = async (table: Table): Promise<void> => {
-    files++;
+type ScanOptions = LogOptions & { item?: string };
+
+export async function scanLog(sources: Source[], options: ScanOptions, use: Use): Promise<LogScan> {
+  const scan = new LogScan(await Input.open(sources, options), options, use);
+  await scan.readAll();
+  return scan;
+}
+
+export class LogScan {
+  readonly input: Input;
+  readonly adoptions: Adoptions;
+  files = 0;
+  /** That of the last file that has any rows. */
+  layout?: Layout;
+  #isFromRows = false;
+  readonly #options: ScanOptions;
+  readonly #use: Use;
+
+  constructor(input: Input, options: ScanOptions, use: Use) {
+    const { isUser, usersSuffice, visit } = use;
+    const needsItem = !usersSuffice || options.item !== undefined;
+    this.input = input;
+    this.adoptions = new Adoptions({ isUser, needsItem, events: options.events, visit });
+    this.#options = options;
+    this.#use = use;
+  }
+
+  get name(): string {
+    return this.input.name;
+  }
+
+  async readAll(): Promise<void> {
+    const { warnings } = this.#use;
+    await eachTable(this.input, requestFor(this.#options, warnings), (table) => this.#read(table));
+    warnings.push(...this.adoptions.finish(this.name));
+  }
+
+  /** A copy. Layouts and warnings never change, and there may be a warning for each of thousands of files. */
+  save(): ScanState {
+    const { input, files, layout } = this;
+    const warnings = [...this.#use.warnings];
+    return { input: structuredClone(input.save()), files, layout, warnings, isFromRows: this.#isFromRows };
+  }
+
+  restore({ input, files, layout, warnings, isFromRows }: ScanState): void {
+    this.input.restore(structuredClone(input));
+    this.files = files;
+    this.layout = layout;
+    this.#isFromRows = isFromRows;
+    // The list is the caller's.
+    Object.assign(this.#use.warnings, warnings).length = warnings.length;
+  }
+
+  async #read(table: Table): Promise<void> {
+    const { adoptions, layout: last } = this;
+    const { isUser } = this.#use;
+    this.files++;
     if (contentOf(table.head).length === 0) return;
-    const layout = layoutOf(table, { ...context, settings: options }, last, isFromRows);
-    isFromRows =
-      (isFromRows && layout.columns === last?.columns) || rowsBelow(table, layout.shape).length > 0;
-    last = layout;
+    const layout = layoutOf(table, { ...this.#use, settings: this.#options }, last, this.#isFromRows);
+    this.#isFromRows =
+      (this.#isFromRows && layout.columns === last?.columns) || rowsBelow(table, layout.shape).length > 0;
+    this.layout = layout;
     const body = new Body(table, layout.shape, { commentLines: 0, blankLines: 0, captionLines: 0 });
     const onRow = (row: Row): void => {
       const { cells } = row;
@@ -86,13 +127,17 @@ export async function scanLog(
       columns: columnsRead(layout),
       fastPath: delimiter === ' ' ? undefined : new PlainRows(delimiter, layout.shape.firstLine + 1, onRow),
     });
-  };
+  }
+}
+
+function requestFor(options: LogOptions, warnings: Notice[]): TableRequest {
+  const isHeader = (cells: string[]): boolean => rolesNamed(cells, options) >= 2;
   const sheets = { sheet: options.logSheet, flag: '--log-sheet', isHeader };
   const keepsNested = (path: string): boolean =>
     statedColumns(options).some((name) => columnsNamed([path], name).length > 0) ||
     rolesNamed([path], {}) > 0 ||
     [namesKind, namesOriginal, namesTimePart].some((names) => names(path));
-  const request = {
+  return {
     options,
     isHeader,
     warnings,
@@ -101,9 +146,6 @@ export async function scanLog(
     isRow: isHeader,
     expected: 'a log of adoptions',
   };
-  await eachTable(input, request, read);
-  warnings.push(...adoptions.finish(input.name));
-  return { name: input.name, files, layout: last, adoptions };
 }
 
 function columnsRead({ shape, columns, timeParts, kinds, nested, ownItem }: Layout): number[] {

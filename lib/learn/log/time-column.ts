@@ -25,6 +25,18 @@ const unreadable = (text: string): DataError =>
     `It is ${quoted(text)}.`,
   );
 
+export interface TimesState {
+  values: Float64Array<ArrayBuffer>;
+  fields: Uint32Array<ArrayBuffer>;
+  zoneAt: Int32Array<ArrayBuffer>;
+  clocks: Float64Array<ArrayBuffer>;
+  /** In the order of their numbers. */
+  zoneNames: string[];
+  orders: readonly Order[];
+  firstOpenDate: string;
+  seen: Record<'zoned' | 'unzoned' | 'numbers', number>;
+}
+
 export class TimeColumn {
   #values = new Float64Array(1024);
   #fields = new Uint32Array(1024);
@@ -77,6 +89,33 @@ export class TimeColumn {
       this.#seen[own || zone ? 'zoned' : 'unzoned']++;
   }
 
+  /** Its arrays are views. */
+  save(): TimesState {
+    return {
+      values: this.#values.subarray(0, this.#count),
+      fields: this.#fields.subarray(0, this.#count),
+      zoneAt: this.#zoneAt.subarray(0, this.#count),
+      clocks: this.#clocks.subarray(0, this.#count),
+      zoneNames: [...this.#zoneNumbers.keys()],
+      orders: this.#orders,
+      firstOpenDate: this.#firstOpenDate,
+      seen: this.#seen,
+    };
+  }
+
+  /** For a column that is still empty. */
+  restore(state: TimesState): void {
+    this.#count = state.values.length;
+    this.#values = state.values;
+    this.#fields = state.fields;
+    this.#zoneAt = state.zoneAt;
+    this.#clocks = state.clocks;
+    for (const name of state.zoneNames) this.#zoneNumber(name, name);
+    this.#orders = state.orders;
+    this.#firstOpenDate = state.firstOpenDate;
+    Object.assign(this.#seen, state.seen);
+  }
+
   /** Seconds since 1970, or NaN for a placeholder. `formats` receives the name of each way in which cells were read. */
   finish(file: string, formats: string[], warnings: Notice[]): Float64Array {
     const [values, fields] = [this.#values.subarray(0, this.#count), this.#fields.subarray(0, this.#count)];
@@ -117,6 +156,11 @@ export class TimeColumn {
 
   #addZone(at: number, name: string, cell: string): void {
     if (name === 'Z') return;
+    if (at >= this.#zoneAt.length) this.#zoneAt = grown(this.#zoneAt, at + 1);
+    this.#zoneAt[at] = this.#zoneNumber(name, cell);
+  }
+
+  #zoneNumber(name: string, cell: string): number {
     let number = this.#zoneNumbers.get(name);
     if (number === undefined) {
       const zone = zoneNamed(name);
@@ -129,8 +173,7 @@ export class TimeColumn {
       number = this.#zones.push(zone) - 1;
       this.#zoneNumbers.set(name, number);
     }
-    if (at >= this.#zoneAt.length) this.#zoneAt = grown(this.#zoneAt, at + 1);
-    this.#zoneAt[at] = number;
+    return number;
   }
 
   #narrow(fields: number, text: string): void {
