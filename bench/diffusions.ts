@@ -4,6 +4,7 @@ import { readGraph } from '../lib/formats/read-graph.ts';
 import { type Diffusion, MAX_BLOCK } from '../lib/sampling/diffusion.ts';
 import { reachableProbabilities } from '../lib/sampling/models.ts';
 import { perArcProbabilities } from '../lib/sampling/per-arc.ts';
+import { Random } from '../lib/sampling/random.ts';
 import { rootDistributionOf } from '../lib/sampling/root-distribution.ts';
 import { Sampler } from '../lib/sampling/sampler.ts';
 import { median, show } from './harness.ts';
@@ -23,6 +24,15 @@ const values = new Float32Array(arcCount);
 for (let node = 0; node < nodeCount; node++)
   values.fill(1 / (inOffsets[node + 1] - inOffsets[node]), inOffsets[node], inOffsets[node + 1]);
 
+// The same sums, shared out unevenly, as a learnt graph's are. The search for an arc then starts further from it.
+const random = new Random([1]);
+const uneven = values.map(() => -Math.log(random.unit()));
+for (let node = 0; node < nodeCount; node++) {
+  const own = uneven.subarray(inOffsets[node], inOffsets[node + 1]);
+  const sum = own.reduce((total, value) => total + value, 0);
+  for (let at = 0; at < own.length; at++) own[at] /= sum;
+}
+
 const plain: Diffusion = {
   model: 'ic',
   nodeCount,
@@ -33,6 +43,7 @@ const plain: Diffusion = {
 const kinds: Record<string, Diffusion> = {
   plain,
   perArc: { ...plain, probabilities: perArcProbabilities('ic', inOffsets, values) },
+  unevenArcs: { ...plain, probabilities: perArcProbabilities('ic', inOffsets, uneven) },
   threeHops: { ...plain, hops: 3 },
   continuous: { ...plain, horizon: 3 },
 };

@@ -12,7 +12,7 @@ export const MB = 2 ** 20;
 const BASE_BYTES = 60 * MB;
 const NODE_BYTES = { fewSeeds: 72, manySeeds: 240 };
 /** Probabilities that differ by arc add their own values, a total for each node, and a mark for every 16th arc. */
-const ARC_BYTES = { shared: 4, perArc: 8.5 };
+const ARC_BYTES = { shared: 4, perArc: 9.5 };
 const TOTAL_BYTES = 8;
 /** A chance of accepting, and what a learnt graph says of the user. */
 const OFFER_BYTES = 16;

@@ -10,7 +10,7 @@ export interface PerArc {
   kind: 'per-arc';
   /** In the order of `inSources`. */
   values: Float32Array;
-  /** For every 16th arc: the part of its node's total that comes before it. */
+  /** For every 16th arc: the part of its node's total that comes before it, and where the next 16 end. */
   marks: Float64Array;
   /** By node: the sum of the hazards (IC) or the weights (LT) of its incoming arcs. */
   totals: Float64Array;

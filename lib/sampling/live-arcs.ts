@@ -10,8 +10,8 @@ import {
   type LiveArcs,
   sharedProbability,
 } from './diffusion.ts';
-import { variedCascade, weightedThreshold } from './per-arc.ts';
 import { triggeredArcs } from './triggering.ts';
+import { variedCascade, weightedThreshold } from './varied-arcs.ts';
 
 export function liveArcsOf(diffusion: Diffusion): LiveArcs {
   const { model, probabilities, triggering } = diffusion;

@@ -7,7 +7,7 @@
  * queue: picks and delays are keyed by the set and the arc, so a member can be expanded again along the same arcs.
  */
 import type { Diffusion, PerArc, Roots, SetGenerator, StopRule } from '../diffusion.ts';
-import { arcUnder, MARK_BITS, markedArcBefore, PAST_THE_END } from '../per-arc.ts';
+import { ArcFinder } from '../per-arc.ts';
 import type { Random } from '../random.ts';
 import type { Sets } from '../sets.ts';
 import { FrontierSpace, SLICE } from './frontier-space.ts';
@@ -19,20 +19,18 @@ const NO_CUT = 2 ** 32 - 1;
 export class FrontierGenerator implements SetGenerator {
   readonly #diffusion: Diffusion;
   readonly #space: FrontierSpace;
-  /** For each pick: the arc from which to look for its point. */
-  readonly #froms: Uint32Array;
+  readonly #finder: ArcFinder | undefined;
   #rule: StopRule = {};
   /** By node: the probability that an arc into it from a seed is live. Only those that are not 0 take memory. */
   #fromSeeds: Float64Array | undefined;
   #anySeed = 0;
   #looksAhead = false;
-  /** Kept only so that the loads that make it are not optimised away. */
-  prefetched = 0;
 
   constructor(diffusion: Diffusion) {
     this.#diffusion = diffusion;
     this.#space = new FrontierSpace(diffusion);
-    this.#froms = new Uint32Array(this.#space.pickRoom);
+    const { model, probabilities } = diffusion;
+    this.#finder = probabilities.kind === 'per-arc' ? new ArcFinder(model, probabilities) : undefined;
   }
 
   stopAt(rule: StopRule): void {
@@ -71,7 +69,7 @@ export class FrontierGenerator implements SetGenerator {
     this.#lookUpRanges(head, count);
     if (probabilities.kind === 'per-arc') this.#lookUpTotals(probabilities, head, count);
     const picks = this.#space.expand(count, areRoots);
-    if (probabilities.kind === 'per-arc') this.#resolvePoints(probabilities, picks);
+    if (this.#finder) this.#resolvePoints(this.#finder, picks);
     else this.#resolveArcs(picks);
     // Only the roots' arcs from seeds have not been tried already.
     if (isSeed) this.#markSeeds(isSeed, picks, this.#looksAhead && !areRoots);
@@ -125,30 +123,12 @@ export class FrontierGenerator implements SetGenerator {
     for (let at = 0; at < 2 * count; at += 2) picks[at] = inSources[picks[at]];
   }
 
-  /** The searches branch on what they load, so a loop that does not goes before each, to fill the cache. */
-  #resolvePoints({ values, marks }: PerArc, count: number): void {
-    const { picks, points, ranges } = this.#space;
-    const { model, inSources } = this.#diffusion;
-    const isCascade = model === 'ic';
-    const froms = this.#froms;
-    let loaded = 0;
-    for (let pick = 0; pick < count; pick++)
-      loaded += marks[(ranges[2 * picks[2 * pick] + 1] - 1) >>> MARK_BITS];
-    for (let pick = 0; pick < count; pick++) {
-      const place = picks[2 * pick];
-      froms[pick] = markedArcBefore(marks, ranges[2 * place], ranges[2 * place + 1], points[pick]);
-    }
-    for (let pick = 0; pick < count; pick++)
-      loaded += values[froms[pick]] + values[Math.min(froms[pick] | 15, values.length - 1)];
-    for (let pick = 0; pick < count; pick++) {
-      const place = picks[2 * pick];
-      const from = froms[pick];
-      const before = from === ranges[2 * place] ? 0 : marks[from >>> MARK_BITS];
-      const arc = arcUnder(values, isCascade, from, ranges[2 * place + 1], before, points[pick]);
-      picks[2 * pick] = arc === PAST_THE_END ? NO_SOURCE : arc;
-    }
+  #resolvePoints(finder: ArcFinder, count: number): void {
+    const { picks } = this.#space;
+    const { inSources } = this.#diffusion;
+    finder.resolve(this.#space, count);
+    // As an unsigned word, `PAST_THE_END` is `NO_SOURCE`.
     for (let at = 0; at < 2 * count; at += 2) if (picks[at] !== NO_SOURCE) picks[at] = inSources[picks[at]];
-    this.prefetched = loaded;
   }
 
   #markSeeds(isSeed: Uint8Array, count: number, dropsThem: boolean): void {

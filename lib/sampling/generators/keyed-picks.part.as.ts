@@ -90,11 +90,12 @@ export function pickPoints(
   const drawn = inline.always(picksAt(load<u32>(tables + ((grade - lowestGrade) << 2)), <u32>(key >> 34)));
   store<f64>(points, variate);
   let made = u32(variate >= 0);
-  for (let turn: u32 = 1; turn <= drawn; turn++) {
+  // Three turns are taken whatever was drawn, which costs less than a mispredicted end of the loop.
+  for (let turn: u32 = 1, turns = max<u32>(drawn, 3); turn <= turns; turn++) {
     const point = (<f64>(<u32>inline.always(mix(key + GAMMA * turn))) + 0.5) * step;
     store<u64>(out + (made << 3), pick);
     store<f64>(points + (made << 3), point);
-    made += u32(point > variate) & u32(point < total);
+    made += u32(turn <= drawn) & u32(point > variate) & u32(point < total);
   }
   return made;
 }
