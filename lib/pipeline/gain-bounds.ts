@@ -6,7 +6,7 @@ import type { Prices } from '../solve/dual/prices.ts';
 import { type Instance, ownProfit } from '../solve/instance.ts';
 import { FIXED_OUT, OPEN } from '../solve/problem.ts';
 import { isCapped, remainingLimits, startingStatus } from '../solve/remaining-limits.ts';
-import { cautiousPrices, type GainBounds, workingSet } from '../solve/working-set.ts';
+import { cautiousPrices, type GainBounds, overfills, workingSet } from '../solve/working-set.ts';
 import type { StepContext } from './context.ts';
 import { type Standing, totalStrata } from './run-state.ts';
 import { boundingPerSet } from './strategy/bounds.ts';
@@ -55,8 +55,15 @@ export function workingSetAt(state: Standing, gains: GainBounds, prices: Prices)
   return workingSet(gains, prices, PRICE_SHARE, state.sample.formulation.anchors);
 }
 
-export const firstPrices = (state: Standing, gains: GainBounds): Prices =>
-  state.sample.prices ?? cautiousPrices(gains);
+/** At the last round's prices, unless its small sample put them so high that too few users can now pay them. */
+export function firstWorkingSet(state: Standing, gains: GainBounds): { floor: Prices; working: Uint32Array } {
+  const at = (floor: Prices): { floor: Prices; working: Uint32Array } => ({
+    floor,
+    working: workingSetAt(state, gains, floor),
+  });
+  const last = state.sample.prices && at(state.sample.prices);
+  return last && overfills(last.working, gains.remaining) ? last : at(cautiousPrices(gains));
+}
 
 /** Whether these users' part of the sets is likely to fit. Their bounds tell how many benefit sets they are in. */
 export function fitsInMemory(
@@ -80,7 +87,6 @@ export function fitsInMemory(
 export function needsLattice(state: Standing, instance: Instance, gains: GainBounds): boolean {
   if (!hasRoomForLattice(sizeOf(instance), state.plan.settings)) return false;
   return (
-    !isCapped(gains.remaining) ||
-    !fitsInMemory(state, instance, gains, workingSetAt(state, gains, firstPrices(state, gains)))
+    !isCapped(gains.remaining) || !fitsInMemory(state, instance, gains, firstWorkingSet(state, gains).working)
   );
 }

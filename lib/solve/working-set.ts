@@ -19,8 +19,11 @@ const SHARD_MEMBERS = 2 ** 17;
 /** With no prices to go by, the working set has as many users as would fill the limits this many times. */
 const FIRST_FILLS = 8;
 const FEWEST_NODES = 1024;
-/** Seeds meet the same sets, so a user's bound is usually a few times what they add. */
-const OVERLAP = 4;
+const LEAST_FILLS = 1.5;
+/** Seeds meet the same sets, so a user's bound is usually a few times what they add, but less where seeds are sparse. */
+const OVERLAP = { usual: 4, sparse: 1.5 };
+/** Seeds are sparse from this many users for each. */
+const SPARSE_SEEDS = 2000;
 
 /** The most that each user could add as a seed: their own profit, and every benefit set that they are in. */
 export interface GainBounds {
@@ -56,7 +59,17 @@ export function cautiousPrices({ amounts, unit, status, remaining }: GainBounds)
   const fills = Math.max(FIRST_FILLS, Number.isFinite(seeds) ? FEWEST_NODES / seeds : 0);
   const roomy = { ...remaining, seeds: fills * seeds, spend: fills * spend };
   const { perSeed, perSpend } = clearingPrices(amounts, status, roomy, 0, FREE);
-  return { perSeed: (unit * perSeed) / OVERLAP, perSpend: (unit * perSpend) / OVERLAP };
+  const overlap =
+    Number.isFinite(seeds) && SPARSE_SEEDS * seeds < status.length ? OVERLAP.sparse : OVERLAP.usual;
+  return { perSeed: (unit * perSeed) / overlap, perSpend: (unit * perSpend) / overlap };
+}
+
+/** If `working` leaves room to spare, its own prices fall to nothing, and would let everybody in. */
+export function overfills(working: Uint32Array, { seeds, spend, seedCost }: RemainingLimits): boolean {
+  return (
+    working.length >= LEAST_FILLS * seeds ||
+    working.reduce((sum, node) => sum + seedCost[node], 0) >= LEAST_FILLS * spend
+  );
 }
 
 /** In rising order: the forced seeds, `anchors`, and the open users who could add `share` of what a seed slot costs, or more. */

@@ -16,7 +16,7 @@ import {
   withFixedIn,
 } from '../../../solve/working-set.ts';
 import type { StepContext } from '../../context.ts';
-import { firstPrices, fitsInMemory, workingSetAt } from '../../gain-bounds.ts';
+import { firstWorkingSet, fitsInMemory, workingSetAt } from '../../gain-bounds.ts';
 import { effortOf, isPast, plainPerSet, type Standing } from '../../run-state.ts';
 import { boundingPerSet } from '../../strategy/bounds.ts';
 import { SWEEP_TIME_SHARE } from './dual-solve.ts';
@@ -42,7 +42,7 @@ export async function cappedSearch(
     return isPast(SWEEP_TIME_SHARE, state);
   };
 
-  let { floor, working } = firstWorkingSet(state, instance, gains);
+  let { floor, working } = affordableWorkingSet(state, instance, gains);
   for (let tries = 1; ; tries++) {
     const gathered = await gatherAmong(working, status, { state, instance, context });
     const { shared } = gathered;
@@ -76,17 +76,17 @@ export async function cappedSearch(
 }
 
 /** If memory is short, the prices rise until the working set fits. That loosens the bound, and leaves it valid. */
-function firstWorkingSet(
+function affordableWorkingSet(
   state: Standing,
   instance: Instance,
   gains: GainBounds,
 ): { floor: Prices; working: Uint32Array } {
-  let floor = firstPrices(state, gains);
-  for (let rises = 0; ; rises++) {
-    const working = workingSetAt(state, gains, floor);
-    if (rises === MOST_RISES || fitsInMemory(state, instance, gains, working)) return { floor, working };
+  let { floor, working } = firstWorkingSet(state, gains);
+  for (let rises = 0; rises < MOST_RISES && !fitsInMemory(state, instance, gains, working); rises++) {
     floor = { ...floor, perSeed: Math.max(1.5 * floor.perSeed, gains.unit) };
+    working = workingSetAt(state, gains, floor);
   }
+  return { floor, working };
 }
 
 /** Narrows the working set again, to those whom the dual gives a hope of a slot. `places` are fixed in. */
