@@ -40,6 +40,26 @@ const SMALL_WORK = 2 ** 23;
 /** Under a cap, a target that is out of reach earns a sample of this size at most: a few seconds. */
 const MOST_POLISH_WORK = 2 ** 26;
 
+/** From this size a round takes many seconds, too long to spend on learning that it brings nothing. */
+const LARGE_WORK = 2 ** 25;
+/** A relaxation this far above the seeds gains a point or two at most from more sweeps. */
+const FAR_OFF = 0.25;
+
+/** What a formulation's further rounds can still improve. */
+export interface Hopes {
+  seeds: boolean;
+  bound: boolean;
+}
+
+/** After a hard search with no cap. There is no verdict while the target is in reach, or rounds cost next to nothing. */
+export function hopesAfter(now: RoundFigures, foundProfit: number, target: number): Hopes | undefined {
+  if (isWithinReach(now, target) || now.work < SMALL_WORK || now.lower <= 0) return undefined;
+  return {
+    seeds: foundProfit >= now.lower,
+    bound: !now.hasAlternative || now.relaxationGap < FAR_OFF * now.upper,
+  };
+}
+
 export function meetsTarget(lower: number, upper: number, target: number): boolean {
   return lower > 0 ? lower >= target * upper : lower >= upper;
 }
@@ -77,10 +97,12 @@ export function hasUncappedStalled(
   if (isBarren(now) && upper <= 0.002 * now.prize) return true;
   const scale = Math.max(Math.abs(estimate), 0.1 * Math.abs(upper));
   const ratio = ({ lower, lowest }: RoundFigures): number => (lower > 0 ? lower / lowest : 0);
+  // Measured on real graphs: the next round would bring about this share of what the last one did.
+  const next = work >= LARGE_WORK ? before.work / work / 2 : 1;
   return (
-    estimate - before.estimate <= 0.01 * scale &&
-    ratio(now) - ratio(before) <= Math.min(0.01, 0.2 * (1 - target)) &&
-    overfit <= 0.03 * Math.max(Math.abs(upper), now.relaxationGap)
+    next * (estimate - before.estimate) <= 0.01 * scale &&
+    next * (ratio(now) - ratio(before)) <= Math.min(0.01, 0.2 * (1 - target)) &&
+    next * overfit <= 0.03 * Math.max(Math.abs(upper), now.relaxationGap)
   );
 }
 

@@ -10,6 +10,8 @@ import { spreadOf } from '../report/spread.ts';
 import { hasRoomForForwardArcs, memoryBudgetOf, sizeOf } from '../runtime/memory-budget.ts';
 import { LARGE_SET } from '../runtime/pilot.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
+import { turnArcs } from '../runtime/turn-arcs.ts';
+import type { SeedBySeed } from '../sampling/forward/seed-by-seed.ts';
 import { PURPOSE } from '../sampling/streams.ts';
 import type { Instance } from '../solve/instance.ts';
 import { nodesOf } from '../solve/limits.ts';
@@ -18,9 +20,14 @@ import { baselineOrders, measureAlternatives } from './alternatives.ts';
 import { measureArrival } from './arrival.ts';
 import { highestFirst, type RankedSeeds, rankSeeds } from './contributions.ts';
 import { measurePrefixes, type Order } from './prefixes.ts';
-import { netDistributions, ReportingSamples, signedSamples } from './reporting-samples.ts';
-import { canSimulateSeedBySeed, simulateSeedBySeed } from './seed-by-seed.ts';
-import { simulateProfits, simulateScenarios } from './simulation.ts';
+import {
+  type MeasureOptions,
+  netDistributions,
+  ReportingSamples,
+  signedSamples,
+} from './reporting-samples.ts';
+import { canSimulateSeedBySeed, measureSeedBySeed } from './seed-by-seed.ts';
+import { simulateScenarios, simulateSpread } from './simulation.ts';
 import { measureTotals, type Totals, totalsOf } from './totals.ts';
 
 export interface Measures extends Pick<Report, 'curve' | 'baselines' | 'spread' | 'arrival'> {
@@ -77,11 +84,14 @@ export async function measureAll(
   await collectIfLarge(graph.nodeCount);
   const [rules, { ranked, totals, measureOrders }] = await Promise.all([
     brief ? undefined : baselineOrders(instance, graph.outDegrees, samples, heldSets),
-    simulates ? bySimulation(instance, solved, randomSeed) : bySets(instance, solved, samples, setsFor),
+    simulates ? bySimulation(instance, solved, samples.options) : bySets(instance, solved, samples, setsFor),
   ]);
   if (!rules) return { totals, ranked, curve: [], baselines: [], scenarios: [] };
   await collectIfLarge(graph.nodeCount);
   const { nodes } = ranked;
+  const isTimed = canWalk && nodes.length > 0 && !instance.diffusion.triggering;
+  const delays = isTimed ? unusedDelaysOf(graph, campaign) : undefined;
+  if (delays) await turnArcs(instance.diffusion, pool);
   const simulation = {
     pool,
     signal,
@@ -98,15 +108,13 @@ export async function measureAll(
   };
   const [alternatives, profits] = await Promise.all([
     measureAlternatives(instance, { ours: { nodes, profit }, rules }, measureOrders),
-    nodes.length > 0 ? simulateProfits(instance, nodes, simulation) : undefined,
+    nodes.length > 0 ? simulateSpread(instance, nodes, simulation) : undefined,
   ]);
   const scenarios = await simulateScenarios(instance, nodes, {
     ...simulation,
     stream: [randomSeed, PURPOSE.scenarios],
     maxWork: simulation.maxWork / 2,
   });
-  const isTimed = canWalk && nodes.length > 0 && !instance.diffusion.triggering;
-  const delays = isTimed ? unusedDelaysOf(graph, campaign) : undefined;
   const arrival =
     delays &&
     measureArrival(instance, nodes, {
@@ -144,21 +152,23 @@ async function bySets(
   return { ranked, totals, measureOrders: (orders) => measurePrefixes(instance, orders, samples, sides) };
 }
 
-function bySimulation(instance: Instance, { isSeed, profit }: Solved, randomSeed: number): SeedFigures {
+async function bySimulation(
+  instance: Instance,
+  { isSeed, profit }: Solved,
+  { randomSeed, pool }: MeasureOptions,
+): Promise<SeedFigures> {
   const seeds = nodesOf(isSeed);
-  const { contributions, ...coverage } = simulateSeedBySeed(instance, seeds, [randomSeed, PURPOSE.credits]);
+  const simulate = (order: Uint32Array, ...stream: number[]): Promise<SeedBySeed> =>
+    measureSeedBySeed(instance, order, [randomSeed, ...stream], pool);
+  const { contributions, ...coverage } = await simulate(seeds, PURPOSE.credits);
   const marginOf = (node: number): number => contributions.margins[seeds.indexOf(node)];
-  const measureOrder = ({ nodes, sizes }: Order, at: number): SizedProfit[] => {
-    const { means, margins } = simulateSeedBySeed(instance, nodes, [
-      randomSeed,
-      PURPOSE.prefixes,
-      at,
-    ]).prefixes;
+  const measureOrder = async ({ nodes, sizes }: Order, at: number): Promise<SizedProfit[]> => {
+    const { means, margins } = (await simulate(nodes, PURPOSE.prefixes, at)).prefixes;
     return sizes.map((size) => ({ seeds: size, profit: means[size - 1], margin: margins[size - 1] }));
   };
   return {
     ranked: { ...highestFirst(seeds, contributions.means), marginOf },
     totals: totalsOf(instance, isSeed, profit, coverage),
-    measureOrders: async (orders) => orders.map(measureOrder),
+    measureOrders: (orders) => Promise.all(orders.map(measureOrder)),
   };
 }

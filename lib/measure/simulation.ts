@@ -3,9 +3,9 @@
 import { sharedArray } from '../base/shared-memory.ts';
 import type { Scenario } from '../report/schema.ts';
 import type { SamplerPool } from '../runtime/sampler-pool.ts';
+import { turnArcs } from '../runtime/turn-arcs.ts';
 import { statesProbabilities } from '../sampling/arc-probabilities.ts';
 import { arcCountOf, type Diffusion } from '../sampling/diffusion.ts';
-import { forwardArcsOf } from '../sampling/forward/arcs.ts';
 import type { CampaignsJob } from '../sampling/forward/campaigns.ts';
 import {
   DRAW_WORK,
@@ -71,7 +71,7 @@ export async function simulateProfits(
     if (onAccepting && chanceOf(instance, seed) < 1) onAccepting[seed] = own;
     else certain += own;
   }
-  const ways = waysFor(instance, seeds, options);
+  const ways = await waysFor(instance, seeds, options);
   if (ways.length === 0) return new Float64Array();
 
   const profits = new Float64Array(runs);
@@ -113,12 +113,17 @@ export async function simulateProfits(
   return profits.slice(0, done).map((earned) => earned + certain);
 }
 
-/** Under the usual models, a user has one live arc on average. */
-const drawWorkOf = ({ nodeCount }: Diffusion, seeds: Uint32Array): number =>
-  2 * DRAW_WORK * (nodeCount - seeds.length);
+/** Under the usual models, a user has one live arc on average. Probabilities that differ by arc are all scanned. */
+const drawWorkOf = (diffusion: Diffusion, seeds: Uint32Array): number =>
+  2 * DRAW_WORK * (diffusion.nodeCount - seeds.length) +
+  (diffusion.probabilities.kind === 'per-arc' ? arcCountOf(diffusion) / 3 : 0);
 
 /** One for each job that may be under way at once. They all give the same result. */
-function waysFor(instance: Instance, seeds: Uint32Array, options: SimulationOptions): CampaignsJob['way'][] {
+async function waysFor(
+  instance: Instance,
+  seeds: Uint32Array,
+  options: SimulationOptions,
+): Promise<CampaignsJob['way'][]> {
   const {
     pool,
     walkWork = 0,
@@ -145,12 +150,31 @@ function waysFor(instance: Instance, seeds: Uint32Array, options: SimulationOpti
     return spaces.map((space) => ({ isSeed, seeds: shared, readiness: readiness ?? 1, space }));
   }
   if (!canWalk) return [];
-  return new Array(jobs).fill({ arcs: { ...forwardArcsOf(diffusion), readiness }, seeds: shared });
+  return new Array(jobs).fill({ arcs: { ...(await turnArcs(diffusion, pool)), readiness }, seeds: shared });
 }
 
 const READINESS = [0.5, 1.5];
 /** A campaign that follows this many arcs is slow to simulate, and varies little from run to run. */
-const VAST = { walkWork: 2 ** 21, runs: 4 };
+const VAST = { walkWork: 2 ** 21, scenarioRuns: 3, spreadRuns: 8 };
+/** Campaigns that differ by more than this share of their profit get the usual number of runs after all. */
+const ALIKE = 0.1;
+
+const isVast = ({ walkWork = 0 }: SimulationOptions): boolean => walkWork >= VAST.walkWork;
+
+/** As `simulateProfits`, but a few runs are enough for a vast campaign if they come out alike. */
+export async function simulateSpread(
+  instance: Instance,
+  seeds: Uint32Array,
+  options: SimulationOptions,
+): Promise<Float64Array> {
+  if (!isVast(options)) return simulateProfits(instance, seeds, options);
+  const few = await simulateProfits(instance, seeds, { ...options, fewestRuns: VAST.spreadRuns });
+  const [least, most] = [Math.min(...few), Math.max(...few)];
+  if (few.length >= FEWEST_RUNS || most - least <= ALIKE * Math.abs(most)) return few;
+  const stream = [...options.stream, 1];
+  const more = await simulateProfits(instance, seeds, { ...options, stream, runs: FEWEST_RUNS - few.length });
+  return Float64Array.of(...few, ...more);
+}
 
 /** What the seeds would earn if every arc's probability were lower, or higher. A triggering function has none to scale. */
 export async function simulateScenarios(
@@ -165,7 +189,7 @@ export async function simulateScenarios(
       ...options,
       stream: [...options.stream, at],
       readiness,
-      fewestRuns: (options.walkWork ?? 0) >= VAST.walkWork ? VAST.runs : FEWEST_RUNS / 2,
+      fewestRuns: isVast(options) ? VAST.scenarioRuns : FEWEST_RUNS / 2,
     });
     if (profits.length === 0) continue;
     const profit = profits.reduce((sum, each) => sum + each, 0) / profits.length;

@@ -7,7 +7,7 @@ import { bonusOf, chargeOn, type Instance, ownProfit } from '../solve/instance.t
 import { nodesOf } from '../solve/limits.ts';
 import { offersTo, sumAccepted } from '../solve/offers.ts';
 import type { ReportingSamples } from './reporting-samples.ts';
-import { canSimulateSeedBySeed, simulateSeedBySeed } from './seed-by-seed.ts';
+import { canSimulateSeedBySeed, measureSeedBySeed } from './seed-by-seed.ts';
 
 /** `benefit` − `cost` − `incentives` is the estimate of the profit. */
 export interface Totals {
@@ -37,7 +37,12 @@ export async function measureTotals(
     return { benefit: 0, cost: 0, incentives: 0, reach: 0, seeded: { reach: 0, profit: 0 } };
   if (profit.simulated && canSimulateSeedBySeed(instance)) {
     const stream = [samples.options.randomSeed, PURPOSE.overlap];
-    return totalsOf(instance, isSeed, profit, simulateSeedBySeed(instance, nodesOf(isSeed), stream));
+    return totalsOf(
+      instance,
+      isSeed,
+      profit,
+      await measureSeedBySeed(instance, nodesOf(isSeed), stream, samples.options.pool),
+    );
   }
   const offers = offersTo(instance, isSeed);
   const sumReached = async (

@@ -2,7 +2,7 @@
 
 import type { SolverSettings } from '../campaign/solver-settings.ts';
 import type { ProfitEstimate } from '../certify/profit-estimate.ts';
-import type { RoundFigures } from '../certify/stopping.ts';
+import type { Hopes, RoundFigures } from '../certify/stopping.ts';
 import { perSetOf, ROOT_WORK, type SetShape, type SpannedBatch } from '../runtime/batches.ts';
 import { type BySide, bySide } from '../sampling/sets.ts';
 import type { Prices } from '../solve/dual/prices.ts';
@@ -65,6 +65,8 @@ export interface Sample {
   prices?: Prices;
   found?: Found;
   lastFigures?: RoundFigures;
+  /** With these, searches go on from the best seeds, and work hard only at what may still improve. */
+  hopes?: Hopes;
 }
 
 /** The seeds of the last search, and how they did on its samples. */
@@ -74,6 +76,7 @@ export interface Found {
   bound: number;
   margin: number;
   relaxationGap: number;
+  effort: number;
   profit?: ProfitEstimate;
 }
 
@@ -139,6 +142,9 @@ export function isAt<Name extends ActivityName>(
 
 /** How hard the search tries: 0, or 1 once the relaxation has proved loose. */
 export const effortOf = ({ untried }: Standing): number => Number(!untried.harderSearch);
+
+export const sweepEffortOf = (state: Standing): number =>
+  state.sample.hopes?.bound === false ? 0 : effortOf(state);
 
 export function guaranteeOf(lower: number, upper: number): number | null {
   return lower > 0 ? Math.min(1, lower / upper) : null;

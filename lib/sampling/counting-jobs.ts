@@ -2,7 +2,9 @@
 
 import type { BlockSampler, GaveUp, ShardSpec } from './blocks.ts';
 import type { Diffusion, Offers, StopRule } from './diffusion.ts';
+import { type TurnJob, turnPart } from './forward/arcs.ts';
 import { type Campaigns, type CampaignsJob, simulateCampaigns } from './forward/campaigns.ts';
+import { type SeedBySeed, type SeedBySeedJob, simulateSeedBySeed } from './forward/seed-by-seed.ts';
 import type { DrawnSets } from './sets.ts';
 
 /** One sample judges this many orders of nodes at once: a node's step in each is a byte of one word. */
@@ -14,7 +16,9 @@ export type ReportingJob =
   | ({ kind: 'credits' } & Offers & ShardSpec)
   | ({ kind: 'prefixes'; steps: Uint32Array } & ShardSpec & StopRule)
   | ({ kind: 'sets' } & ShardSpec & StopRule)
-  | CampaignsJob;
+  | CampaignsJob
+  | SeedBySeedJob
+  | TurnJob;
 
 export interface ReportingResults {
   credits: {
@@ -27,6 +31,8 @@ export interface ReportingResults {
   prefixes: Int32Array;
   sets: DrawnSets[];
   campaigns: Campaigns;
+  seedBySeed: SeedBySeed;
+  turn: undefined;
 }
 
 export function runReportingJob(
@@ -35,6 +41,8 @@ export function runReportingJob(
   diffusion: Diffusion,
 ): ReportingResults[ReportingJob['kind']] | GaveUp {
   if (job.kind === 'campaigns') return simulateCampaigns(job, diffusion);
+  if (job.kind === 'seedBySeed') return simulateSeedBySeed(job, diffusion);
+  if (job.kind === 'turn') return turnPart(job, diffusion);
   const blocks = generator.blocks(
     job,
     job.kind === 'credits' ? { isSeed: job.isSeed, enough: 2 } : job,

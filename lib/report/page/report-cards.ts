@@ -127,6 +127,9 @@ ${figuresTable(`Profit by the number of ${noun}s`, [listHeading(report), 'Expect
   };
 }
 
+/** With fewer runs, the 5th and 95th percentiles are the worst and the best, and a loss's probability has no useful bound. */
+const MANY_RUNS = 20;
+
 export function spreadCard(report: Report): Card | undefined {
   const { spread } = report;
   if (!spread) return undefined;
@@ -145,7 +148,7 @@ export function spreadCard(report: Report): Card | undefined {
   const rows = bins.map(({ runs }, at) => [`${edges[at]} to ${edges[at + 1]}`, whole(runs)]);
   return {
     title,
-    body: html`<p>Nine in ten simulated campaigns made between ${cash(spread.percentile5)} and ${cash(spread.percentile95)}. ${lossSentence(spread, cash)}</p>
+    body: html`<p>${runs < MANY_RUNS ? `All ${runs}` : 'Nine in ten'} simulated campaigns made between ${cash(spread.percentile5)} and ${cash(spread.percentile95)}. ${lossSentence(spread, cash)}</p>
 ${histogram('Simulated campaigns by their profit', bins, spread.mean, ...axes)}
 <p class="note">The dashed line is their average. ${report.offers && 'Each campaign has its own draw of who accepts. '}The guarantee is about the expected profit, not about any one campaign.</p>
 ${figuresTable('Simulated campaigns by profit', ['Profit', 'Campaigns'], rows)}`,
@@ -153,6 +156,7 @@ ${figuresTable('Simulated campaigns by profit', ['Profit', 'Campaigns'], rows)}`
 }
 
 function lossSentence({ runs, losses, lowest }: Spread, cash: Cash): string {
+  if (losses === 0 && runs < MANY_RUNS) return 'None lost money.';
   // At any higher probability, so many runs without a loss would be a one-in-twenty fluke.
   const most = Math.ceil(1000 * (1 - 0.05 ** (1 / runs))) / 10;
   return losses === 0

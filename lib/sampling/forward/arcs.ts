@@ -13,29 +13,72 @@ export interface ForwardArcs {
 
 const built = new WeakMap<Diffusion, ForwardArcs>();
 
+export const hasForwardArcs = (diffusion: Diffusion): boolean => built.has(diffusion);
+
 /** They are built once for each diffusion. */
 export function forwardArcsOf(diffusion: Diffusion): ForwardArcs {
-  const arcs = built.get(diffusion) ?? transpose(diffusion);
-  built.set(diffusion, arcs);
-  return arcs;
+  if (!built.has(diffusion))
+    for (const jobs of turningJobs(diffusion, 1)) for (const job of jobs) turnPart(job, diffusion);
+  return built.get(diffusion) as ForwardArcs;
 }
 
-function transpose({ nodeCount, inOffsets, inSources, probabilities }: Diffusion): ForwardArcs {
-  const offsets = sharedArray(Uint32Array, nodeCount + 1);
-  for (let arc = 0; arc < inSources.length; arc++) offsets[inSources[arc] + 1]++;
-  for (let node = 0; node < nodeCount; node++) offsets[node + 1] += offsets[node];
-  const next = offsets.slice();
-  const targets = sharedArray(Uint32Array, inSources.length);
+/** The arcs into the users from `from` to `to`. With no `arcs` to put them in, it counts them by source in `places`. */
+export interface TurnJob {
+  kind: 'turn';
+  from: number;
+  to: number;
+  places: Uint32Array;
+  arcs?: ForwardArcs;
+}
+
+/** Builds the forward arcs, alike for any number of `parts`. Each list's jobs may run at once, and must end before the next. */
+export function* turningJobs(diffusion: Diffusion, parts: number): Generator<TurnJob[]> {
+  const { nodeCount, inSources, probabilities } = diffusion;
+  const jobs = Array.from({ length: parts }, (_, part) => ({
+    kind: 'turn' as const,
+    from: Math.floor((part * nodeCount) / parts),
+    to: Math.floor(((part + 1) * nodeCount) / parts),
+    places: sharedArray(Uint32Array, nodeCount),
+  }));
+  yield jobs;
+  const arcs = {
+    offsets: offsetsFrom(jobs.map(({ places }) => places)),
+    targets: sharedArray(Uint32Array, inSources.length),
+    values: probabilities.kind === 'per-arc' ? sharedArray(Float32Array, inSources.length) : undefined,
+  };
+  yield jobs.map((job) => ({ ...job, arcs }));
+  built.set(diffusion, arcs);
+}
+
+/** Turns each part's counts into the place of its first arc from each user. */
+function offsetsFrom(parts: Uint32Array[]): Uint32Array {
+  const offsets = sharedArray(Uint32Array, parts[0].length + 1);
+  for (let node = 1, place = 0; node < offsets.length; node++) {
+    for (let part = 0; part < parts.length; part++) {
+      const count = parts[part][node - 1];
+      parts[part][node - 1] = place;
+      place += count;
+    }
+    offsets[node] = place;
+  }
+  return offsets;
+}
+
+export function turnPart({ from, to, places, arcs }: TurnJob, diffusion: Diffusion): undefined {
+  const { inOffsets, inSources, probabilities } = diffusion;
+  if (!arcs) {
+    for (let arc = inOffsets[from], end = inOffsets[to]; arc < end; arc++) places[inSources[arc]]++;
+    return;
+  }
+  const { targets, values } = arcs;
   const incoming = probabilities.kind === 'per-arc' ? probabilities.values : undefined;
-  const values = incoming && sharedArray(Float32Array, inSources.length);
-  for (let node = 0; node < nodeCount; node++) {
+  for (let node = from; node < to; node++) {
     for (let arc = inOffsets[node]; arc < inOffsets[node + 1]; arc++) {
-      const slot = next[inSources[arc]]++;
+      const slot = places[inSources[arc]]++;
       targets[slot] = node;
       if (incoming && values) values[slot] = incoming[arc];
     }
   }
-  return { offsets, targets, values };
 }
 
 /** 1 for each user to whom some path leads from a seed, and for the seeds. */

@@ -141,7 +141,8 @@ class GeneralSimulator implements Simulator {
     const passOn = (node: number, now: number): void => {
       for (let arc = offsets[node]; arc < offsets[node + 1]; arc++) {
         const target = targets[arc];
-        if (state[target] === REACHED || random.unit() >= probabilityOf(this.#diffusion, this.#arcs, arc))
+        // The coin comes first, since a look at the target may miss the cache.
+        if (random.unit() >= probabilityOf(this.#diffusion, this.#arcs, arc) || state[target] === REACHED)
           continue;
         const arrival = now + this.#delays.draw(random.unit());
         if (arrival > horizon) continue;

@@ -59,23 +59,28 @@ export class Searches {
           greedy(tracker, byRatio);
           flipSearch(tracker);
         });
-    const cooling = {
-      from: temperature,
-      to: temperature / 50,
-      work: ANNEALING_PASSES * this.#reduced.members.length,
-    };
-    const annealing: Attempt = (best) =>
-      this.#from(best, (tracker) => {
-        anneal(tracker, cooling, new Random(stream));
-        flipSearch(tracker);
-      });
     const attempts = [rounding(GENEROUS)];
     if (capped || effort > 0) attempts.push(greedily(false));
     if (Number.isFinite(this.#remaining.spend)) attempts.push(greedily(true));
     const isSmall = this.#reduced.members.length <= SMALL_PROBLEM;
-    if (effort > 0 && (isSmall || !capped)) attempts.push(rounding(SPARING), annealing);
+    if (effort > 0 && (isSmall || !capped))
+      attempts.push(rounding(SPARING), this.annealing(temperature, stream));
     if (capped) attempts.push((best) => this.#from(best, swapSearch));
     return attempts;
+  }
+
+  /** For seeds that another sample chose. */
+  flipping(): Attempt {
+    return (best) => this.#from(best, flipSearch);
+  }
+
+  annealing(temperature: number, stream: readonly number[]): Attempt {
+    const work = ANNEALING_PASSES * this.#reduced.members.length;
+    return (best) =>
+      this.#from(best, (tracker) => {
+        anneal(tracker, { from: temperature, to: temperature / 50, work }, new Random(stream));
+        flipSearch(tracker);
+      });
   }
 
   /** The nodes that lean in by more than `threshold`, strongest first, as far as they fit. */

@@ -1,6 +1,12 @@
 /** After a round that leaves work to do: pass messages, switch formulation, give up, or grow the sample. */
 
-import { isWithinReach, neededGrowth, type RoundFigures } from '../../../certify/stopping.ts';
+import {
+  type Hopes,
+  hopesAfter,
+  isWithinReach,
+  neededGrowth,
+  type RoundFigures,
+} from '../../../certify/stopping.ts';
 import { memoryBudgetOf, sizeOf } from '../../../runtime/memory-budget.ts';
 import { arcCountOf } from '../../../sampling/diffusion.ts';
 import { BENEFIT } from '../../../sampling/sets.ts';
@@ -47,7 +53,7 @@ export async function afterRound(
   if (given.untried.arcPasses && scheduleOf(given).needsArcPasses({ stalled, isSlow }))
     return withoutSamples(given, context);
 
-  const state = amend(given, { sample: { lastFigures: figures } });
+  const state = amend(given, { sample: { lastFigures: figures, hopes: hopesOf(given, figures) } });
   const { candidate } = state.results;
   const next = amend(withRound(state), {
     results: { candidate: candidate && { ...candidate, hadExtraRound: reached } },
@@ -60,6 +66,11 @@ export async function afterRound(
   if (ending) return wrapUp(state, ending, context);
   const byWorkLimit = isTooDear ? Math.max(2, (0.6 * WORK_LIMIT.least) / figures.work) : growth;
   return withBatch(next, (Math.min(growth, byWorkLimit, bySpace, byTime) - 1) * state.sample.sets);
+}
+
+function hopesOf({ plan, sample: { found } }: Standing, figures: RoundFigures): Hopes | undefined {
+  if (plan.strategy.schedule !== 'uncapped' || !found?.effort || !found.profit) return undefined;
+  return hopesAfter(figures, found.profit.estimate, plan.settings.target);
 }
 
 function prospectOf(state: Standing, instance: Instance): Prospect {

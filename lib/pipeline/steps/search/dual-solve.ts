@@ -9,7 +9,7 @@ import type { BoundSums } from '../../../solve/dual/scorer.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import { remainingLimits } from '../../../solve/remaining-limits.ts';
 import type { StepContext } from '../../context.ts';
-import { effortOf, isPast, type RunState, type Standing } from '../../run-state.ts';
+import { isPast, type RunState, type Standing, sweepEffortOf } from '../../run-state.ts';
 import { type Lattice, loadLattice, weightsOf } from '../../sampled-problem.ts';
 import { shouldPause } from '../../shards.ts';
 import { boundingPerSet } from '../../strategy/bounds.ts';
@@ -57,7 +57,7 @@ export async function solveDual(
   const { pruned, checkpoint } = state.activity;
   const lattice = await loadLattice(pruned, context);
   const problem = relaxationOf(state, instance, lattice);
-  const plan = planDual(problem, lattice.shared, effortOf(state));
+  const plan = planDual(problem, lattice.shared, sweepEffortOf(state));
   const progress = checkpoint
     ? await loadProgress(checkpoint, problem, context)
     : await start(state, problem, plan, context);

@@ -5,6 +5,7 @@ import { PAPER_SEARCHES } from '../../../campaign/solver-settings.ts';
 import { memoryBudgetOf, sizeOf } from '../../../runtime/memory-budget.ts';
 import {
   loadObject,
+  loadSeeds,
   saveObject,
   type TallyArrays,
   tallyArrays,
@@ -15,7 +16,7 @@ import { moneyUnit } from '../../../solve/dual/schedule.ts';
 import { rootedAt } from '../../../solve/gatherer.ts';
 import type { Instance } from '../../../solve/instance.ts';
 import { nodesOf } from '../../../solve/limits.ts';
-import { latticeSize } from '../../../solve/problem.ts';
+import { latticeSize, OPEN } from '../../../solve/problem.ts';
 import { type ReducedProblem, ReducedProblemBuilder, sampledValue } from '../../../solve/reduced-problem.ts';
 import { type RemainingLimits, remainingLimits } from '../../../solve/remaining-limits.ts';
 import { type Attempt, Searches } from '../../../solve/search/searches.ts';
@@ -102,7 +103,7 @@ export async function primalSearch(
 
     const start = {
       attempt: saved?.meta.attempt ?? 0,
-      best: saved?.arrays.best ?? new Uint8Array(latticeSize(status).open),
+      best: saved?.arrays.best ?? (await firstSeeds(state, status, context)),
     };
     if (!queue.isDone) return pause(queue.next, start);
     const reduced = builder.build(weightsOf(state, instance, lattice, plainPerSet(state.sample)));
@@ -121,6 +122,12 @@ export async function primalSearch(
     ]);
     return { ...found, rooted, status: lattice.status, bound: boundOf(reduced, end.best) };
   }
+}
+
+/** By the open nodes' numbers: nobody, or the run's best seeds if the search goes on from them. */
+async function firstSeeds(state: Standing, status: Uint8Array, { store }: StepContext): Promise<Uint8Array> {
+  if (!state.sample.hopes) return new Uint8Array(latticeSize(status).open);
+  return (await loadSeeds(store, state.results.best.key)).filter((_, node) => status[node] === OPEN);
 }
 
 /** Makes every attempt, with no pause. `reducedCosts` and the incentives are by the numbers in `reduced.nodes`. */
@@ -142,13 +149,10 @@ function attemptsOn(
   unit: number,
 ): Attempt[] {
   const { search, randomSeed } = state.plan.settings;
-  if (reducedCosts) {
-    return searches.tight(reducedCosts, effortOf(state), unit, [
-      randomSeed,
-      PURPOSE.search,
-      state.sample.batches.length,
-    ]);
-  }
+  const { batches, hopes } = state.sample;
+  const stream = [randomSeed, PURPOSE.search, batches.length];
+  if (reducedCosts && hopes) return [hopes.seeds ? searches.annealing(unit, stream) : searches.flipping()];
+  if (reducedCosts) return searches.tight(reducedCosts, effortOf(state), unit, stream);
   const outOfTime = (): boolean => isPast(SEARCH_TIME_SHARE, state);
   return (search === 'best' ? PAPER_SEARCHES : [search]).map((name) => searches.paper(name, outOfTime));
 }

@@ -8,7 +8,15 @@ import { netWeight } from '../../../solve/problem.ts';
 import { afterPruning, type Searching } from '../../activities.ts';
 import type { StepContext } from '../../context.ts';
 import { isUnbiased, trainingInstance } from '../../formulation.ts';
-import { type After, amend, plainPerSet, type RunState, type Standing, workDone } from '../../run-state.ts';
+import {
+  type After,
+  amend,
+  effortOf,
+  plainPerSet,
+  type RunState,
+  type Standing,
+  workDone,
+} from '../../run-state.ts';
 import { boundingPerSet, boundsOf } from '../../strategy/bounds.ts';
 import { OPTIMIZERS } from '../../strategy/optimizers.ts';
 import { scheduleOf, validationWork } from '../../strategy/schedules.ts';
@@ -68,7 +76,7 @@ export async function search(
     if (plan.settings.samples !== undefined)
       return { ...state, activity: afterPruning(activity.optimizer, activity.pruned) };
   }
-  return validateFound(state, instance, solved, context);
+  return validateFound(state, instance, { ...solved, effort: effortOf(given) }, context);
 }
 
 function withBound(state: Standing, instance: Instance, sampledBound: number): Standing {
@@ -94,7 +102,7 @@ function relaxationGapOf(state: Standing, instance: Instance, solved: Solved): n
 async function validateFound(
   state: Standing,
   instance: Instance,
-  solved: Solved,
+  solved: Solved & { effort: number },
   context: StepContext,
 ): Promise<RunState<'validating'>> {
   const { plan, sample, results } = state;
@@ -115,6 +123,7 @@ async function validateFound(
     value: sampledValueOf(state, instance, solved, perSet) + (instance.constant ?? 0),
     ...boundsOf(state).upper(state, instance, solved.bound),
     relaxationGap: relaxationGapOf(state, instance, solved),
+    effort: solved.effort,
   };
   // Around a giant cascade, potentials mislead the search, and its seeds seldom beat those of message passing.
   const isLongShot = formulation.potentials && results.cascade;
