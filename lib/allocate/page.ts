@@ -1,6 +1,6 @@
 /** allocation.html, for the provider. It shows nothing but what allocation.json holds. */
 import { counted, percent, percentAtLeast, whole } from '../base/numbers.ts';
-import { type Bar, barChart } from '../report/page/charts.ts';
+import { type Bar, barChart, barsIn } from '../report/page/charts.ts';
 import { type Content, html, type Markup } from '../report/page/html.ts';
 import { inputCard, warningsCard } from '../report/page/input-cards.ts';
 import { type Card, clipped, keyFigures, page, table, userId, withFlags } from '../report/page/parts.ts';
@@ -50,13 +50,7 @@ ${warnings.length > 0 && html`<p class="note">Before you act, read <a href="#war
 function comparisonCard(allocation: Allocation): Card {
   const { profit, firstCome, oneMoreOffer, alone } = allocation;
   const cash = cashOf(allocation);
-  const bar = (label: string, value: number, colour: Bar['colour']): Bar => ({
-    label,
-    value: cash(value),
-    from: 0,
-    to: value,
-    colour,
-  });
+  const bar = barsIn(cash);
   const bars = [
     bar('This allocation', profit.estimate, 'blue'),
     bar('First come, first served', firstCome.profit, 'grey'),

@@ -1,6 +1,6 @@
 /** The test on items that the model was not learnt from. */
 import { amount, counted, whole } from '../../base/numbers.ts';
-import { type Bar, barChart } from '../../report/page/charts.ts';
+import { type Bar, barChart, barsIn } from '../../report/page/charts.ts';
 import { html } from '../../report/page/html.ts';
 import { type Card, figuresTable, table } from '../../report/page/parts.ts';
 import type { HeldOut } from '../schema.ts';
@@ -25,13 +25,7 @@ export function likelihoodCard(heldOut: HeldOut): Card {
   const beaten = rivals.filter(([, margin]) => leadOf(margin) === 'better').length;
   if (shuffled) rivals.push(['Learnt, with the order shuffled', shuffled]);
   if (reversed) rivals.push(['Learnt, with the arcs reversed', reversed]);
-  const bar = (label: string, gain: number, colour: Bar['colour']): Bar => ({
-    label,
-    value: nats(gain),
-    from: 0,
-    to: gain,
-    colour,
-  });
+  const bar = barsIn(nats);
   const bars = [
     bar('Learnt', noInfluence.lead, 'blue'),
     ...rivals.slice(1).map(([label, { lead }]) => bar(label, noInfluence.lead - lead, 'grey')),

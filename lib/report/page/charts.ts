@@ -48,6 +48,13 @@ export interface Bar {
   colour: Colour;
 }
 
+/** Makes bars that start at zero, with their values written by `format`. */
+export function barsIn(
+  format: (value: number) => string,
+): (label: string, value: number, colour: Colour) => Bar {
+  return (label, value, colour) => ({ label, value: format(value), from: 0, to: value, colour });
+}
+
 /** Each bar lies under its label, which leaves it the whole width of a phone. */
 export function barChart(description: string, bars: readonly Bar[]): Markup {
   const [low, high] = extent(bars.flatMap(({ from, to }) => [0, from, to]));

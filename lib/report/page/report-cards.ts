@@ -4,7 +4,7 @@ import { type Cash, counted, exactColumn, percent, whole } from '../../base/numb
 import { cashOf } from '../cash.ts';
 import { nounOf, ownProfitText, reachSplit } from '../offers.ts';
 import type { Baseline, Report, SizedProfit, Spread } from '../schema.ts';
-import { type Bar, barChart, histogram, lineChart } from './charts.ts';
+import { type Bar, barChart, barsIn, histogram, lineChart } from './charts.ts';
 import { html } from './html.ts';
 import { type Card, figuresTable } from './parts.ts';
 
@@ -57,13 +57,7 @@ export function baselinesCard(report: Report): Card | undefined {
   if (baselines.length === 0) return undefined;
   const cash = cashOf(report);
   const noun = nounOf(report);
-  const bar = (label: string, value: number, colour: Bar['colour']): Bar => ({
-    label,
-    value: cash(value),
-    from: 0,
-    to: value,
-    colour,
-  });
+  const bar = barsIn(cash);
   const bars = [
     bar(seeds.count > 0 ? `These ${noun}s` : 'Seeding nobody', profit.estimate, 'blue'),
     ...baselines.map(({ name, best }) =>
@@ -209,13 +203,7 @@ ${figuresTable('Bounds by round', ['Round', 'Samples', 'Lower bound', 'Upper bou
 export function pruningCard({ pruning, campaign, allocation }: Report): Card | undefined {
   if (campaign.prune === false || allocation) return undefined;
 
-  const bar = (label: string, count: number, colour: Bar['colour']): Bar => ({
-    label,
-    value: whole(count),
-    from: 0,
-    to: count,
-    colour,
-  });
+  const bar = barsIn(whole);
   const bars = [
     bar('Always worth seeding, or required', pruning.in, 'green'),
     bar('Never worth seeding, or not allowed', pruning.out, 'red'),
