@@ -2,7 +2,7 @@
 import { counted, percent, percentAtLeast, whole } from '../base/numbers.ts';
 import { type Bar, barChart, barsIn } from '../report/page/charts.ts';
 import { type Content, html, type Markup } from '../report/page/html.ts';
-import { inputCard, warningsCard } from '../report/page/input-cards.ts';
+import { inputCard, warningsCard, warningsNote } from '../report/page/input-cards.ts';
 import { type Card, clipped, keyFigures, page, table, userId, withFlags } from '../report/page/parts.ts';
 import type { Allocation } from './schema.ts';
 import { cashOf, difference, verdictOf } from './verdict.ts';
@@ -44,7 +44,7 @@ ${keyFigures([
 ${fairness && html`<p${allocation.fairness?.short.length !== 0 && html` class="care"`}>${clipped(fairness, 2500)}</p>`}
 ${previous && html`<p>${previous}</p>`}
 ${explanation && html`<div class="care"><h2>Why the guarantee is not higher</h2><p>${withFlags(explanation)}</p></div>`}
-${warnings.length > 0 && html`<p class="note">Before you act, read <a href="#warnings">the ${warnings.length === 1 ? 'warning' : counted(warnings.length, 'warning')}</a>.</p>`}`;
+${warningsNote(warnings)}`;
 }
 
 function comparisonCard(allocation: Allocation): Card {

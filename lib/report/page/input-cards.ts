@@ -2,7 +2,7 @@
 
 import { counted, whole } from '../../base/numbers.ts';
 import type { Report } from '../schema.ts';
-import { html } from './html.ts';
+import { html, type Markup } from './html.ts';
 import { type Card, clipped, factsTable, sentence, withFlags } from './parts.ts';
 
 const MOST_WARNINGS = 50;
@@ -45,6 +45,12 @@ export function inputCard({ graph, users }: Pick<Report, 'graph' | 'users'>): Ca
       ],
     ])}`,
   };
+}
+
+/** Points from the top of a page to its `warningsCard`. */
+export function warningsNote({ length }: readonly string[]): Markup | undefined {
+  if (length === 0) return undefined;
+  return html`<p class="note">Before you act, read <a href="#warnings">the ${length === 1 ? 'warning' : counted(length, 'warning')}</a>.</p>`;
 }
 
 export function warningsCard(warnings: readonly string[]): Card | undefined {

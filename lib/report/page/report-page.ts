@@ -17,7 +17,7 @@ import { verdictOf } from '../verdict.ts';
 import { arrivalCard } from './arrival-card.ts';
 import { assumptionsCard } from './assumptions.ts';
 import { html, type Markup } from './html.ts';
-import { inputCard, warningsCard } from './input-cards.ts';
+import { inputCard, warningsCard, warningsNote } from './input-cards.ts';
 import { type Card, clipped, factsTable, keyFigures, page, table, userId, withFlags } from './parts.ts';
 import { baselinesCard, curveCard, moneyCard, pruningCard, roundsCard, spreadCard } from './report-cards.ts';
 import { runningCard } from './running-card.ts';
@@ -70,7 +70,7 @@ ${seeds.count > 0 && figures}
 ${basis && html`<p${basis.isDoubtful && html` class="care"`}>${withFlags(basis.text)}</p>`}
 ${excluded && html`<p class="note">${clipped(excluded, 600)}.</p>`}
 ${needsCare && (reason || steps) && html`<div class="care">${reason}${steps}</div>`}
-${warnings.length > 0 && html`<p class="note">Before you act, read <a href="#warnings">the ${warnings.length === 1 ? 'warning' : counted(warnings.length, 'warning')}</a>.</p>`}`;
+${warningsNote(warnings)}`;
 }
 
 function listFigures(report: Report): [label: string, value: string][] {
