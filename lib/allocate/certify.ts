@@ -1,9 +1,10 @@
 /** The end of a round: whether to stop, with which plan, and if not, how many more sets to draw. */
+import { sumOf } from '../base/sum.ts';
 import type { Termination } from '../pipeline/outcome.ts';
 import type { Search, Validation } from './findings.ts';
 import type { Roster } from './roster.ts';
 import { trainingBytes } from './samples.ts';
-import { type AllocationState, type Ending, sumOf } from './state.ts';
+import type { AllocationState, Ending } from './state.ts';
 
 /** Where the relaxation puts the target out of reach, sampling may cost this share of the gap that the target allows. */
 const SAMPLING_SHARE = 0.6;

@@ -1,5 +1,7 @@
 /** The tasks of `gathering`: each makes one campaign's sampled problem from its group's sets, and stores it. */
+
 import { sharedArray, sharedBytes } from '../base/shared-memory.ts';
+import { sumOf } from '../base/sum.ts';
 import { formulationDelta } from '../certify/delta.ts';
 import { massAllowance, reachAllowance } from '../certify/rounding.ts';
 import { gridTilt, optimumMargin, tiltedWeights } from '../certify/tilted.ts';
@@ -17,7 +19,7 @@ import { loadEntry } from './entries.ts';
 import { loadSearch, loadValidation, type Search, type Validation } from './findings.ts';
 import { byGroup, previousIdsOf, type Roster } from './roster.ts';
 import { loadEnvelope, loadSample, type SharedSample } from './samples.ts';
-import { type AllocationContext, type AllocationState, sumOf, type Task } from './state.ts';
+import type { AllocationContext, AllocationState, Task } from './state.ts';
 
 /** The pairs of a campaign and a candidate, in all, for each MB of memory. Each takes about a hundred bytes. */
 const PAIRS_A_MEGABYTE = 1500;

@@ -1,8 +1,10 @@
 /** The first step: from the campaigns that were admitted to the roster, and the first round. */
+
 import { checksumOf } from '../base/checksum.ts';
 import { InputError } from '../base/errors.ts';
 import { counted } from '../base/numbers.ts';
 import { sharedArray } from '../base/shared-memory.ts';
+import { sumOf } from '../base/sum.ts';
 import { idOf } from '../graph/ids.ts';
 import { setsInWork } from '../runtime/batches.ts';
 import { measureShape } from '../runtime/pilot.ts';
@@ -14,7 +16,7 @@ import { reachableIn } from '../solve/root-distributions.ts';
 import { diffusionOfEntry, type Entry, factsOf, loadEntry } from './entries.ts';
 import type { Group, Member, RosterFacts } from './roster.ts';
 import type { AllocationSettings } from './settings.ts';
-import { type AllocationContext, type AllocationState, sumOf } from './state.ts';
+import type { AllocationContext, AllocationState } from './state.ts';
 import type { UserLimits } from './user-limits.ts';
 
 /** The work of the first round's sets, in members, for each campaign of a group, and for each user of the graph. */

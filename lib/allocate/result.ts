@@ -1,5 +1,7 @@
 /** The answer of an allocation that is done: the provider's report, and each campaign's own. */
+
 import { counted, percentAtLeast } from '../base/numbers.ts';
+import { sumOf } from '../base/sum.ts';
 import type { IdTable } from '../graph/graph.ts';
 import { idOf } from '../graph/ids.ts';
 import { guaranteeOf } from '../pipeline/run-state.ts';
@@ -11,7 +13,7 @@ import { renderAllocationPage } from './page.ts';
 import { type Answer, answerOf, campaignResultOf } from './publish.ts';
 import { loadRoster, type Roster } from './roster.ts';
 import { ALLOCATION_FORMAT_VERSION, type Allocation } from './schema.ts';
-import { type AllocationContext, type AllocationState, sumOf } from './state.ts';
+import type { AllocationContext, AllocationState } from './state.ts';
 
 export const PROVIDER_FILES = { json: 'allocation.json', page: 'allocation.html' };
 
@@ -101,7 +103,7 @@ function reportOf(state: AllocationState<'done'>, sources: Sources): Allocation 
     campaigns,
     alone: {
       profit: sumOf(campaigns.map(({ alone }) => alone)),
-      offers: wanted.reduce((sum, count) => sum + count, 0),
+      offers: sumOf(wanted),
       collisions: wanted.reduce((sum, count, node) => sum + Math.max(0, count - roster.available[node]), 0),
     },
     firstCome: {

@@ -1,4 +1,5 @@
 /** The tasks of `reweighting`: each moves one campaign's benefit upstream, around its seeds (docs/method.md). */
+import { sumOf } from '../base/sum.ts';
 import { loadObject, putObject, saveObject } from '../runtime/work-files.ts';
 import { isSeedOf } from '../solve/limits.ts';
 import { potentialsFor } from '../solve/potentials/reference.ts';
@@ -7,7 +8,7 @@ import { type Entry, loadEntry, storeEntry } from './entries.ts';
 import { grouped } from './plan.ts';
 import { type Answer, answerOf } from './publish.ts';
 import { byGroup, type Roster } from './roster.ts';
-import { type AllocationContext, type AllocationState, sumOf, type Task } from './state.ts';
+import type { AllocationContext, AllocationState, Task } from './state.ts';
 
 const keyOf = ({ last }: AllocationState, campaign: number): string =>
   `reweighted/${last?.search}/${campaign}`;

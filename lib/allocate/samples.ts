@@ -1,6 +1,8 @@
 /** The RR sets that a group of campaigns share: the tasks that draw them, and how they are read back. */
+
 import { CorruptFileError } from '../base/errors.ts';
 import { sharedArray, sharedBytes } from '../base/shared-memory.ts';
+import { sumOf } from '../base/sum.ts';
 import { blockSizeFor, cutBatch, shardRangesOf } from '../runtime/batches.ts';
 import { loadObject } from '../runtime/work-files.ts';
 import type { Diffusion } from '../sampling/diffusion.ts';
@@ -12,7 +14,7 @@ import type { SharedSets } from '../solve/allocation/thinning.ts';
 import { reachableIn } from '../solve/root-distributions.ts';
 import { diffusionOfEntry } from './entries.ts';
 import type { Group, Roster } from './roster.ts';
-import { type AllocationContext, type AllocationState, sumOf, type Task } from './state.ts';
+import type { AllocationContext, AllocationState, Task } from './state.ts';
 
 /** The total's validation draws on every campaign's seeds at once, so it needs fewer sets than the search. */
 const VALIDATION_SHARE = 0.5;

@@ -1,5 +1,7 @@
 /** The step after `gathering`: the bound on the sampled optimum, and the plans. It works in memory, and cannot pause. */
+
 import { setImmediate } from 'node:timers/promises';
+import { sumOf } from '../base/sum.ts';
 import { candidateOf } from '../pipeline/steps/publish/changes.ts';
 import { Assignment, type SampledPlan } from '../solve/allocation/assignment.ts';
 import type { CampaignProblem } from '../solve/allocation/campaign-problem.ts';
@@ -19,7 +21,7 @@ import { factsOf } from './entries.ts';
 import { type ByPlan, loadSearch, loadValidation, mapPlans, type Search } from './findings.ts';
 import { type Gathered, loadGathered } from './gather.ts';
 import { previousIdsOf, type Roster } from './roster.ts';
-import { type AllocationContext, type AllocationState, sumOf } from './state.ts';
+import type { AllocationContext, AllocationState } from './state.ts';
 
 /** A floor is set this much higher on the sample, so that it holds on a fresh one too. */
 const CUSHION = { least: 1.015, most: 1.3 };

@@ -8,6 +8,7 @@
  *
  * The second line only lowers the bound, where the first has left it loose.
  */
+import { sumOf } from '../base/sum.ts';
 import type { Campaign } from '../campaign/schema.ts';
 import type { Graph } from '../graph/graph.ts';
 import type { Phase, Progress, StepContext } from '../pipeline/context.ts';
@@ -72,8 +73,6 @@ export interface Task {
 
 /** The state as sampling and gathering see it. */
 export const trainingOf = (state: AllocationState): AllocationState => ({ ...state, ...state.upstream });
-
-export const sumOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
 
 const PHASES: Record<AllocationActivity['name'], Phase> = {
   sampling: 'sample',

@@ -1,4 +1,5 @@
 /** What a driver calls: `workOn` for each share of an activity's tasks, and then `proceed`, until it is done. */
+import { sumOf } from '../base/sum.ts';
 import { doTasks } from '../pipeline/fan-out.ts';
 import type { Share } from '../runtime/batches.ts';
 import type { Visitor } from '../runtime/visitor-handle.ts';
@@ -16,7 +17,6 @@ import {
   type AllocationContext,
   type AllocationState,
   allocationProgress,
-  sumOf,
   type Task,
   trainingOf,
 } from './state.ts';

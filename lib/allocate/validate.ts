@@ -1,4 +1,5 @@
 /** What each plan earns, on sets that had no part in choosing it (docs/method.md). */
+import { sumOf } from '../base/sum.ts';
 import { deltaShare } from '../certify/delta.ts';
 import { massAllowance, reachAllowance } from '../certify/rounding.ts';
 import { sumInterval, type Terms } from '../certify/summed.ts';
@@ -10,7 +11,7 @@ import { loadEntry } from './entries.ts';
 import { type ByPlan, type CampaignProfit, mapPlans, type Search, type Validation } from './findings.ts';
 import type { Roster } from './roster.ts';
 import { loadEnvelope, loadSample } from './samples.ts';
-import { type AllocationContext, type AllocationState, sumOf } from './state.ts';
+import type { AllocationContext, AllocationState } from './state.ts';
 
 interface Tally {
   /** By group: what all its campaigns earn from each set. */

@@ -1,4 +1,5 @@
 /** An earlier fit, on a later version of its graph. */
+import { sumOf } from '../base/sum.ts';
 import type { Graph, Learnt, UserColumns } from '../graph/graph.ts';
 import { NO_NODE } from '../graph/ids.ts';
 import { carriedOver, earlierArcs, earlierNodes } from './previous.ts';
@@ -28,7 +29,6 @@ export function carryFitOver(previous: Graph, graph: Graph): Graph {
 
 /** A user who has joined since is here, and as active as the mean of those who were. */
 function carriedUsers({ presence, activity, arcScale }: UserColumns, nodes: Int32Array): UserColumns {
-  const sumOf = (values: Float32Array): number => values.reduce((sum, value) => sum + value, 0);
   const carried = (values: Float32Array, ofNewUser: number): Float32Array =>
     Float32Array.from(nodes, (node) => (node === NO_NODE ? ofNewUser : values[node]));
   return {
