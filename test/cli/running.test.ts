@@ -24,3 +24,21 @@ it('spares the holdout that lies beside the offers, and keeps their list from be
   expect([files['seeds.txt'], files['holdout.csv']]).toEqual(['eve\n', String(stored('holdout'))]);
   expect(files['offered.csv']).toContain('bob,2026-04-01T09:00:00Z\neve,2026-04-03T00:00:00Z\n');
 });
+
+it('takes back the offered.csv of a top-up before which nobody had an offer', async () => {
+  const cwd = folderWith({
+    'graph.csv': 'source,target\nann,bob\nbob,eve\n',
+    'log.csv': 'user,date\nbob,2026-04-02\n',
+    'nobody.txt': '',
+  });
+  const topUp = (offered, out) =>
+    seedwise(
+      `optimize graph.csv --seed-cost 9 --so-far log.csv --offered ${offered} --out ${out}`.split(' '),
+      { cwd },
+    );
+  await topUp('nobody.txt', 'first');
+  expect(filesIn(join(cwd, 'first'))['offered.csv']).toBe('\ufeffid,offered_at\n');
+  const { status, stderr } = await topUp('first/offered.csv', 'second');
+  expect(status, stderr).toBe(0);
+  expect(filesIn(join(cwd, 'second'))['offered.csv']).toBe('\ufeffid,offered_at\n');
+});

@@ -26,6 +26,8 @@ export interface LogRequest {
   item?: string;
   userColumn?: string;
   timeColumn?: string;
+  /** Whether a header with no rows stands for nobody. */
+  mayBeEmpty?: boolean;
 }
 
 /** The readers of logs lie above this folder, so whoever prepares a campaign passes one in. */
@@ -69,7 +71,8 @@ export async function readOffers(
   for (const file of filesIn(list)) {
     if (file === '-' || !(await hasTimes(await files.open(file)))) plain.push(file);
     else {
-      const request = { signal: files.options.signal, ...OFFERED_COLUMNS };
+      // A top-up writes only the header if nobody has had an offer.
+      const request = { signal: files.options.signal, ...OFFERED_COLUMNS, mayBeEmpty: true };
       const { adopted, times } = await readLog(await files.open(file), graph, request, files.warnings);
       for (const node of nodesOf(adopted)) timeOf.set(node, times[node]);
     }

@@ -93,9 +93,7 @@ export async function earlierOffers(
   }
   if (topUp) {
     const key = `${keys.seeds(topUp)}offered.csv`;
-    const text = await textAt(key);
-    // The reader refuses a header with no rows.
-    if (text.trimEnd().includes('\n')) lists.set(key, text);
+    lists.set(key, await textAt(key));
   } else if (!chosen && distinct.size > 1) {
     const runs = [...distinct.values()];
     throw new InputError(

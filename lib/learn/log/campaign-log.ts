@@ -1,7 +1,7 @@
 /** The log of one campaign. It needs only a column of users. */
 import { InputError, type Notice } from '../../base/errors.ts';
 import { DAY } from '../../base/time-span.ts';
-import type { CampaignLog } from '../../campaign/running/history.ts';
+import type { CampaignLog, LogRequest } from '../../campaign/running/history.ts';
 import { IdMatcher } from '../../formats/id-matcher.ts';
 import { listed } from '../../formats/messages.ts';
 import type { Source } from '../../formats/source.ts';
@@ -19,7 +19,7 @@ const ITEMS_LISTED = 5;
 export async function readCampaignLog(
   sources: Source[],
   graph: Graph,
-  options: LogOptions & { item?: string },
+  options: LogOptions & LogRequest,
   warnings: Notice[],
 ): Promise<CampaignLog> {
   const matcher = new IdMatcher(graph.ids);
@@ -55,7 +55,7 @@ export async function readCampaignLog(
       throw new InputError(`${name}: --item needs a column of items. Name it with --item-column.`);
     if (items.size > 0) throw new InputError(`${name}: no row has the item that --item names.`, detail);
   }
-  warnings.push(...checkUsers(name, matcher));
+  if (rows > 0 || !options.mayBeEmpty) warnings.push(...checkUsers(name, matcher));
 
   const all = column.finish(name, [], warnings);
   const times = new Float64Array(graph.nodeCount).fill(Number.NaN);
