@@ -10,13 +10,15 @@ const campaign = { maxSeeds: 10, costRatio: 0, probability: 0.02, samples: 20_00
 
 it('spares the solver the arcs of a large graph, until it must draw a lost shard again', async () => {
   const { seeds } = await optimize(graph, campaign);
-  await cloud.put('graphs/large.csr', Buffer.concat(encodeGraph(graph)));
+  const file = Buffer.concat(encodeGraph(graph));
+  await cloud.put('graphs/large.csr', file);
   await cloud.rest();
   const shards = [];
-  let fetched = 0;
+  let [fetched, fetchedByPlan] = [0, 0];
   cloud.gateway.intercept = ({ caller, method, key }, { headers }) => {
     const [, first, last] = /(\d+)-(\d+)/.exec(headers.range) ?? [];
     if (caller === 'solve' && key.endsWith('graph.csr')) fetched += last - first + 1;
+    if (caller === 'plan' && last && key.endsWith('graph.csr')) fetchedByPlan += last - first + 1;
     if (caller === 'sample' && method === 'PUT' && key.includes('/shards/')) shards.push(key);
   };
 
@@ -24,6 +26,7 @@ it('spares the solver the arcs of a large graph, until it must draw a lost shard
   expect(await cloud.seeds('spring')).toEqual(seeds);
   expect(fetched).toBeGreaterThan(graph.inOffsets.byteLength);
   expect(fetched).toBeLessThan(graph.inSources.byteLength / 4);
+  expect(fetchedByPlan / file.length).toBeCloseTo(1, 1);
 
   const { reached, release } = cloud.hold(({ name }) => name === 'solve');
   await cloud.submit('autumn', { graph: 'large', ...campaign });

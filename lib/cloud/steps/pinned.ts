@@ -1,10 +1,11 @@
 /** A run's inputs, held where no later upload can touch them. */
 
 import { CorruptFileError } from '../../base/errors.ts';
-import { directoryEnd, HEADER_BYTES } from '../../base/section-file.ts';
+import { directoryEnd } from '../../base/section-file.ts';
 import { encodeInstance } from '../../campaign/instance-file.ts';
 import type { Prepared } from '../../campaign/prepare.ts';
 import { type Campaign, graphOptionsOf } from '../../campaign/schema.ts';
+import { SIGNATURE_BYTES } from '../../formats/bytes/signatures.ts';
 import { readGraph } from '../../formats/read-graph.ts';
 import { CSR_FILE, encodeGraph, openGraphFile } from '../../graph/csr-file.ts';
 import type { Graph, Reading } from '../../graph/graph.ts';
@@ -34,9 +35,15 @@ export async function loadGraph(
   campaign: Campaign,
 ): Promise<Graph> {
   const source = objectSource(bucket, version, keys.graph(name));
+  const head = await source.read(0, SIGNATURE_BYTES);
   // Anything else would go to the readers of text, whose errors quote the file.
-  directoryEnd(CSR_FILE, await source.read(0, HEADER_BYTES), source.name);
-  const graph = await readGraph([source], graphOptionsOf(campaign));
+  directoryEnd(CSR_FILE, head, source.name);
+  // The format is told from the stream's start, and S3's own would fetch megabytes that are then fetched again.
+  async function* stream(): AsyncGenerator<Uint8Array> {
+    yield head;
+    yield* source.streamFrom(head.length);
+  }
+  const graph = await readGraph([{ ...source, stream }], graphOptionsOf(campaign));
   const warnings = graph.reading.warnings.map(({ text }) => ({ text }));
   const columns = shownColumns(graph.reading, campaign);
   return { ...graph, reading: { ...graph.reading, warnings, columns } };
