@@ -8,6 +8,9 @@ import { buildKernels } from './build-kernels.ts';
 /** Every run loads these, and one file loads much faster than their hundreds. The rest load on demand. */
 const BUNDLED = ['commander', 'csv-parse', 'fastest-levenshtein', 'flatqueue', 'p-map', 'zod'];
 
+/** These are ES modules only, which Node 20 cannot `require`, so the command holds a copy. */
+const NOT_REQUIRABLE = ['hyparquet', 'hyparquet-compressors'];
+
 /** Zod's `z` holds its messages in every language, so they cannot be shaken out. Ours are in English. */
 const englishOnly: Plugin = {
   name: 'english-only',
@@ -33,7 +36,7 @@ const shared = {
 } satisfies BuildOptions;
 
 /** The licences of the code that was copied into the bundles. */
-function writeNotices({ inputs }: Metafile): void {
+function writeNotices(inputs: Metafile['inputs']): void {
   const folders = Object.keys(inputs).flatMap(
     (path) => path.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? [],
   );
@@ -48,17 +51,32 @@ function writeNotices({ inputs }: Metafile): void {
 await buildKernels();
 rmSync('dist', { recursive: true, force: true });
 // Chunks stay in one folder, since the pool looks for the thread's file beside its own.
-const { metafile } = await build({
+const library = await build({
   ...shared,
-  entryPoints: { cli: 'lib/cli/main.ts', index: 'lib/index.ts' },
+  entryPoints: ['lib/index.ts'],
   splitting: true,
   // CommonJS packages need `require` for Node's own modules.
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
   },
 });
-await build({ ...shared, entryPoints: ['lib/runtime/sampler-worker.ts'] });
-writeNotices(metafile);
+// The command is one file, whose parts are set up as they are needed. Seventy chunks take far longer to load.
+const command = await build({
+  ...shared,
+  entryPoints: { command: 'lib/cli/main.ts' },
+  format: 'cjs',
+  outExtension: { '.js': '.cjs' },
+  external: shared.external.filter((name) => !NOT_REQUIRABLE.includes(name)),
+  supported: { 'dynamic-import': false },
+  // `lib/cli/launch.ts` gives it this.
+  define: { ...shared.define, 'import.meta.url': 'bundleUrl' },
+  banner: { js: "'use strict';" },
+});
+await build({
+  ...shared,
+  entryPoints: { cli: 'lib/cli/launch.ts', 'sampler-worker': 'lib/runtime/sampler-worker.ts' },
+});
+writeNotices({ ...library.metafile.inputs, ...command.metafile.inputs });
 // Checking types is `npm run typecheck`'s job.
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'scripts/tsconfig.types.json'], {
   stdio: 'inherit',
