@@ -60,6 +60,10 @@ export function hopesAfter(now: RoundFigures, foundProfit: number, target: numbe
   };
 }
 
+/** How much better a search's seeds will do on their own sample than on fresh ones, once it has grown by `growth`. */
+export const forecastOverfit = ({ overfit }: RoundFigures, growth: number): number =>
+  overfit * growth ** -OVERFIT_DECAY;
+
 export function meetsTarget(lower: number, upper: number, target: number): boolean {
   return lower > 0 ? lower >= target * upper : lower >= upper;
 }

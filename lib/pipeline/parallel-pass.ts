@@ -1,10 +1,12 @@
 /** Passes over the training shards in which several threads each take some of them. */
+import { membersOf } from '../runtime/batches.ts';
+import type { Helper } from '../runtime/sampler-pool.ts';
 import { ownVisitor } from '../runtime/visitor-handle.ts';
 import type { FileArgument } from '../runtime/visitors.ts';
 import type { PackedSets } from '../sampling/sets.ts';
 import type { StepContext } from './context.ts';
-import type { Standing } from './run-state.ts';
-import { readShard, type Shard, shouldPause, throwIfStopped } from './shards.ts';
+import { type Standing, totalStrata } from './run-state.ts';
+import { allShards, readShard, type Shard, shouldPause, throwIfStopped } from './shards.ts';
 
 /** A thread holds shards in reserve, so that it does not idle while the calling thread works on its own. */
 const SHARDS_IN_HAND = 3;
@@ -101,6 +103,35 @@ export function feedHere(
 ): Promise<void> {
   const here = ownVisitor({ visit });
   return feed(state, context, queue, { visit: (sets) => here.call('visit', sets) });
+}
+
+/** Any of `visits` may get any shard of `queue`, and `take` gets the results in the order of the shards. */
+export async function feedInOrder<Result>(
+  state: Standing,
+  context: StepContext,
+  queue: ShardQueue,
+  visits: ShardWork<undefined, Result>['visit'][],
+  take: (result: Result) => void,
+): Promise<void> {
+  const shards = allShards(state);
+  const waiting = new Map<string, Result>();
+  let { next } = queue;
+  const keep = (result: Result, { key }: Shard): void => {
+    waiting.set(key, result);
+    for (; waiting.has(shards[next]?.key); waiting.delete(shards[next++].key))
+      take(waiting.get(shards[next].key) as Result);
+  };
+  await together(visits.map((visit) => feed(state, context, queue, { visit, keep })));
+}
+
+/** The other threads that repay counts of their own for every node, given how many members a node each needs for that. */
+export function countingHelpers(
+  { sample }: Standing,
+  { pool, instance }: StepContext,
+  membersANode: number,
+): Helper[] {
+  const worthwhile = membersOf(totalStrata(sample), sample.shape) / (membersANode * instance.benefit.length);
+  return pool.helpers(Math.min(MOST_PASS_THREADS, Math.floor(worthwhile)) - 1);
 }
 
 /** As `Promise.all`, but a failure waits for the others, so that no write lands after the clean-up. */

@@ -8,9 +8,10 @@ import { CampaignPasses } from '../solve/allocation/campaign-passes.ts';
 import { Scorer } from '../solve/dual/scorer.ts';
 import { Sweeper } from '../solve/dual/sweeper.ts';
 import { Reducer } from '../solve/reducer.ts';
+import { GainCounter, Shortlist } from '../solve/shortlist.ts';
 import { Stripper } from '../solve/stripper.ts';
 
-export const VISITORS = { CampaignPasses, Reducer, Scorer, Stripper, Sweeper };
+export const VISITORS = { CampaignPasses, GainCounter, Reducer, Scorer, Shortlist, Stripper, Sweeper };
 export type VisitorKind = keyof typeof VISITORS;
 
 /** An argument that the visitor's thread reads for itself: a file's bytes, or with `shard`, its sets. */

@@ -18,10 +18,10 @@ export function rootedAt(seeds: Uint32Array, counts: BySide<Int32Array>): BySide
 }
 
 export class Gatherer {
+  readonly shortlist: Shortlist;
   readonly #nodes: Uint32Array;
   readonly #nodeCount: number;
   readonly #places: Uint32Array;
-  readonly #shortlist: Shortlist;
   readonly #builder: ReducedProblemBuilder;
   readonly #linearOf: (node: number, rootedWeight: number) => number;
 
@@ -35,19 +35,24 @@ export class Gatherer {
     this.#nodes = nodes;
     this.#nodeCount = status.length;
     this.#places = nodesWith(listed, OPEN);
-    this.#shortlist = new Shortlist(nodes, status.length);
+    this.shortlist = new Shortlist(nodes, status.length);
     this.#builder = new ReducedProblemBuilder(listed);
     this.#linearOf = linearOf;
   }
 
   /** Benefit shards come first. */
   add(sets: PackedSets): void {
-    this.#builder.add(this.#shortlist.keep(sets));
+    this.addKept(this.shortlist.keep(sets));
+  }
+
+  /** What `shortlist` has kept of a shard, or another list of the same nodes whose counts it then absorbs. */
+  addKept(kept: PackedSets): void {
+    this.#builder.add(kept);
   }
 
   build(perSet: BySide<number>): ReducedProblem {
     const nodes = this.#nodes;
-    const { rooted } = this.#shortlist;
+    const { rooted } = this.shortlist;
     const linear = Float64Array.from(nodes, (node, place) =>
       this.#linearOf(node, netWeight({ perSet }, rooted[BENEFIT][place], rooted[COST][place])),
     );
@@ -71,7 +76,7 @@ export class Gatherer {
         this.#nodeCount,
       ),
       covered,
-      rooted: rootedAt(seeds, this.#shortlist.rooted),
+      rooted: rootedAt(seeds, this.shortlist.rooted),
     };
   }
 }

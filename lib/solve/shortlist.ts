@@ -1,6 +1,15 @@
 /** Passes over the sets that keep next to nothing for the users who are out of the running. */
 import { Kernel } from '../base/kernel.ts';
-import { BENEFIT, type BySide, bySide, type PackedSets, ROOTLESS } from '../sampling/sets.ts';
+import {
+  BENEFIT,
+  type BySide,
+  bySide,
+  COST,
+  type PackedSets,
+  ROOTLESS,
+  SIDES,
+  type Side,
+} from '../sampling/sets.ts';
 import { type KernelSets, pushSets } from './kernel-sets.ts';
 import { binary } from './shortlist.wasm.ts';
 
@@ -31,6 +40,16 @@ export interface GainCounts {
   covered: BySide<number>;
 }
 
+export interface PartialCounts extends Pick<GainCounts, 'covered'> {
+  benefit: Int32Array;
+  cost?: Int32Array;
+  rootedCost?: Int32Array;
+}
+
+function addTo(counts: Int32Array, more: Int32Array): void {
+  for (let at = 0; at < counts.length; at++) counts[at] += more[at];
+}
+
 /** Counts what the users' marginal-gain bounds are made of. The cost side's `others` stay at 0 unless it `countsCost`. */
 export class GainCounter {
   readonly #kernel: Kernel<ShortlistKernel> = new Kernel(binary);
@@ -41,6 +60,7 @@ export class GainCounter {
   readonly #rootedCost: number;
   readonly #blockArea: number;
   readonly #covered: BySide<number> = [0, 0];
+  #hasCost = false;
 
   constructor(nodeCount: number, forced: Uint32Array, countsCost: boolean) {
     const kernel = this.#kernel;
@@ -62,8 +82,34 @@ export class GainCounter {
     };
   }
 
+  /** For another counter to absorb. It leaves out what has stayed at 0. */
+  partialCounts(): PartialCounts {
+    const { others, rootedCost, covered } = this.counts;
+    return {
+      covered,
+      benefit: others[BENEFIT],
+      ...(this.#hasCost && { rootedCost }),
+      ...(this.#hasCost && this.#countsCost && { cost: others[COST] }),
+    };
+  }
+
+  absorb({ covered, benefit, cost, rootedCost }: PartialCounts): void {
+    const { counts } = this;
+    for (const side of SIDES) this.#covered[side] += covered[side];
+    addTo(counts.others[BENEFIT], benefit);
+    if (cost) addTo(counts.others[COST], cost);
+    if (rootedCost) addTo(counts.rootedCost, rootedCost);
+  }
+
+  /** Returns what the sets took to draw. */
+  count(sets: PackedSets): Pick<PackedSets, 'side' | 'drawn' | 'largest'> {
+    this.add(sets);
+    return { side: sets.side, drawn: sets.drawn, largest: sets.largest };
+  }
+
   add(sets: PackedSets): void {
     const { side, otherRoots } = sets;
+    this.#hasCost ||= side === COST;
     const kernel = this.#kernel;
     kernel.top = this.#blockArea;
     const block = pushSets(kernel, sets);
@@ -98,6 +144,15 @@ export class Shortlist {
   /** By place: how many of the sets so far have that node as their root. Views, good until the next `keep`. */
   get rooted(): BySide<Int32Array> {
     return bySide((side) => this.#kernel.view(Int32Array, this.#rooted[side], this.#nodes.length));
+  }
+
+  rootedOn(side: Side): Int32Array {
+    return this.rooted[side];
+  }
+
+  /** Adds another list's counts of roots. */
+  absorb(side: Side, rooted: Int32Array): void {
+    addTo(this.rooted[side], rooted);
   }
 
   /** The sets that are not left empty, as views. They no longer begin with their roots. */

@@ -30,6 +30,7 @@ it('keeps the compiled code, uses it again, and replaces it if it is damaged', (
 });
 
 it("keeps nothing where Node's cache is turned off", () => {
+  const folder = folderWith();
   expect(inspect(folder, { NODE_DISABLE_COMPILE_CACHE: '1' })).toContain('"nodes"');
   expect(caches(folder)).toEqual([]);
 });

@@ -89,6 +89,26 @@ describe('the counts, the bound and the seeds', () => {
   });
 });
 
+it('gives the same bounds and seeds under a cap on any number of threads, with pauses or none', async () => {
+  const campaign = { maxSeeds: 20, costRatio: 0.2, mustSeed: ['u2000'] };
+  const { instance: capped } = await prepared(numberedGraph(NODES, arcs), campaign);
+  const found = async (more) => {
+    const context = contextFor(capped, more);
+    let state = await plan(settingsOf({ samples: 400_000 }), context);
+    await drawShare(state, { index: 0, of: 1 }, { ...context, pauseAt: undefined });
+    let pruned: string;
+    do {
+      state = await proceed(state, context);
+      pruned = state.activity.pruned ?? pruned;
+    } while (state.activity.name !== 'validating');
+    expect(state.sample.members).toBeGreaterThan(2 ** 22);
+    return [pruned, state.sample.found, state.sample.tilt];
+  };
+  const alone = await found({ pool: pools[1] });
+  expect(await found({ pool: pools[3] })).toEqual(alone);
+  expect(await found({ pool: pools[2], pauseAt: 0 })).toEqual(alone);
+});
+
 describe('a shard on disk', () => {
   const DAMAGE = {
     corrupt: (path) => writeFileSync(path, readFileSync(path).fill(7, 2000, 2010)),

@@ -33,8 +33,8 @@ export interface Schedule {
   workLimit(settings: SolverSettings): number;
   /** Whether message passing is worth a try. `isSlow` says that sampling cannot reach the target as cheaply. */
   needsArcPasses(round: { stalled: boolean; isSlow: boolean }): boolean;
-  /** The error that the validation of a search's seeds aims at. */
-  foundError(found: Found, upper: number, target: number): number;
+  /** The error that the validation of a search's seeds aims at. `overfit` is forecast from the last round, or else 0. */
+  foundError(found: Found, upper: number, target: number, overfit: number): number;
   /** The most work for a validation that may reach the target by its width alone, or 0 for none. */
   sharpeningWork(state: Standing, isEnding: boolean): number;
   /** For the last validation of a run that misses its target. */
@@ -118,8 +118,12 @@ const capped: Schedule = {
   hasStalled: (now, _before, target) => hasCappedStalled(now, target),
   workLimit: workLimitOf,
   needsArcPasses: ({ isSlow }) => isSlow,
-  foundError: ({ value, margin }, upper, target) =>
-    Math.max(0.15 * ((1 - target) * upper), 0.6 * (value - margin / 2 - target * upper), 0.7 * margin),
+  foundError: ({ value, margin }, upper, target, overfit) =>
+    Math.max(
+      0.15 * ((1 - target) * upper),
+      0.6 * (value - Math.max(margin / 2, overfit) - target * upper),
+      0.7 * margin,
+    ),
   sharpeningWork(state, isEnding) {
     if (isEnding) return 2 * workLimitOf(state.plan.settings);
     // A round is cheap, so it is the better way unless the validation is small.

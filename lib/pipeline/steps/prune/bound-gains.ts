@@ -1,5 +1,7 @@
 /** The pruning step under a cap: one pass over the shards, which bounds what each user could add as a seed. */
 
+import { memoryBudgetOf, sizeOf } from '../../../runtime/memory-budget.ts';
+import { openVisitor, ownVisitor } from '../../../runtime/visitor-handle.ts';
 import { loadObject, saveObject } from '../../../runtime/work-files.ts';
 import { BENEFIT, type BySide, COST } from '../../../sampling/sets.ts';
 import { clearingPrices, FREE, pricedValue } from '../../../solve/dual/prices.ts';
@@ -13,11 +15,14 @@ import { gainAmounts } from '../../../solve/working-set.ts';
 import { afterPruning } from '../../activities.ts';
 import type { StepContext } from '../../context.ts';
 import { gainBoundsOf, needsLattice, saveGainBounds } from '../../gain-bounds.ts';
-import { feedHere, ShardQueue } from '../../parallel-pass.ts';
+import { countingHelpers, feed, ShardQueue, together } from '../../parallel-pass.ts';
 import { type After, amend, type RunState } from '../../run-state.ts';
 import { addDrawn, type Drawn, nothingDrawn, withCounts } from '../../sampled-problem.ts';
 import { allShards } from '../../shards.ts';
 import { boundingPerSet } from '../../strategy/bounds.ts';
+
+/** Another thread's counts and their copy take up to 24 bytes a node, which must be a small part of what is free. */
+const HELPER = { membersANode: 2.5, freeBytesANode: 96 };
 
 interface Position {
   shard: number;
@@ -36,7 +41,8 @@ export async function boundGains(
   const { activity } = given;
   const { checkpoint } = activity;
   const { status } = instance.limits;
-  const counter = new GainCounter(status.length, nodesWith(status, FIXED_IN), !given.sample.expectedReach);
+  const terms = [status.length, nodesWith(status, FIXED_IN), !given.sample.expectedReach] as const;
+  const counter = new GainCounter(...terms);
   const arrays = (): Arrays => {
     const { others, rootedCost } = counter.counts;
     return { benefit: others[BENEFIT], cost: others[COST], rootedCost };
@@ -48,10 +54,23 @@ export async function boundGains(
   }
   const drawn = saved?.meta.drawn ?? nothingDrawn();
   const queue = ShardQueue.pausing(allShards(given), saved?.meta.shard ?? 0, context);
-  await feedHere(given, context, queue, (sets) => {
-    counter.add(sets);
-    addDrawn(drawn, sets);
-  });
+  const { freeBytes } = memoryBudgetOf(sizeOf(instance), given.plan.settings);
+  const others = countingHelpers(given, context, HELPER.membersANode)
+    .slice(0, Math.floor(freeBytes / (HELPER.freeBytesANode * status.length)))
+    .map((helper) => openVisitor(helper, 'GainCounter', ...terms));
+  try {
+    await together(
+      [ownVisitor(counter), ...others].map((each) =>
+        feed(given, context, queue, {
+          visit: (sets) => each.call('count', sets),
+          keep: (shard) => addDrawn(drawn, shard),
+        }),
+      ),
+    );
+    for (const other of others) counter.absorb(await other.call('partialCounts'));
+  } finally {
+    for (const other of others) other.close();
+  }
   const { counts } = counter;
   if (!queue.isDone) {
     const position: Position = { shard: queue.next, drawn, covered: counts.covered };

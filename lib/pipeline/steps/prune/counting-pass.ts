@@ -1,11 +1,10 @@
 /** One of pruning's passes. It only counts, so any thread may take any shard. */
-import { membersOf } from '../../../runtime/batches.ts';
 import { openVisitor, ownVisitor } from '../../../runtime/visitor-handle.ts';
 import { SIDES } from '../../../sampling/sets.ts';
 import type { Reducer } from '../../../solve/reducer.ts';
 import type { StepContext } from '../../context.ts';
-import { feed, MOST_PASS_THREADS, ShardQueue, together } from '../../parallel-pass.ts';
-import { type Standing, totalStrata } from '../../run-state.ts';
+import { countingHelpers, feed, ShardQueue, together } from '../../parallel-pass.ts';
+import type { Standing } from '../../run-state.ts';
 import { addDrawn, type Drawn } from '../../sampled-problem.ts';
 import { allShards } from '../../shards.ts';
 
@@ -28,11 +27,9 @@ export async function countingPass(
   { reducer, status, first, drawn }: CountingPass,
 ): Promise<number | undefined> {
   const queue = ShardQueue.pausing(allShards(state), first, context);
-  const worthwhile =
-    membersOf(totalStrata(state.sample), state.sample.shape) / (MEMBERS_A_NODE * status.length);
-  const others = context.pool
-    .helpers(Math.min(MOST_PASS_THREADS, Math.floor(worthwhile)) - 1)
-    .map((helper) => openVisitor(helper, 'Reducer', status.length));
+  const others = countingHelpers(state, context, MEMBERS_A_NODE).map((helper) =>
+    openVisitor(helper, 'Reducer', status.length),
+  );
   try {
     await together([
       ...others.map((other) => other.call('begin', status)),

@@ -1,5 +1,6 @@
 /** The search step: a bound on the optimum, and seeds to validate. Only here does a sample lower the run's bound. */
 
+import { forecastOverfit } from '../../../certify/stopping.ts';
 import { saveSeeds } from '../../../runtime/work-files.ts';
 import { BENEFIT, type BySide, bySide } from '../../../sampling/sets.ts';
 import type { Instance } from '../../../solve/instance.ts';
@@ -14,6 +15,7 @@ import {
   effortOf,
   plainPerSet,
   type RunState,
+  type Sample,
   type Standing,
   workDone,
 } from '../../run-state.ts';
@@ -98,6 +100,11 @@ function relaxationGapOf(state: Standing, instance: Instance, solved: Solved): n
   return Math.max(0, solved.bound - sampledValueOf(state, instance, solved, boundingPerSet(state)));
 }
 
+function overfitOf({ lastFigures, batches, sets }: Sample): number {
+  const [benefitSets, costSets] = batches[batches.length - 1].strata;
+  return lastFigures ? forecastOverfit(lastFigures, sets / (sets - benefitSets - costSets)) : 0;
+}
+
 /** Notes how the seeds did on the training sets, and starts their validation. */
 async function validateFound(
   state: Standing,
@@ -129,7 +136,7 @@ async function validateFound(
   const isLongShot = formulation.potentials && results.cascade;
   const mostWork = isLongShot ? LONG_SHOT_WORK : validationWork(state, 1);
   const aim = {
-    error: scheduleOf(state).foundError(found, results.upper, plan.settings.target),
+    error: scheduleOf(state).foundError(found, results.upper, plan.settings.target, overfitOf(sample)),
     leastWork: Math.min(mostWork, workDone(sample) / 32),
     mostWork,
   };

@@ -6,7 +6,7 @@ import { netDistributions, ReportingSamples, signedSamples } from '../../../meas
 import { setsInWork } from '../../../runtime/batches.ts';
 import type { DrawnSets } from '../../../sampling/sets.ts';
 import { PURPOSE } from '../../../sampling/streams.ts';
-import { ownProfit } from '../../../solve/instance.ts';
+import { bonusOf, feeOf, type Instance, ownProfit } from '../../../solve/instance.ts';
 import { isSeedOf, nodesOf } from '../../../solve/limits.ts';
 import { FIXED_IN } from '../../../solve/problem.ts';
 import type { StepContext } from '../../context.ts';
@@ -31,7 +31,7 @@ export async function withoutLosers(
 ): Promise<Uint8Array | undefined> {
   const { instance } = context;
   const seeds = nodesOf(isSeed);
-  if (seeds.length === 0) return undefined;
+  if (seeds.length === 0 || cannotLose(instance, seeds)) return undefined;
   const sets = await metSets(seeds, plan, context);
   const own = Float64Array.from(seeds, (seed) =>
     instance.limits.status[seed] === FIXED_IN ? Number.POSITIVE_INFINITY : ownProfit(instance, seed),
@@ -45,6 +45,15 @@ export async function withoutLosers(
   }
   const kept = seeds.filter((_, place) => isKept[place]);
   return kept.length < seeds.length ? isSeedOf(kept, isSeed.length) : undefined;
+}
+
+/** Where nobody costs more than they bring, and an offer takes nothing off that, a seed adds 0 at worst. */
+function cannotLose(instance: Instance, seeds: Uint32Array): boolean {
+  const { benefit, cost } = instance;
+  return (
+    seeds.every((seed) => feeOf(instance, seed) <= bonusOf(instance, seed)) &&
+    cost.every((amount, node) => amount <= benefit[node])
+  );
 }
 
 function worstLoser(sets: MetSet[], own: Float64Array, isKept: Uint8Array): number | undefined {
