@@ -10,13 +10,15 @@ const command = new Command('command')
   .option('--theta <sets>', "The rival's sets in each group", '1000000')
   .option('--judge <binary>', 'Run as BINARY GRAPH UNDIRECTED SEEDS RUNS; what it prints is shown')
   .option('--runs <count>', "The judge's simulations", '2000')
+  .option('--beside <checkout>', 'Another build of seedwise, to take turns with')
   .option('--repeats <count>', 'Turns for each rival', Number, 1)
   .parse();
-const { paper, theta, judge, runs, repeats } = command.opts<{
+const { paper, theta, judge, runs, beside, repeats } = command.opts<{
   paper?: string;
   theta: string;
   judge?: string;
   runs: string;
+  beside?: string;
   repeats: number;
 }>();
 const [graph, ...flags] = command.args;
@@ -25,11 +27,19 @@ const out = join(temporaryFolder(), 'out');
 
 const ours: Awaited<ReturnType<typeof timeOptimize>>[] = [];
 const theirs: Timed[] = [];
+const others: typeof ours = [];
 for (let turn = 0; turn < repeats; turn++) {
   ours.push(await timeOptimize(graph, flags, out));
+  if (beside) others.push(await timeOptimize(graph, flags, `${out}-beside`, beside));
   // One closing simulation, so that the rival is not charged for scoring itself.
   if (paper) theirs.push(await timeProcess(paper, [graph, undirected, theta], { RUNS: '1' }));
 }
+const usageOf = (turns: typeof ours): Record<string, number> => ({
+  seconds: median(turns.map(({ seconds }) => seconds)),
+  megabytes: Math.round(Math.max(...turns.map(({ megabytes }) => megabytes))),
+  // The last round's time is taken as the solver ends.
+  reportShare: median(turns.map(({ report }) => 1 - (report.rounds.at(-1)?.seconds ?? 0) / report.seconds)),
+});
 const { termination, guarantee, profit, optimum, samples, pruning } = ours[0].report;
 show({
   graph,
@@ -41,8 +51,13 @@ show({
   upper: optimum.upper,
   sets: samples.sets,
   pruning,
-  seconds: median(ours.map(({ seconds }) => seconds)),
-  megabytes: Math.round(Math.max(...ours.map(({ megabytes }) => megabytes))),
+  ...usageOf(ours),
+  beside: beside && {
+    guarantee: others[0].report.guarantee,
+    profit: others[0].report.profit.estimate,
+    ...usageOf(others),
+    timeRatio: median(ours.map(({ seconds }, turn) => seconds / others[turn].seconds)),
+  },
   rival: paper && {
     ...JSON.parse(theirs[0].stdout),
     seconds: median(theirs.map(({ seconds }) => seconds)),

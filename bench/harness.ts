@@ -46,18 +46,25 @@ function peakMegabytes(pid: number | undefined): number {
   }
 }
 
-/** Runs the built command, as a user would. */
-export function timeSeedwise(args: string[]): Promise<Timed> {
-  return timeProcess(process.execPath, [join(import.meta.dirname, '../dist/cli.js'), ...args]);
+/** Runs the built command of this checkout or another, as a user would. */
+export function timeSeedwise(
+  args: string[],
+  checkout: string = join(import.meta.dirname, '..'),
+): Promise<Timed> {
+  return timeProcess(process.execPath, [join(checkout, 'dist/cli.js'), ...args]);
 }
 
 export async function timeOptimize(
   graph: string,
   flags: string[],
   out: string,
+  checkout?: string,
 ): Promise<Timed & { report: Report }> {
   rmSync(out, { recursive: true, force: true });
-  const timed = await timeSeedwise(['optimize', graph, ...flags, '--out', out, '--json', '--quiet']);
+  const timed = await timeSeedwise(
+    ['optimize', graph, ...flags, '--out', out, '--json', '--quiet'],
+    checkout,
+  );
   return { ...timed, report: JSON.parse(timed.stdout) };
 }
 

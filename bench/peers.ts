@@ -35,13 +35,17 @@ else peer = command.error('Give --subsim, or --pacim with --probability.');
 
 const folder = lists ?? temporaryFolder();
 const flags = ['--max-seeds', `${seeds}`, '--probability', `${probability ?? 'weighted-cascade'}`];
-const ratios = costRatios.split(',');
-const ours: Awaited<ReturnType<typeof timeOptimize>>[][] = ratios.map(() => []);
+const kinds = costRatios.split(',').flatMap((ratio) => [false, true].map((brief) => ({ ratio, brief })));
+const ours: Awaited<ReturnType<typeof timeOptimize>>[][] = kinds.map(() => []);
 const theirs: Awaited<ReturnType<Rival>>[] = [];
 for (let turn = 0; turn < repeats; turn++) {
-  for (const [at, ratio] of ratios.entries())
+  for (const [at, { ratio, brief }] of kinds.entries())
     ours[at].push(
-      await timeOptimize(file, [...flags, '--cost-ratio', ratio], join(folder, `ratio-${ratio}`)),
+      await timeOptimize(
+        file,
+        [...flags, '--cost-ratio', ratio, brief ? '--brief' : '--no-brief'],
+        join(folder, `ratio-${ratio}`),
+      ),
     );
   theirs.push(await peer(seeds));
 }
@@ -53,7 +57,8 @@ show({
 });
 for (const [at, runs] of ours.entries()) {
   show({
-    costRatio: Number(ratios[at]),
+    costRatio: Number(kinds[at].ratio),
+    brief: kinds[at].brief,
     guarantee: runs[0].report.guarantee,
     profit: runs[0].report.profit.estimate,
     seconds: median(runs.map(({ seconds }) => seconds)),
