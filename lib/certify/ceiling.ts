@@ -37,10 +37,11 @@ export function ceilingOf(instance: Instance, status: Uint8Array): number {
 export function plainOptimum(instance: Instance, status: Uint8Array): Uint8Array | undefined {
   const { benefit, cost, limits } = instance;
   const reachable = reachableIn(instance.diffusion);
+  const { maxSeeds = status.length } = limits;
   const isSeed = new Uint8Array(status.length);
   let isUncertain = false;
   let mayGain = false;
-  for (let node = 0; node < status.length; node++) {
+  for (let node = 0, seeds = 0; node < status.length; node++) {
     const weight = benefit[node] - cost[node];
     const seeded = ownProfit(instance, node);
     const unseeded = Math.max(0, weight) * reachable[node];
@@ -48,6 +49,8 @@ export function plainOptimum(instance: Instance, status: Uint8Array): Uint8Array
       isSeed[node] = 1;
     if (!isSeed[node] || chanceOf(instance, node) < 1) isUncertain ||= weight * reachable[node] !== 0;
     mayGain ||= isSeed[node] === 1 || unseeded > 0;
+    seeds += isSeed[node];
+    if (seeds > maxSeeds) return undefined;
   }
   if (!mayGain || status.every((state) => state === FIXED_OUT)) return isSeed;
   return isUncertain || brokenLimits(isSeed, limits).length > 0 ? undefined : isSeed;

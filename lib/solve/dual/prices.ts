@@ -43,7 +43,7 @@ interface Market extends Prices {
 }
 
 /** From this many nodes, it pays to leave out first those who are sure to be priced out. */
-const LARGE_MARKET = 2 ** 16;
+const LARGE_MARKET = 2 ** 12;
 
 /** The open nodes that still gain after the other limit's price: what each gains, and how much of this limit it takes. */
 function demandOf(
@@ -52,7 +52,9 @@ function demandOf(
   softness: number,
 ): [gains: Float64Array, sizes: Float64Array] {
   const { scores, status, seedCost, perSeed, perSpend, isBudget } = market;
-  const floor = softness === 0 && scores.length >= LARGE_MARKET ? floorPrice(market, supply) : 0;
+  // Those who gain `softness` or more take a whole place.
+  const floor =
+    scores.length >= LARGE_MARKET ? floorPrice({ ...market, perSeed: perSeed + softness }, supply) : 0;
   // Pages that are never written take no memory.
   const gains = new Float64Array(scores.length);
   const sizes = new Float64Array(scores.length);
