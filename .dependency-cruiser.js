@@ -2,6 +2,7 @@
 const LAYERS = [
   'cli',
   'cloud',
+  'quote',
   'allocate',
   'compare',
   'evaluate',

@@ -8,6 +8,8 @@ import { refitRecordSchema } from '../lib/cloud/refits/refit-schema.ts';
 import { comparisonSchema } from '../lib/compare/schema.ts';
 import { evaluationSchema } from '../lib/evaluate/schema.ts';
 import { fitSchema } from '../lib/learn/schema.ts';
+import { advertiserQuoteSchema } from '../lib/quote/advertiser-quote.ts';
+import { quoteSchema } from '../lib/quote/schema.ts';
 import { advertiserReportSchema } from '../lib/report/advertiser-report.ts';
 import { reportSchema } from '../lib/report/schema.ts';
 
@@ -26,6 +28,8 @@ export function jsonSchemas(): Record<string, unknown> {
     report: reportSchema,
     allocation: allocationSchema,
     'advertiser-report': advertiserReportSchema,
+    quote: quoteSchema,
+    'advertiser-quote': advertiserQuoteSchema,
     evaluation: evaluationSchema,
     comparison: comparisonSchema,
     fit: fitSchema,

@@ -10,12 +10,14 @@ import { evaluateCommand } from './commands/evaluate/command.ts';
 import { inspectCommand } from './commands/inspect/command.ts';
 import { learnCommand } from './commands/learn/command.ts';
 import { optimizeCommand } from './commands/optimize/command.ts';
+import { quoteCommand } from './commands/quote/command.ts';
 import { watchRepeats } from './flags/repeats.ts';
 import { helpWidth, shortenHelp, WIDEST } from './help.ts';
 import { printable } from './terminal.ts';
 
 const LOCAL_COMMANDS = [
   optimizeCommand,
+  quoteCommand,
   allocateCommand,
   learnCommand,
   inspectCommand,

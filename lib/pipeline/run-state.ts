@@ -42,6 +42,8 @@ export interface RunPlan {
 /** The training sets of one formulation, and what its rounds have learnt. The next formulation replaces it whole. */
 export interface Sample {
   formulation: Formulation;
+  /** How its streams' keys begin, if another run began it. */
+  stream?: number[];
   /** What the earlier formulations drew. */
   retired: { rounds: number; sets: number; members: number };
   shape: SetShape;

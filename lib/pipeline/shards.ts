@@ -40,8 +40,8 @@ export async function drawShard(
   deadline: number,
 ): Promise<Uint8Array | GaveUp> {
   const { pool } = context;
-  const { settings, strategy, stream } = state.plan;
-  const { shape, batches, formulation, retired } = state.sample;
+  const { settings, strategy } = state.plan;
+  const { shape, batches, formulation, retired, stream = state.plan.stream } = state.sample;
   const instance = await trainingInstance(formulation, context);
   const { side, batch, from, to, key } = shard;
   return pool.run(instance.diffusion, {

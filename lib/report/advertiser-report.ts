@@ -53,7 +53,16 @@ export interface Delivery {
 const meanOf = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /** A simulation is good to about three digits. */
-const rounded = (value: number): number => (value < 1e-9 ? 0 : Number(value.toPrecision(3)));
+export const rounded = (value: number): number => (value < 1e-9 ? 0 : Number(value.toPrecision(3)));
+
+export function basisOf({
+  graph,
+  probabilities: { source } = { source: 'given' },
+}: Pick<Report, 'graph'> & {
+  probabilities?: { source: 'learnt' | 'given' | 'guessed' };
+}): AdvertiserReport['basis'] {
+  return source === 'learnt' && graph.reading.learnt?.trust !== 'good' ? 'doubtful' : source;
+}
 
 /** The advertiser's view of a full report. */
 export function advertiserReportOf(
@@ -69,7 +78,6 @@ export function advertiserReportOf(
   // The spend is the provider's own figure, from a far larger sample. The simulation gives only the price.
   const price = meanOf(adoptions) > 0 ? meanOf(spend) / meanOf(adoptions) : undefined;
   const prices = adoptions.flatMap((count, run) => (count > 0 ? spend[run] / count : []));
-  const source = probabilities?.source ?? 'given';
   return advertiserReportSchema.parse({
     format: 'advertiser-report',
     formatVersion: 1,
@@ -80,7 +88,7 @@ export function advertiserReportOf(
     adoptions: figureOf(price ? profit.benefit / price : 0, adoptions),
     spend: figureOf(price ? profit.benefit : 0, spend),
     costPerAdoption: price ? figureOf(price, prices) : undefined,
-    basis: source === 'learnt' && graph.reading.learnt?.trust !== 'good' ? 'doubtful' : source,
+    basis: basisOf({ graph, probabilities }),
     createdAt,
     seconds,
   });

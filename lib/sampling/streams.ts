@@ -17,6 +17,8 @@ export const PURPOSE = {
   finalEstimate: 11,
   losers: 12,
   allocation: 13,
+  /** With a run's number, it comes before the purposes of that run of a quote. */
+  quote: 14,
   /** Follows the key of any sample, for its members' coins. No other key holds so large a number. */
   acceptance: 2 ** 40,
   // The report.
@@ -30,6 +32,7 @@ export const PURPOSE = {
   scenarios: 107,
   arrival: 108,
   spend: 120,
+  audience: 121,
   // Campaigns, `evaluate` and `compare`.
   trivalency: 200,
   listPilot: 202,

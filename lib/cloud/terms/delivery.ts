@@ -2,6 +2,7 @@
 import { sharedArray } from '../../base/shared-memory.ts';
 import type { Prepared } from '../../campaign/prepare.ts';
 import type { Credit } from '../../evaluate/credit.ts';
+import { headcountOf } from '../../measure/headcount.ts';
 import { measurePrefixes } from '../../measure/prefixes.ts';
 import { netDistributions, ReportingSamples, signedSamples } from '../../measure/reporting-samples.ts';
 import { simulateProfits } from '../../measure/simulation.ts';
@@ -73,12 +74,4 @@ export function deliveredBy(
   const sumIn = (one: Instance): number =>
     accepted.reduce((sum, seed) => sum + bonusOf(one, seed), sumOver(reached, one.benefit));
   return { adoptions: sumIn({ ...instance, ...headcountOf(instance) }), spend: sumIn(instance) };
-}
-
-/** Counts a user where the instance earns from them. A seed who brings nothing is no adoption. */
-function headcountOf(instance: Instance): Pick<Instance, 'benefit' | 'bonus'> {
-  const benefit = sharedArray(Float64Array, instance.benefit.length);
-  for (let node = 0; node < benefit.length; node++) benefit[node] = Number(instance.benefit[node] > 0);
-  const asSeed = (node: number): number => Number(instance.benefit[node] + bonusOf(instance, node) > 0);
-  return { benefit, bonus: instance.bonus && benefit.map((count, node) => asSeed(node) - count) };
 }

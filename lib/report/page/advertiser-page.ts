@@ -4,7 +4,7 @@ import type { AdvertiserReport, Figure } from '../advertiser-report.ts';
 import { html, type Markup } from './html.ts';
 import { type Card, clipped, factsTable, keyFigures, page, table } from './parts.ts';
 
-const BASES: Record<AdvertiserReport['basis'], string> = {
+export const BASES: Record<AdvertiserReport['basis'], string> = {
   learnt: "The forecast rests on how earlier items spread, as learnt from the network's own logs.",
   doubtful:
     "The forecast rests on the network's own logs, but they give only a rough idea of how items spread.",

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { type Cash, confidenceText, counted, percentAtLeast, whole } from '../../../base/numbers.ts';
 import { comparisonCash } from '../../../compare/page.ts';
 import type { Comparison, ComparisonPoint, ComparisonRow } from '../../../compare/schema.ts';
-import { lines } from '../../terminal.ts';
+import { aligned, lines } from '../../terminal.ts';
 
 const NONE = '-';
 
@@ -41,10 +41,6 @@ function heading({ samples, costRatio, optimumUpper }: ComparisonPoint, cash: Ca
 }
 
 function table(rows: readonly ComparisonRow[], cash: Cash): string[] {
-  const columns = Object.entries(COLUMNS).map(([title, cellOf], column) => {
-    const cells = [title, ...rows.map((row) => cellOf(row, cash))];
-    const width = Math.max(...cells.map((cell) => cell.length));
-    return cells.map((cell) => (column === 0 ? cell.padEnd(width) : cell.padStart(width)));
-  });
-  return columns[0].map((_, line) => columns.map((cells) => cells[line]).join('  '));
+  const cellsOf = (row: ComparisonRow): string[] => Object.values(COLUMNS).map((cellOf) => cellOf(row, cash));
+  return aligned([Object.keys(COLUMNS), ...rows.map(cellsOf)]);
 }

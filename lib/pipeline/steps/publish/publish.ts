@@ -156,7 +156,10 @@ function reportOf(
 }
 
 /** A rule that looks at nothing but the graph is a guess, whether or not it was asked for by name. */
-function sourceOf({ reading }: Graph, { campaign, instance }: Prepared): 'guessed' | 'given' | 'learnt' {
+export function sourceOf(
+  { reading }: Graph,
+  { campaign, instance }: Prepared,
+): 'guessed' | 'given' | 'learnt' {
   const { probability, topics } = campaign;
   if (instance.diffusion.triggering) return 'given';
   if (probability === 'weighted-cascade' || probability === 'trivalency') return 'guessed';
