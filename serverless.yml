@@ -141,6 +141,26 @@ functions:
           authorizer: *iam
       - httpApi:
           method: GET
+          path: /advertisers/{advertiser}/graphs
+          authorizer: *iam
+      - httpApi:
+          method: POST
+          path: /advertisers/{advertiser}/quotes
+          authorizer: *iam
+      - httpApi:
+          method: GET
+          path: /advertisers/{advertiser}/quotes/{quote}
+          authorizer: *iam
+      - httpApi:
+          method: GET
+          path: /advertisers/{advertiser}/quotes/{quote}/results
+          authorizer: *iam
+      - httpApi:
+          method: POST
+          path: /advertisers/{advertiser}/quotes/{quote}/cancel
+          authorizer: *iam
+      - httpApi:
+          method: GET
           path: /graphs/{graph}/fit
           authorizer: *iam
   convert:
@@ -158,6 +178,14 @@ functions:
     handler: index.handler
     package: { artifact: .bundles/allocate.zip }
     role: AllocateRole
+  quote:
+    description: Works out what each of several budgets buys
+    handler: index.handler
+    package: { artifact: .bundles/quote.zip }
+    role: QuoteRole
+    ephemeralStorageSize: ${self:custom.tmp}
+    environment:
+      SEEDWISE_TMP_MB: ${self:custom.tmp}
   plan:
     description: Pins a run's inputs and plans its first round
     handler: index.handler

@@ -35,6 +35,7 @@ Resources:
             ["AWS/Lambda", "Throttles", "FunctionName", "${ConvertLambdaFunction}"],
             ["AWS/Lambda", "Throttles", "FunctionName", "${RefitLambdaFunction}"],
             ["AWS/Lambda", "Throttles", "FunctionName", "${AllocateLambdaFunction}"],
+            ["AWS/Lambda", "Throttles", "FunctionName", "${QuoteLambdaFunction}"],
             ["AWS/Lambda", "Throttles", "FunctionName", "${PlanLambdaFunction}"],
             ["AWS/Lambda", "Throttles", "FunctionName", "${SampleLambdaFunction}"],
             ["AWS/Lambda", "Throttles", "FunctionName", "${SolveLambdaFunction}"],

@@ -10,12 +10,13 @@ Resources:
         ConvertArn: !GetAtt ConvertLambdaFunction.Arn
         RefitArn: !GetAtt RefitLambdaFunction.Arn
         AllocateArn: !GetAtt AllocateLambdaFunction.Arn
+        QuoteArn: !GetAtt QuoteLambdaFunction.Arn
         PlanArn: !GetAtt PlanLambdaFunction.Arn
         SampleArn: !GetAtt SampleLambdaFunction.Arn
         SolveArn: !GetAtt SolveLambdaFunction.Arn
         PublishArn: !GetAtt PublishLambdaFunction.Arn
       Definition:
-        Comment: Converts an upload, refits a graph, allocates its users, or finds and certifies a campaign's seeds
+        Comment: Converts an upload, refits a graph, allocates its users, gives a quote, or finds and certifies a campaign's seeds
         # A last resort. A run stops itself at its own time limit, with a result.
         TimeoutSeconds: 43200
         StartAt: What next?
@@ -25,6 +26,7 @@ Resources:
             Choices:
               - { Variable: $.next, StringEquals: convert, Next: Convert }
               - { Variable: $.next, StringEquals: refit, Next: Refit }
+              - { Variable: $.next, StringEquals: quote, Next: Quote }
               - { Variable: $.next, StringEquals: plan, Next: Plan }
               - { Variable: $.next, StringEquals: sample, Next: Samplers }
               - { Variable: $.next, StringEquals: prune, Next: Prune }
@@ -61,6 +63,10 @@ Resources:
           Refit:
             <<: *step
             Resource: ${RefitArn}
+
+          Quote:
+            <<: *step
+            Resource: ${QuoteArn}
 
           Plan:
             <<: *step

@@ -29,7 +29,7 @@ Resources:
                   - !Sub "${Bucket.Arn}/terms/*"
                   - !Sub "${Bucket.Arn}/sharing/*"
                   - !Sub "${Bucket.Arn}/campaigns/*"
-              # Only plan and allocate read the provider's tables and lists.
+              # Only plan, allocate and quote read the provider's tables and lists.
               - &noTables
                 Effect: Deny
                 Action: s3:GetObject
@@ -41,6 +41,7 @@ Resources:
                 Resource:
                   - !Sub "${Bucket.Arn}/results/*/status.json"
                   - !Sub "${Bucket.Arn}/results/*/latest.json"
+                  - !Sub "${Bucket.Arn}/quotes/*/status.json"
                   - !Sub "${Bucket.Arn}/conversions/*"
                   - !Sub "${Bucket.Arn}/fits/*/status.json"
                   - !Sub "${Bucket.Arn}/allocations/*/status.json"
@@ -97,11 +98,15 @@ Resources:
                   - !Sub "${Bucket.Arn}/conversions/*"
                   - !Sub "${Bucket.Arn}/fits/*/status.json"
                   - !Sub "${Bucket.Arn}/results/*"
+                  # Not the provider's own quote, which is full-quote.*.
+                  - !Sub "${Bucket.Arn}/quotes/*/quote.json"
+                  - !Sub "${Bucket.Arn}/quotes/*/quote.html"
                   - !Sub "${Bucket.Arn}/usage/*"
               - Effect: Allow
                 Action: [s3:GetObject, s3:PutObject]
                 Resource:
                   - !Sub "${Bucket.Arn}/results/*/status.json"
+                  - !Sub "${Bucket.Arn}/quotes/*/status.json"
                   - !Sub "${Bucket.Arn}/state/counters/*"
                   - !Sub "${Bucket.Arn}/state/active/*"
               - Effect: Allow
@@ -308,6 +313,39 @@ Resources:
                 Action: [s3:GetObject, s3:PutObject, s3:DeleteObject, s3:AbortMultipartUpload]
                 Resource: !Sub "${Bucket.Arn}/work/allocations/*"
 
+  # It reads what plan does, and can write no seeds, results or offers.
+  QuoteRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: quote
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt QuoteLogGroup.Arn
+              - *list
+              - *pinned
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource:
+                  - !Sub "${Bucket.Arn}/advertisers/*"
+                  - !Sub "${Bucket.Arn}/terms/*"
+                  - !Sub "${Bucket.Arn}/conversions/*"
+                  - !Sub "${Bucket.Arn}/graphs/*"
+                  - !Sub "${Bucket.Arn}/fits/*/status.json"
+                  - !Sub "${Bucket.Arn}/fits/*/graph.csr"
+                  - !Sub "${Bucket.Arn}/users/*"
+                  - !Sub "${Bucket.Arn}/quotes/*/status.json"
+              - Effect: Allow
+                Action: s3:PutObject
+                Resource: !Sub "${Bucket.Arn}/quotes/*"
+              - Effect: Allow
+                Action: [s3:GetObject, s3:PutObject, s3:DeleteObject, s3:AbortMultipartUpload]
+                Resource: !Sub "${Bucket.Arn}/work/quotes/*"
+
   MachineRole:
     Type: AWS::IAM::Role
     Properties:
@@ -328,6 +366,7 @@ Resources:
                   - !GetAtt ConvertLambdaFunction.Arn
                   - !GetAtt RefitLambdaFunction.Arn
                   - !GetAtt AllocateLambdaFunction.Arn
+                  - !GetAtt QuoteLambdaFunction.Arn
                   - !GetAtt PlanLambdaFunction.Arn
                   - !GetAtt SampleLambdaFunction.Arn
                   - !GetAtt SolveLambdaFunction.Arn

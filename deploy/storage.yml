@@ -62,6 +62,11 @@ Resources:
             Prefix: seeds/
             ExpirationInDays: ${param:resultDays, 90}
             NoncurrentVersionExpiration: *soon
+          - Id: quotes
+            Status: Enabled
+            Prefix: quotes/
+            ExpirationInDays: ${param:resultDays, 90}
+            NoncurrentVersionExpiration: *soon
           - Id: unfinished-uploads
             Status: Enabled
             AbortIncompleteMultipartUpload: { DaysAfterInitiation: 1 }

@@ -11,7 +11,7 @@ import { ROOT } from './template.ts';
 
 const ADVERTISER = 'demo';
 const ENVIRONMENT_FILE = '.bundles/local-cloud.env';
-const RESUMABLE = ['convert', 'sample', 'solve', 'refit', 'allocate'];
+const RESUMABLE = ['convert', 'sample', 'solve', 'refit', 'allocate', 'quote'];
 
 function positive(text: string): number {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It must be a whole number above 0.');

@@ -10,7 +10,7 @@ import { buildKernels } from './build-kernels.ts';
 const ENTRY = { mtime: new Date(2020, 0, 1), level: 3, os: 3, attrs: 0o644 << 16 } as const;
 
 /** These touch no run's work files, so a change to them alone leaves the stamp, and the runs, as they are. */
-const OUTSIDE_RUNS = ['allocate', 'api', 'convert', 'coordinate', 'refit'];
+const OUTSIDE_RUNS = ['allocate', 'api', 'convert', 'coordinate', 'quote', 'refit'];
 
 type Files = Record<string, Uint8Array>;
 
@@ -61,7 +61,7 @@ function stampOf(names: string[]): Uint8Array {
 const runStamp = stampOf([...bundles.keys()].filter((name) => !OUTSIDE_RUNS.includes(name)));
 for (const [name, files] of bundles) {
   // These jobs' work files are their own, and so is the stamp that keeps other code out of them.
-  const stamp = ['allocate', 'convert', 'refit'].includes(name) ? stampOf([name]) : runStamp;
+  const stamp = ['allocate', 'convert', 'quote', 'refit'].includes(name) ? stampOf([name]) : runStamp;
   const added = { 'package.json': Buffer.from('{"type": "module"}\n'), stamp };
   writeFileSync(`.bundles/${name}.zip`, zipSync({ ...files, ...added }, ENTRY));
 }

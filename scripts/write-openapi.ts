@@ -2,7 +2,15 @@
 import { writeFileSync } from 'node:fs';
 import { z } from 'zod';
 import { ROUTES, type Route } from '../lib/cloud/api/routes.ts';
-import { campaignPageSchema, linksSchema, problemSchema, runPageSchema } from '../lib/cloud/api/schemas.ts';
+import {
+  campaignPageSchema,
+  graphPageSchema,
+  linksSchema,
+  problemSchema,
+  quoteLinksSchema,
+  runPageSchema,
+} from '../lib/cloud/api/schemas.ts';
+import { quoteViewSchema } from '../lib/cloud/quotes/quote-schema.ts';
 import { refitViewSchema } from '../lib/cloud/refits/refit-schema.ts';
 import { runViewSchema } from '../lib/cloud/runs/run-schema.ts';
 
@@ -11,6 +19,9 @@ const NAMED = {
   RunPage: runPageSchema,
   CampaignPage: campaignPageSchema,
   Links: linksSchema,
+  GraphPage: graphPageSchema,
+  Quote: quoteViewSchema,
+  QuoteLinks: quoteLinksSchema,
   Refit: refitViewSchema,
   Problem: problemSchema,
 };
@@ -21,6 +32,7 @@ const PATH_PARTS: Record<string, string> = {
   advertiser: `The name of its folders in the bucket. ${ALIAS}`,
   campaign: `The name of the campaign's file, without the extension. ${ALIAS}`,
   graph: `The name of the graph's file, without the extension. ${ALIAS}`,
+  quote: 'From the answer to the request for it',
   run: 'A number, `last` for the newest run, or `latest` for the newest that succeeded',
 };
 
@@ -34,7 +46,10 @@ const json = (schema: unknown): object => ({ content: { 'application/json': { sc
 /** As input, objects stay open to the fields that a later version adds. */
 const OPTIONS = {
   io: 'input',
-  override: ({ jsonSchema }: { jsonSchema: { pattern?: string } }) => void delete jsonSchema.pattern,
+  override({ jsonSchema }: { jsonSchema: Record<string, unknown> }): void {
+    delete jsonSchema.pattern;
+    delete jsonSchema.placeholder;
+  },
 } as const;
 
 function operation(path: string, { handle, summary, query, body, reply, statuses }: Route): object {

@@ -7,7 +7,7 @@ const READING = `json ${DIRECTION} source-column target-column probability heade
 /** The options that `-h` shows. A command that is not here has few, and shows them all. */
 export const MAIN_OPTIONS: Record<string, string> = {
   optimize: `out log within campaign users cost-ratio max-seeds acceptance seed-cost budget ${DIRECTION}`,
-  quote: `budgets reach out json campaign users cost-ratio seed-cost seed-cost-column ${DIRECTION}`,
+  quote: `budgets reach remote out json campaign users cost-ratio seed-cost seed-cost-column ${DIRECTION}`,
   allocate: `out per-user per-user-column min-share offered previous json ${DIRECTION}`,
   learn: `out json user-column item-column time-column time-format ${DIRECTION}`,
   inspect: READING,

@@ -2,10 +2,10 @@
 
 import { InputError, type Notice } from '../base/errors.ts';
 import { parseSettings } from '../campaign/parse-settings.ts';
-import { campaignShape } from '../campaign/schema.ts';
+import { type Campaign, campaignShape } from '../campaign/schema.ts';
 import type { ListedObject } from '../store/s3-bucket.ts';
 import { readSharing, sharingFault } from './allocations/sharing.ts';
-import { deploymentShape, inactivityOf } from './campaign-schema.ts';
+import { deploymentShape, inactivityOf, type Schedule } from './campaign-schema.ts';
 import { type Deployment, largestGraphBytes } from './deployment.ts';
 import { fingerprintOf } from './fingerprint.ts';
 import { conversionDocument } from './jobs/kinds/conversion.ts';
@@ -71,21 +71,15 @@ async function judge(
   { ref, campaignFiles, grant }: { ref: CampaignRef; campaignFiles: ListedObject[]; grant: Grant },
   seen: { graph?: string },
 ): Promise<Verdict> {
-  const { bucket, settings } = deployment;
+  const { bucket } = deployment;
   if (campaignFiles.length === 0) return { kind: 'deleted', reason: 'The campaign was deleted.' };
   const stated = await readSettingsFile(bucket, campaignFiles);
-  const shape = { ...campaignShape, ...deploymentShape, graph: deploymentShape.graph.optional() };
-  const { graph, paused, startDate, endDate } = parseSettings(shape, stated);
-  if (graph === undefined)
-    throw new InputError('The campaign must say which graph it runs on, as in "graph: network".');
-  seen.graph = graph;
-  if (startDate && endDate && endDate < startDate) throw new InputError('"endDate" is before "startDate".');
-  const reason = inactivityOf({ paused, startDate, endDate }, new Date());
+  const { graph, own, ...schedule } = partsOf(stated, seen);
+  const reason = inactivityOf(schedule, new Date());
   if (reason) return { kind: 'inactive', graph, reason };
 
-  const own = Object.entries(stated as object).filter(([key]) => !Object.hasOwn(deploymentShape, key));
   const asker = { advertiser: ref.advertiser, grant, graph };
-  const effective = await effectiveCampaign(deployment, asker, Object.fromEntries(own));
+  const effective = await effectiveCampaign(deployment, asker, own);
   const sharing = await readSharing(deployment, graph).catch((error) => {
     throw error instanceof InputError ? sharingFault(deployment, graph, error) : error;
   });
@@ -96,33 +90,50 @@ async function judge(
         `since it has a log in ${adoptions.folder}.`,
     );
   }
+  const { graphObject, ...notes } = await findGraph(deployment, graph, effective.campaign);
+  if (!graphObject) return { kind: 'waiting', graph, ...notes };
+  const days = daysOf(schedule);
+  return {
+    kind: 'ready',
+    graph,
+    graphObject,
+    ...effective,
+    days,
+    sharing: sharing?.fingerprint,
+    adoptions,
+    ...notes,
+  };
+}
+
+/** A campaign file as its graph, its schedule, and its `own` settings. `seen` gets the graph even if the rest is faulty. */
+export function partsOf(
+  stated: unknown,
+  seen: { graph?: string } = {},
+): Schedule & { graph: string; own: Record<string, unknown> } {
+  const shape = { ...campaignShape, ...deploymentShape, graph: deploymentShape.graph.optional() };
+  const { graph, paused, startDate, endDate } = parseSettings(shape, stated);
+  if (graph === undefined)
+    throw new InputError('The campaign must say which graph it runs on, as in "graph: network".');
+  seen.graph = graph;
+  if (startDate && endDate && endDate < startDate) throw new InputError('"endDate" is before "startDate".');
+  const own = Object.entries(stated as object).filter(([key]) => !Object.hasOwn(deploymentShape, key));
+  return { graph, paused, startDate, endDate, own: Object.fromEntries(own) };
+}
+
+/** The file that a campaign runs on. There is none while the graph, or its first fit, is still to come. */
+export async function findGraph(
+  { bucket, settings }: Deployment,
+  graph: string,
+  campaign: Campaign,
+): ReturnType<typeof chooseGraph> {
   const graphObject = await bucket.find(keys.graph(graph));
   if (graphObject && graphObject.size > largestGraphBytes(settings)) {
     throw new InputError(
       `The graph "${graph}" is larger than the ${settings.memoryMb} MB that a step has. The provider can deploy with more "memory".`,
     );
   }
-  if (graphObject) {
-    const { graphObject: chosen, ...notes } = await chooseGraph(
-      bucket,
-      graph,
-      graphObject,
-      effective.campaign,
-    );
-    if (!chosen) return { kind: 'waiting', graph, ...notes };
-    return {
-      kind: 'ready',
-      graph,
-      graphObject: chosen,
-      ...effective,
-      days: daysOf({ startDate, endDate }),
-      sharing: sharing?.fingerprint,
-      adoptions,
-      ...notes,
-    };
-  }
-  if ((await conversionDocument(bucket, graph).read())?.status !== 'failed')
-    return { kind: 'waiting', graph };
+  if (graphObject) return chooseGraph(bucket, graph, graphObject, campaign);
+  if ((await conversionDocument(bucket, graph).read())?.status !== 'failed') return {};
   throw new InputError(
     `The upload of the graph "${graph}" could not be read. The provider finds the cause in ${keys.conversion(graph)}.`,
   );

@@ -10,6 +10,11 @@ export interface RunRef extends CampaignRef {
   run: number;
 }
 
+export interface QuoteRef {
+  advertiser: string;
+  quote: string;
+}
+
 export const SETTINGS_EXTENSIONS = ['.json', '.yaml', '.yml'] as const;
 
 const MAX_NAME_BYTES = 200;
@@ -51,6 +56,7 @@ export const keys = {
   latest: (ref: CampaignRef): string => `results/${campaignPath(ref)}/latest.json`,
   /** The provider's copy, which exists whatever the advertiser may see. */
   seeds: (ref: RunRef): string => `seeds/${runPath(ref)}/`,
+  quote: ({ advertiser, quote }: QuoteRef): string => `quotes/${advertiser}/${quote}/`,
   work: (execution: string): string => `work/${execution}/`,
   /** Apart from the runs' files, so that a role can be confined to it. No execution is named `refits`. */
   refitWork: (execution: string): string => `work/refits/${execution}/`,
@@ -58,12 +64,15 @@ export const keys = {
   conversionWork: (execution: string): string => `work/conversions/${execution}/`,
   /** Likewise. No execution is named `allocations`. */
   allocationWork: (execution: string): string => `work/allocations/${execution}/`,
+  /** Likewise. No execution is named `quotes`. */
+  quoteWork: (execution: string): string => `work/quotes/${execution}/`,
   counter: (ref: CampaignRef): string => `state/counters/${campaignPath(ref)}.json`,
   active: (advertiser: string): string => `state/active/${advertiser}.json`,
   /** A month is written as 2027-03. */
   ledgers: (month: string): string => `usage/${month}/`,
   ledger: (month: string, advertiser: string): string => `usage/${month}/${advertiser}.json`,
   allCampaigns: 'campaigns/',
+  allGraphs: 'graphs/',
   allGrants: 'advertisers/',
   allTerms: 'terms/',
   allUploads: 'uploads/',

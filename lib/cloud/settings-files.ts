@@ -7,7 +7,7 @@ import { isSettingsFile, SETTINGS_EXTENSIONS } from './keys.ts';
 import { objectSource } from './s3-sources.ts';
 
 /** All advertisers' campaigns are parsed by the same small functions. */
-const MAX_SETTINGS_BYTES = 2 ** 20;
+export const MAX_SETTINGS_BYTES = 2 ** 20;
 
 const MAX_NEIGHBOURS = 100;
 

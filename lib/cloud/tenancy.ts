@@ -27,7 +27,7 @@ const grantShape = {
 
 export type Grant = z.output<z.ZodObject<typeof grantShape>>;
 
-const NO_GRANT: Grant = { graphs: [], seesIds: false };
+export const NO_GRANT: Grant = { graphs: [], seesIds: false };
 
 /** What Node, the SDK and the cache of shards need beside the solver. */
 const RUNTIME_MB = 208;
@@ -54,9 +54,12 @@ export async function readGrant({ bucket, telemetry }: Deployment, advertiser: s
   }
 }
 
+export const isGranted = ({ graphs }: Grant, graph: string): boolean =>
+  graphs.includes(graph) || graphs.includes('*');
+
 /** The message is the same whether or not the graph exists. */
-export function checkGranted({ graphs }: Grant, graph: string): void {
-  if (graphs.includes(graph) || graphs.includes('*')) return;
+export function checkGranted(grant: Grant, graph: string): void {
+  if (isGranted(grant, graph)) return;
   throw new InputError(
     `You have not been granted a graph named "${graph}". Check "graph", or ask the provider.`,
   );

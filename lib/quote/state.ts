@@ -39,6 +39,14 @@ export interface Finding {
   sharedSets: number;
 }
 
+/** The training sets that a group's next run starts from. */
+export interface Heirloom {
+  sample: Sample;
+  /** The number of the run that began them, and the budget of the last to search them. */
+  owner: number;
+  budget: Budget;
+}
+
 export interface QuoteState {
   brief: Brief;
   /** Of each run, with its share of δ and of the time limit. */
@@ -46,7 +54,6 @@ export interface QuoteState {
   findings: Finding[];
   /** Budgets that were chosen together, and so may share training sets. The first is in hand. With none, it is done. */
   group: Budget[];
-  /** The training sets that the group's next run starts from, and the number of the run that began them. */
-  heirloom?: { owner: number; sample: Sample };
+  heirloom?: Heirloom;
   run?: { state: RunState; owner: number; sharedSets: number };
 }

@@ -18,7 +18,7 @@ import { mostRuns, nextGroup } from './budgets.ts';
 import { findingOf } from './finding.ts';
 import { storeOfRun } from './run-store.ts';
 import type { QuoteSettings } from './settings.ts';
-import type { Brief, Budget, QuoteState } from './state.ts';
+import type { Brief, Budget, Heirloom, QuoteState } from './state.ts';
 
 export function startQuote(
   { limits }: Instance,
@@ -79,7 +79,7 @@ export async function stepQuote(
     scratch: storeOfRun(given.scratch, number, number),
   };
   if (!run) {
-    const inherited = heirloom?.sample;
+    const inherited = heirloom && repriced(heirloom, group[0]);
     const planned = await plan(settings, context, { ...caps, branch: [PURPOSE.quote, number], inherited });
     const [benefit, cost] = totalStrata(planned.sample);
     // A run that needs no samples, or that starts around a giant cascade, leaves them unused.
@@ -97,22 +97,33 @@ export async function stepQuote(
   if (stepOf(run.state.activity).after && !(await drawShare(run.state, { index: 0, of: 1 }, context)))
     return state;
   const after = await proceed(run.state, context);
-  return { ...state, run: { ...run, state: after }, heirloom: heirloomAfter(after, owner, heirloom) };
+  return {
+    ...state,
+    run: { ...run, state: after },
+    heirloom: heirloomAfter(after, { owner, budget: group[0] }, heirloom),
+  };
 }
 
 /** The first formulation's sets, as of their last round. A batch that is begun and not searched spoils them. */
 function heirloomAfter(
   { activity, plan, sample }: RunState,
-  owner: number,
-  before: QuoteState['heirloom'],
-): QuoteState['heirloom'] {
-  const { formulation, retired, shape, masses, unit, batches, stream = plan.stream } = sample;
+  origin: Omit<Heirloom, 'sample'>,
+  before: Heirloom | undefined,
+): Heirloom | undefined {
+  const { formulation, retired, shape, masses, unit, batches, prices, stream = plan.stream } = sample;
   const isShared = formulation.index === 0 && isUnbiased(formulation) && batches.length > 0;
   if (!isShared || activity.name === 'done') return before;
   if (activity.name !== 'validating') return undefined;
   const unread = { roundStartedAt: 0, sets: 0, members: 0, tilt: 1, allowance: 0 };
-  const kept: Sample = { formulation, stream, retired, shape, masses, unit, batches, ...unread };
-  return { owner, sample: kept };
+  const kept: Sample = { formulation, stream, retired, shape, masses, unit, batches, prices, ...unread };
+  return { ...origin, sample: kept };
+}
+
+/** A budget's price seldom falls faster than the budget grows. A close guess keeps the working set small. */
+function repriced({ sample, budget: before }: Heirloom, budget: Budget): Sample {
+  const { prices } = sample;
+  if (!prices || !before || !budget) return { ...sample, prices: undefined };
+  return { ...sample, prices: { ...prices, perSpend: (prices.perSpend * before) / budget } };
 }
 
 /** The steps keep what they work out for an instance, so a run's must stay the same object. */

@@ -86,7 +86,7 @@ describe('the packaged stack', () => {
     const rules = Resources.Bucket.Properties.LifecycleConfiguration.Rules.filter(
       (rule) => rule.ExpirationInDays,
     );
-    expect(rules.map(({ Prefix }) => Prefix).sort()).toEqual(['results/', 'seeds/', 'work/']);
+    expect(rules.map(({ Prefix }) => Prefix).sort()).toEqual(['quotes/', 'results/', 'seeds/', 'work/']);
   });
 
   it('sends undeliverable events to a dead-letter queue with an alarm', () => {
@@ -135,6 +135,8 @@ describe('permissions', () => {
       'sharing/g/limits.csv',
       'allocations/g/offers.json',
       'allocations/g/allocation.json',
+      'quotes/acme/q/full-quote.json',
+      'work/quotes/name/checkpoint.json',
       'users/acme/u.csv',
       'seeds/acme/c/1/seeds.txt',
     ]) {

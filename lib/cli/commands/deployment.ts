@@ -15,11 +15,29 @@ const bucketOption = (): Option =>
 const jsonOption = (): Option =>
   new Option('--json', 'Print the answer as JSON, and nothing else, on standard output');
 
+const advertiserOption = (): Option =>
+  new Option('--advertiser <name>', 'Whose campaigns these are').env('SEEDWISE_ADVERTISER');
+
+/** For a command that can also run on this machine. */
+export function addRemoteOptions(command: Command): Command {
+  const heading = 'In a deployment:';
+  for (const option of [
+    new Option('--remote', "Ask a deployment. The graph is then the name of one of the provider's"),
+    new Option('--name <campaign>', 'Start from the settings of this saved campaign'),
+    apiOption(),
+    advertiserOption(),
+    bucketOption(),
+  ])
+    command.addOption(option.helpGroup(heading));
+  const { paused: _, ...dates } = scheduleShape;
+  return addSchemaOptions(command, dates, heading);
+}
+
 function deploymentCommand(name: string, summary: string): Command {
   return new Command(name)
     .summary(summary)
     .addOption(apiOption())
-    .addOption(new Option('--advertiser <name>', 'Whose campaigns these are').env('SEEDWISE_ADVERTISER'))
+    .addOption(advertiserOption())
     .addOption(jsonOption());
 }
 
@@ -47,6 +65,10 @@ function submitCommand(): Command {
 }
 
 export const deploymentCommands = (): Command[] => [
+  deploymentCommand('graphs', 'list the graphs that you may use in a deployment')
+    .description("Lists the graphs that you may use, with what the provider's terms leave you to choose.")
+    .addHelpText('after', '\nExamples:\n  seedwise graphs')
+    .action(async (flags) => (await import('./graphs/run.ts')).runGraphs(flags)),
   submitCommand(),
   deploymentCommand('status', "show a deployment's campaigns, or how a run is going")
     .description('Shows a run. With no campaign, it lists every campaign with its last run.')

@@ -16,11 +16,12 @@ export interface Call {
   graph: string;
   campaign: string;
   run: string;
+  quote: string;
   query: unknown;
   body: unknown;
   /** By the provider's settings as they are now, whatever they were when a run was made. */
   seesIds: boolean;
-  terms: Grant['terms'];
+  grant: Grant;
 }
 
 export interface Reply {

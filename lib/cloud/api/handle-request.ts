@@ -1,7 +1,7 @@
 import type { APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
 import { z } from 'zod';
 import { InputError } from '../../base/errors.ts';
-import { readGrant } from '../tenancy.ts';
+import { NO_GRANT, readGrant } from '../tenancy.ts';
 import { checkCaller, checkProvider, namesIn } from './access.ts';
 import { type Api, HttpError, type Reply } from './call.ts';
 import { ROUTES } from './routes.ts';
@@ -59,14 +59,14 @@ export async function handleRequest(api: Api, request: Request): Promise<APIGate
 async function answer(api: Api, request: Request): Promise<Reply> {
   const { routeKey, queryStringParameters: query, requestContext } = request;
   if (!Object.hasOwn(ROUTES, routeKey)) throw new HttpError(404, 'There is no such route.');
-  const { advertiser = '', graph = '', campaign = '', run = '' } = await namesIn(api, request);
+  const { advertiser = '', graph = '', campaign = '', run = '', quote = '' } = await namesIn(api, request);
   const { userArn } = requestContext.authorizer.iam;
-  const grant = advertiser ? await readGrant(api, advertiser) : undefined;
-  if (grant) checkCaller(userArn, grant.callers);
+  const grant = advertiser ? await readGrant(api, advertiser) : NO_GRANT;
+  if (advertiser) checkCaller(userArn, grant.callers);
   else checkProvider(userArn, api.settings.providers);
-  const names = { advertiser, graph, campaign, run };
-  const { seesIds = false, terms } = grant ?? {};
-  return ROUTES[routeKey].handle({ api, ...names, query, body: bodyOf(request), seesIds, terms });
+  const names = { advertiser, graph, campaign, run, quote };
+  const { seesIds } = grant;
+  return ROUTES[routeKey].handle({ api, ...names, query, body: bodyOf(request), seesIds, grant });
 }
 
 function bodyOf({ body, isBase64Encoded }: Request): unknown {

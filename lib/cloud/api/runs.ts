@@ -1,5 +1,3 @@
-import { GetObjectCommand } from '@aws-sdk/client-s3';
-import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
 import { parseSettings } from '../../campaign/parse-settings.ts';
 import { changeRun } from '../jobs/kinds/run.ts';
 import { endedBy } from '../jobs/status.ts';
@@ -9,6 +7,7 @@ import { requestRun } from '../runs/request-run.ts';
 import { productOf, type RunRecord, viewOf } from '../runs/run-schema.ts';
 import { termsStillHold } from '../terms/read-terms.ts';
 import { type Api, type Call, HttpError, type Reply } from './call.ts';
+import { linksTo } from './links.ts';
 import { type Links, startSchema } from './schemas.ts';
 
 export async function getRun(call: Call): Promise<Reply> {
@@ -39,7 +38,6 @@ export async function cancelRun(call: Call): Promise<Reply> {
 }
 
 export async function getResults(call: Call): Promise<Reply> {
-  const { bucket, settings } = call.api;
   const record = await findRun(call);
   const { run, status } = record;
   const result = productOf(record);
@@ -51,17 +49,12 @@ export async function getResults(call: Call): Promise<Reply> {
     );
   }
   // A forecast that names nobody cannot seed anybody, and stays for the advertiser's records.
-  if ((result.showsIds || !record.forecast) && !(await termsStillHold(call.api, record, call)))
+  if ((result.showsIds || !record.forecast) && !(await termsStillHold(call.api, record, call.grant)))
     throw new HttpError(409, `The provider's terms have changed since run ${run}. Use a newer run.`);
   if (result.showsIds && record.withdrawn)
     throw new HttpError(409, `The users of run ${run} have been allocated again. Use a newer run.`);
-  const expiresIn = settings.linkSeconds;
-  const expiresAt = new Date(Date.now() + 1000 * expiresIn).toISOString();
-  const files = result.files.map(async (name) => {
-    const command = new GetObjectCommand({ Bucket: bucket.name, Key: keys.results(record) + name });
-    return { name, url: await getSignedUrl(bucket.client, command, { expiresIn }) };
-  });
-  return { status: 200, body: { run, expiresAt, files: await Promise.all(files) } satisfies Links };
+  const links = await linksTo(call.api, keys.results(record), result.files);
+  return { status: 200, body: { run, ...links } satisfies Links };
 }
 
 async function findRun({ api: { bucket }, advertiser, campaign, run }: Call): Promise<RunRecord> {

@@ -1,5 +1,7 @@
 /** The API's bodies. The handlers, the command and the OpenAPI file all take them from here. */
 import { z } from 'zod';
+import { quoteShape } from '../../quote/settings.ts';
+import { deploymentShape } from '../campaign-schema.ts';
 import { runViewSchema } from '../runs/run-schema.ts';
 
 export const MAX_PAGE = 100;
@@ -30,6 +32,39 @@ export const linksSchema = z.object({
   files: z.array(z.object({ name: z.string(), url: z.url() })),
 });
 
+export const quoteLinksSchema = linksSchema.omit({ run: true }).extend({ quote: z.string() });
+
+export const graphPageSchema = z.object({
+  graphs: z.array(
+    z.object({
+      graph: z.string(),
+      updatedAt: z.iso.datetime(),
+      terms: z
+        .object({
+          usable: z.boolean().describe('If not, the provider has to mend them'),
+          audienceColumns: z.array(z.string()).optional(),
+          maxBudget: z.number().optional(),
+          budgetStep: z.number().optional(),
+          currency: z.string().optional(),
+        })
+        .optional()
+        .describe('What a campaign may choose, if the provider sets the terms'),
+    }),
+  ),
+  next,
+});
+
+export const askSchema = z
+  .looseObject({
+    graph: deploymentShape.graph.optional(),
+    campaign: deploymentShape.graph.optional().describe('A saved campaign to take the other settings from'),
+    ...quoteShape,
+  })
+  .describe(
+    "Beside these, any of a campaign file's settings. Its dates, and whether it is paused, play no part",
+  );
+
 export const problemSchema = z.object({ message: z.string() });
 
 export type Links = z.output<typeof linksSchema>;
+export type GraphEntry = z.output<typeof graphPageSchema>['graphs'][number];

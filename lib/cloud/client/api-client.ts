@@ -4,7 +4,17 @@ import { SignatureV4 } from '@smithy/signature-v4';
 import type { z } from 'zod';
 import { InputError } from '../../base/errors.ts';
 import { pathPartOf, percentEncoded } from '../api/path-names.ts';
-import { campaignPageSchema, type Links, linksSchema, MAX_PAGE, runPageSchema } from '../api/schemas.ts';
+import {
+  campaignPageSchema,
+  type GraphEntry,
+  graphPageSchema,
+  type Links,
+  linksSchema,
+  MAX_PAGE,
+  quoteLinksSchema,
+  runPageSchema,
+} from '../api/schemas.ts';
+import { type QuoteView, quoteViewSchema } from '../quotes/quote-schema.ts';
 import { type RefitView, refitViewSchema } from '../refits/refit-schema.ts';
 import { type RunView, runViewSchema } from '../runs/run-schema.ts';
 import { explainAwsFailure, localS3Client } from './local-s3.ts';
@@ -16,7 +26,7 @@ export type CampaignEntry = z.output<typeof campaignPageSchema>['campaigns'][num
 
 interface Request {
   method: 'GET' | 'POST';
-  /** What follows the advertiser's `campaigns`, or the whole path if there is no advertiser. */
+  /** What follows the advertiser's name, or the whole path if there is no advertiser. */
   parts: (string | number)[];
   query?: Record<string, string>;
   body?: object;
@@ -34,31 +44,52 @@ export class ApiClient {
   }
 
   async campaigns(): Promise<CampaignEntry[]> {
-    return (await this.#pages(campaignPageSchema, [])).flatMap((page) => page.campaigns);
+    return (await this.#pages(campaignPageSchema, ['campaigns'])).flatMap((page) => page.campaigns);
   }
 
   async runs(campaign: string): Promise<RunView[]> {
-    return (await this.#pages(runPageSchema, [campaign, 'runs'])).flatMap((page) => page.runs);
+    return (await this.#pages(runPageSchema, ['campaigns', campaign, 'runs'])).flatMap((page) => page.runs);
   }
 
   async run(campaign: string, run: string | number): Promise<RunView> {
-    return runViewSchema.parse(await this.#call({ method: 'GET', parts: [campaign, 'runs', run] }));
+    return runViewSchema.parse(
+      await this.#call({ method: 'GET', parts: ['campaigns', campaign, 'runs', run] }),
+    );
   }
 
   async start(campaign: string, ifChanged: boolean): Promise<RunView> {
     return runViewSchema.parse(
-      await this.#call({ method: 'POST', parts: [campaign, 'runs'], body: { ifChanged } }),
+      await this.#call({ method: 'POST', parts: ['campaigns', campaign, 'runs'], body: { ifChanged } }),
     );
   }
 
   async cancel(campaign: string, run: string): Promise<RunView> {
     return runViewSchema.parse(
-      await this.#call({ method: 'POST', parts: [campaign, 'runs', run, 'cancel'] }),
+      await this.#call({ method: 'POST', parts: ['campaigns', campaign, 'runs', run, 'cancel'] }),
     );
   }
 
   async links(campaign: string, run: string): Promise<Links> {
-    return linksSchema.parse(await this.#call({ method: 'GET', parts: [campaign, 'runs', run, 'results'] }));
+    return linksSchema.parse(
+      await this.#call({ method: 'GET', parts: ['campaigns', campaign, 'runs', run, 'results'] }),
+    );
+  }
+
+  async graphs(): Promise<GraphEntry[]> {
+    return (await this.#pages(graphPageSchema, ['graphs'])).flatMap((page) => page.graphs);
+  }
+
+  async ask(body: object): Promise<QuoteView> {
+    return quoteViewSchema.parse(await this.#call({ method: 'POST', parts: ['quotes'], body }));
+  }
+
+  async quote(quote: string): Promise<QuoteView> {
+    return quoteViewSchema.parse(await this.#call({ method: 'GET', parts: ['quotes', quote] }));
+  }
+
+  async quoteLinks(quote: string): Promise<Links['files']> {
+    const links = await this.#call({ method: 'GET', parts: ['quotes', quote, 'results'] });
+    return quoteLinksSchema.parse(links).files;
   }
 
   async fit(graph: string): Promise<RefitView> {
@@ -105,7 +136,7 @@ export class ApiClient {
 
   async #send({ method, parts, query = {}, body }: Request): Promise<Response> {
     const { protocol, hostname, host, origin, pathname } = this.#base;
-    const root = this.#advertiser ? ['advertisers', this.#advertiser, 'campaigns'] : [];
+    const root = this.#advertiser ? ['advertisers', this.#advertiser] : [];
     const route = [...root, ...parts].map((part) => percentEncoded(pathPartOf(String(part)))).join('/');
     const path = `${pathname.replace(/\/$/, '')}/${route}`;
     const text = body && JSON.stringify(body);

@@ -10,7 +10,7 @@ export class Announcer {
   }
 
   async announce(
-    type: 'Run Finished' | 'Conversion Finished' | 'Refit Finished',
+    type: 'Run Finished' | 'Quote Finished' | 'Conversion Finished' | 'Refit Finished',
     detail: object,
   ): Promise<void> {
     const { FailedEntryCount, Entries } = await this.#client.send(

@@ -33,7 +33,7 @@ export const ownerOf = (ticket: string): string => ticket.slice(ticket.lastIndex
 export const executionOf = (ticket: string): string | undefined => ticket.split('/').at(-2);
 
 function endOf({ job, createdAt }: Omit<Ticket, 'background'>): string {
-  return `${createdAt}/${job.execution}/@${job.kind === 'run' ? job.advertiser : ''}`;
+  return `${createdAt}/${job.execution}/@${'advertiser' in job ? job.advertiser : ''}`;
 }
 
 export function ticketKey(ticket: Ticket): string {

@@ -1,9 +1,9 @@
-/** An advertiser's runs and spend in a month, for its limits and the provider's bills. A run counts once. */
+/** An advertiser's runs and spend in a month, for its limits and the provider's bills. A run counts once, and a quote as a run. */
 import pMap from 'p-map';
 import { z } from 'zod';
 import type { Bucket } from '../../store/s3-bucket.ts';
 import { Document } from '../documents.ts';
-import type { RunJob } from '../jobs/job.ts';
+import type { QuoteJob, RunJob } from '../jobs/job.ts';
 import { keys } from '../keys.ts';
 import type { Cost } from '../runs/run-schema.ts';
 import { rounded } from './meter.ts';
@@ -41,7 +41,7 @@ export function emptyLedger(month: string, advertiser: string): Ledger {
 /** Counts a run that is about to start, unless `refuse` finds a reason, which is then returned. */
 export async function openRun<Refusal>(
   bucket: Bucket,
-  { advertiser, execution }: RunJob,
+  { advertiser, execution }: RunJob | QuoteJob,
   now: Date,
   refuse: (ledger: Ledger) => Refusal | undefined,
 ): Promise<Refusal | undefined> {
@@ -61,7 +61,7 @@ export async function openRun<Refusal>(
 /** Adds a run's cost to the month in which it started, which is this one or the one before. */
 export async function closeRun(
   bucket: Bucket,
-  { advertiser, execution }: RunJob,
+  { advertiser, execution }: RunJob | QuoteJob,
   now: Date,
   cost: Cost,
 ): Promise<void> {

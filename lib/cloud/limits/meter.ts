@@ -1,6 +1,6 @@
 /** What a run has cost, however it ended. */
 import { dollarsOf, totalUsage, type Usage } from '../prices.ts';
-import { type Cost, productOf, type RunRecord } from '../runs/run-schema.ts';
+import type { Cost, RunRecord } from '../runs/run-schema.ts';
 
 export function rounded({ gbSeconds, dollars }: Cost): Cost {
   return { gbSeconds: Number(gbSeconds.toFixed(1)), dollars: Number(dollars.toFixed(6)) };
@@ -15,9 +15,11 @@ export function meterOf(usage: Usage, functions: number): RunRecord['meter'] {
 }
 
 /** Functions that are stopped or killed report nothing, so they count as busy until the run's end. */
-export function finalCostOf(record: RunRecord, memoryMb: number): Cost {
-  const { meter, finishedAt } = record;
-  const product = productOf(record);
+export function finalCostOf(
+  { meter, finishedAt }: Pick<RunRecord, 'meter' | 'finishedAt'>,
+  memoryMb: number,
+  product?: { cost: Cost },
+): Cost {
   if (product) return product.cost;
   if (!meter) return costOf(totalUsage());
   const seconds = Math.max(0, Date.parse(finishedAt ?? meter.at) - Date.parse(meter.at)) / 1000;

@@ -14,7 +14,7 @@ export const progressSchema = z.object({
   seconds: z.number(),
 });
 
-const costSchema = z.object({ gbSeconds: z.number(), dollars: z.number() });
+export const costSchema = z.object({ gbSeconds: z.number(), dollars: z.number() });
 
 const resultSchema = z.object({
   termination: z.string().describe('Why the search stopped, as in the report'),

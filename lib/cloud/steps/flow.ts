@@ -1,7 +1,7 @@
 /** What the state machine carries from step to step. Its `next` names the step to call. */
 import { z } from 'zod';
 import type { RunState } from '../../pipeline/run-state.ts';
-import { conversionJobSchema, refitJobSchema, runJobSchema } from '../jobs/job.ts';
+import { conversionJobSchema, quoteJobSchema, refitJobSchema, runJobSchema } from '../jobs/job.ts';
 import { totalUsage } from '../prices.ts';
 
 const usageSchema = z.object({
@@ -14,6 +14,7 @@ const usageSchema = z.object({
 const shareOfSchema = z.object({ index: z.int().nonnegative(), of: z.int().positive() });
 
 export const conversionStartSchema = z.object({ job: conversionJobSchema });
+export const quoteFlowSchema = z.object({ job: quoteJobSchema });
 export const refitFlowSchema = z.object({ job: refitJobSchema });
 
 /** What every version of the code reads alike in a flow. A run that starts again keeps only this. */

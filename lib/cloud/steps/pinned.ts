@@ -3,7 +3,7 @@
 import { CorruptFileError } from '../../base/errors.ts';
 import { directoryEnd } from '../../base/section-file.ts';
 import { encodeInstance } from '../../campaign/instance-file.ts';
-import type { Prepared } from '../../campaign/prepare.ts';
+import { type Prepared, prepareCampaign } from '../../campaign/prepare.ts';
 import { type Campaign, graphOptionsOf } from '../../campaign/schema.ts';
 import { SIGNATURE_BYTES } from '../../formats/bytes/signatures.ts';
 import { readGraph } from '../../formats/read-graph.ts';
@@ -12,10 +12,11 @@ import type { Graph, Reading } from '../../graph/graph.ts';
 import type { Posing } from '../../optimize/top-up.ts';
 import type { Instance } from '../../solve/instance.ts';
 import type { Bucket, ObjectVersion } from '../../store/s3-bucket.ts';
+import { type Deployment, MEGABYTE } from '../deployment.ts';
 import type { ReadyInputs } from '../inputs.ts';
 import { keys } from '../keys.ts';
 import type { SoFar } from '../runs/run-schema.ts';
-import { objectSource, sharedReader } from '../s3-sources.ts';
+import { objectSource, objectSources, sharedReader } from '../s3-sources.ts';
 import type { AppliedTerms } from '../terms/apply-terms.ts';
 import type { Flow } from './flow.ts';
 import { INSTANCE, pinnedVersion, TOP_UP_INSTANCE } from './pinned-instance.ts';
@@ -60,11 +61,39 @@ function shownColumns({ columns, learnt }: Reading, { topics = {} }: Campaign): 
   };
 }
 
+type Pinnable = Pick<ReadyInputs, 'graph' | 'graphObject' | 'campaign' | 'files'>;
+
+/** Pins the graph, and applies the campaign to it. */
+export async function pinAndPrepare(
+  { bucket, settings }: Deployment,
+  work: string,
+  inputs: Pinnable,
+  signal: AbortSignal,
+): Promise<{ graph: Graph; pinned: Flow['graph']; prepared: Prepared }> {
+  const { graph, pinned } = await pinGraph(bucket, work, inputs);
+  const prepared = await prepareCampaign(graph, inputs.campaign, {
+    open: async (name) => objectSources(bucket, inputs.files.get(name) ?? []),
+    maxUnpackedBytes: settings.maxUsersMb * MEGABYTE,
+    signal,
+  });
+  return { graph, pinned, prepared };
+}
+
+/** The instance has the campaign's own probabilities, so no column is fetched. */
+export async function loadPinnedGraph(
+  bucket: Bucket,
+  pinned: Flow['graph'],
+  reading: Reading,
+): Promise<Graph> {
+  const file = await openGraphFile(sharedReader(bucket, pinned), pinned.key);
+  return { ...(await file.topology()), ids: await file.ids(), arcColumns: {}, reading };
+}
+
 /** Holds the graph as it is now. A campaign that reverses or mirrors the arcs gets the changed graph. */
 export async function pinGraph(
   bucket: Bucket,
   work: string,
-  inputs: ReadyInputs,
+  inputs: Pinnable,
 ): Promise<{ graph: Graph; pinned: Flow['graph'] }> {
   const version = await bucket.pin(inputs.graphObject, work + GRAPH_COPY);
   const graph = await loadGraph(bucket, version, inputs.graph, inputs.campaign);

@@ -1,9 +1,8 @@
 import { InputError } from '../../base/errors.ts';
 import { collectGarbage } from '../../base/garbage.ts';
-import { prepareCampaign } from '../../campaign/prepare.ts';
 import { plan } from '../../pipeline/steps/index.ts';
 import { candidateOf } from '../../pipeline/steps/publish/changes.ts';
-import { type Invocation, MEGABYTE } from '../deployment.ts';
+import type { Invocation } from '../deployment.ts';
 import { inspectInputs, type ReadyInputs } from '../inputs.ts';
 import { changeRun } from '../jobs/kinds/run.ts';
 import { endedBy } from '../jobs/status.ts';
@@ -12,12 +11,11 @@ import { meterOf } from '../limits/meter.ts';
 import { checkNotToppedUp } from '../running/earlier-offers.ts';
 import { planTopUp } from '../running/plan-top-up.ts';
 import type { Trigger } from '../runs/run-schema.ts';
-import { objectSources } from '../s3-sources.ts';
 import { lengthSuggestion } from '../suggested-length.ts';
 import { advance } from './advance.ts';
 import { type Carried, END, type End, type Flow } from './flow.ts';
 import { lastSeeds } from './last-seeds.ts';
-import { pinGraph, saveInputs } from './pinned.ts';
+import { pinAndPrepare, saveInputs } from './pinned.ts';
 import { withStepContext } from './step-context.ts';
 import { supervise } from './supervise.ts';
 
@@ -73,12 +71,7 @@ interface Start {
 async function pinAndPlan(invocation: Invocation, start: Start, inputs: ReadyInputs): Promise<Flow> {
   const { bucket, settings, stamp } = invocation;
   const { carried, work, trigger, startedAt, signal } = start;
-  const { graph, pinned } = await pinGraph(bucket, work, inputs);
-  const whole = await prepareCampaign(graph, inputs.campaign, {
-    open: async (name) => objectSources(bucket, inputs.files.get(name) ?? []),
-    maxUnpackedBytes: settings.maxUsersMb * MEGABYTE,
-    signal,
-  });
+  const { graph, pinned, prepared: whole } = await pinAndPrepare(invocation, work, inputs, signal);
   const { job } = carried;
   const { adoptions, terms, graph: graphName } = inputs;
   if (!adoptions) await checkNotToppedUp(bucket, job, graphName);

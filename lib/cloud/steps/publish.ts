@@ -1,5 +1,4 @@
 import { collectGarbage } from '../../base/garbage.ts';
-import { openGraphFile } from '../../graph/csr-file.ts';
 import { finishTopUp } from '../../optimize/top-up.ts';
 import { outcomeOf } from '../../pipeline/steps/index.ts';
 import { publish } from '../../pipeline/steps/publish/publish.ts';
@@ -7,12 +6,11 @@ import type { Invocation } from '../deployment.ts';
 import { costOf } from '../limits/meter.ts';
 import { totalUsage } from '../prices.ts';
 import type { RunResult } from '../runs/run-schema.ts';
-import { sharedReader } from '../s3-sources.ts';
 import { readGrant } from '../tenancy.ts';
 import { measureDelivery } from '../terms/delivery.ts';
 import { END, type End, type Flow } from './flow.ts';
 import { handOver, handoverUnder, openHandover } from './handover.ts';
-import { loadNotes } from './pinned.ts';
+import { loadNotes, loadPinnedGraph } from './pinned.ts';
 import { loadInstance, TOP_UP_INSTANCE } from './pinned-instance.ts';
 import { withStepContext } from './step-context.ts';
 import { supervise } from './supervise.ts';
@@ -27,9 +25,7 @@ export async function publishStep(flow: Flow, invocation: Invocation): Promise<E
       bucket,
       work,
     );
-    const file = await openGraphFile(sharedReader(bucket, flow.graph), flow.graph.key);
-    // The instance has the campaign's own probabilities, so no column is fetched.
-    const graph = { ...(await file.topology()), ids: await file.ids(), arcColumns: {}, reading };
+    const graph = await loadPinnedGraph(bucket, flow.graph, reading);
     const instance = await loadInstance(bucket, work, graph);
     const own = posing?.shift
       ? {

@@ -9,7 +9,7 @@ import { END } from './flow.ts';
 
 export type Next = { job?: Job; next: string };
 
-/** One call of a provider's job that has a single step. `work` returns its progress, or the job's ending. */
+/** One call of a job that has a single step. `work` returns its progress, or the job's ending. */
 export async function soleStep<R extends JobRecord>(
   invocation: Invocation,
   kind: JobKind<R>,

@@ -3,7 +3,7 @@ import type { Invocation } from '../deployment.ts';
 import type { RunJob } from '../jobs/job.ts';
 import { asRun, changeRun } from '../jobs/kinds/run.ts';
 import { recordOf, supervise as superviseJob } from '../jobs/lifecycle.ts';
-import { endedBy, inputReason } from '../jobs/status.ts';
+import { endedBy, inputReason, type Reason } from '../jobs/status.ts';
 import type { RunRecord } from '../runs/run-schema.ts';
 import { readGrant } from '../tenancy.ts';
 import { termsFault } from '../terms/terms-fault.ts';
@@ -29,9 +29,18 @@ export async function supervise<T>(
 }
 
 export async function failRun(invocation: Invocation, job: RunJob, error: InputError): Promise<void> {
-  await changeRun(invocation.bucket, job, async ({ advertiser, graph, terms }) => {
-    const { notice } = terms === undefined ? error : termsFault(invocation, { advertiser, graph }, error);
-    const seesIds = notice.detail !== undefined && (await readGrant(invocation, advertiser)).seesIds;
-    return endedBy(inputReason(notice, seesIds));
-  });
+  await changeRun(invocation.bucket, job, async (record) =>
+    endedBy(await reasonOf(invocation, record, error)),
+  );
+}
+
+/** What an advertiser is told of bad input. `terms` is set if the job was planned under any. */
+export async function reasonOf(
+  invocation: Invocation,
+  { advertiser, graph, terms }: Pick<RunRecord, 'advertiser' | 'graph' | 'terms'>,
+  error: InputError,
+): Promise<Reason> {
+  const { notice } = terms === undefined ? error : termsFault(invocation, { advertiser, graph }, error);
+  const seesIds = notice.detail !== undefined && (await readGrant(invocation, advertiser)).seesIds;
+  return inputReason(notice, seesIds);
 }

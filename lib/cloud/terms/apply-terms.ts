@@ -14,6 +14,7 @@ export interface AppliedTerms {
   fingerprint: string;
   /** As the advertiser gave them, so that they can be shown back. */
   choices: Choices;
+  budgetStep?: number;
 }
 
 export interface EffectiveCampaign {
@@ -31,12 +32,14 @@ export interface Asker {
 
 /**
  * What runs when an advertiser asks for these settings on a graph, under its terms if it has any. `stated` is
- * a campaign file without its graph and dates, which play no part here.
+ * a campaign file without its graph and dates, which play no part here. A quote's `budgets` must each be one
+ * that the campaign could have.
  */
 export async function effectiveCampaign(
   deployment: Deployment,
   { advertiser, grant, graph }: Asker,
   stated: Record<string, unknown>,
+  budgets: readonly number[] = [],
 ): Promise<EffectiveCampaign> {
   const { bucket, settings } = deployment;
   checkGranted(grant, graph);
@@ -45,7 +48,8 @@ export async function effectiveCampaign(
   });
   if (terms) {
     const choices = choicesIn(stated, terms);
-    const applied = { fingerprint: terms.fingerprint, choices };
+    for (const budget of budgets) checkBudget(budget, terms, 'Each of "budgets"');
+    const applied = { fingerprint: terms.fingerprint, choices, budgetStep: terms.budgetStep };
     return { campaign: withChoices(terms.campaign, choices), files: terms.files, terms: applied };
   }
   const campaign = withinCaps(parseCampaign(stated), stated, settings);
@@ -82,13 +86,13 @@ function choicesIn(stated: Record<string, unknown>, terms: Terms): Choices {
   return { budget, audienceColumn, audienceValues };
 }
 
-function checkBudget(budget: number, { campaign, budgetStep }: Terms): void {
+function checkBudget(budget: number, { campaign, budgetStep }: Terms, name = '"budget"'): void {
   const most = campaign.budget ?? campaign.expectedBudget;
   if (most !== undefined && budget > most)
-    throw new InputError(`"budget" must be at most ${most} on this graph, not ${budget}.`);
+    throw new InputError(`${name} must be at most ${most} on this graph, not ${budget}.`);
   const steps = budgetStep ? budget / budgetStep : 0;
   if (Math.abs(steps - Math.round(steps)) > 1e-9)
-    throw new InputError(`"budget" must be a multiple of ${budgetStep} on this graph, not ${budget}.`);
+    throw new InputError(`${name} must be a multiple of ${budgetStep} on this graph, not ${budget}.`);
 }
 
 function withChoices(campaign: Campaign, { budget, audienceColumn, audienceValues }: Choices): Campaign {

@@ -5,7 +5,7 @@ import type { Slot } from '../jobs/job-queue.ts';
 import { changeRun } from '../jobs/kinds/run.ts';
 import { recordOf, settle } from '../jobs/lifecycle.ts';
 import type { Execution } from '../jobs/machine.ts';
-import { changeHold, countOrHold } from '../limits/holds.ts';
+import { changeHold, countOrHold, countOrRefuse } from '../limits/holds.ts';
 import { runDocument } from '../runs/records.ts';
 import { kindOf } from './settle.ts';
 
@@ -23,6 +23,7 @@ export async function startWaitingJobs(coordinator: Coordinator): Promise<void> 
 /** Returns whether the job keeps its slot. */
 async function start(coordinator: Coordinator, slot: Slot): Promise<boolean> {
   const { queue, machine } = coordinator;
+  if (slot.job.kind === 'quote') await countOrRefuse(coordinator, slot.job);
   if (await isHeldBack(coordinator, slot)) return false;
   const isLive = await machine.start(slot.job);
   await queue.started(slot);

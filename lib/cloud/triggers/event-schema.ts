@@ -1,6 +1,6 @@
 /** All that reaches the coordinator's queue: EventBridge's events, and our own in the same envelope. */
 import { z } from 'zod';
-import { campaignRefSchema, refitJobSchema, runRefSchema } from '../jobs/job.ts';
+import { campaignRefSchema, quoteRefSchema, refitJobSchema, runRefSchema } from '../jobs/job.ts';
 
 const scopeSchema = z.object({
   onGraph: z.string().optional(),
@@ -29,6 +29,7 @@ const ownEvents = [
   z.object({ 'detail-type': z.literal('Slots Free') }),
   z.object({ 'detail-type': z.literal('Refit Due'), detail: refitJobSchema.pick({ graph: true }) }),
   z.object({ 'detail-type': z.literal('Run Changed'), detail: runRefSchema }),
+  z.object({ 'detail-type': z.literal('Quote Changed'), detail: quoteRefSchema }),
   z.object({
     'detail-type': z.literal('Campaigns Due'),
     detail: scopeSchema.extend({ campaigns: z.array(campaignRefSchema) }),

@@ -1,4 +1,5 @@
 import { type Coordinator, sweepCampaigns } from '../jobs/coordinator.ts';
+import { followUpQuote, quoteDocument } from '../jobs/kinds/quote.ts';
 import { followUp } from '../jobs/kinds/run.ts';
 import { campaignAt, grantAt, graphAt, readingsOf, sharingAt, termsAt, uploadAt } from '../keys.ts';
 import { runDocument } from '../runs/records.ts';
@@ -38,6 +39,10 @@ export async function handleEvent(coordinator: Coordinator, event: CoordinatorEv
       return sweepAdvertiser(coordinator, event.detail);
     case 'Campaigns Due':
       return checkCampaigns(coordinator, event.detail.campaigns, event.detail);
+    case 'Quote Changed': {
+      const record = await quoteDocument(coordinator.bucket, event.detail).read();
+      return record && followUpQuote(coordinator, record);
+    }
     case 'Run Changed': {
       const record = await runDocument(coordinator.bucket, event.detail).read();
       return record && followUp(coordinator, record);

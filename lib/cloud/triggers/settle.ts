@@ -3,6 +3,7 @@ import type { Coordinator } from '../jobs/coordinator.ts';
 import type { Job } from '../jobs/job.ts';
 import { asAllocation } from '../jobs/kinds/allocation.ts';
 import { asConversion } from '../jobs/kinds/conversion.ts';
+import { asQuote } from '../jobs/kinds/quote.ts';
 import { asRefit } from '../jobs/kinds/refit.ts';
 import { asRun } from '../jobs/kinds/run.ts';
 import { type JobKind, settle } from '../jobs/lifecycle.ts';
@@ -11,6 +12,7 @@ import type { Ending } from './event-schema.ts';
 
 export function kindOf(job: Job): JobKind {
   if (job.kind === 'run') return asRun(job);
+  if (job.kind === 'quote') return asQuote(job);
   if (job.kind === 'allocation') return asAllocation(job);
   return job.kind === 'conversion' ? asConversion(job) : asRefit(job);
 }

@@ -1,13 +1,10 @@
-import { setTimeout } from 'node:timers/promises';
 import { InputError } from '../../../base/errors.ts';
 import { ApiClient } from '../../../cloud/client/api-client.ts';
-import { isOver } from '../../../cloud/jobs/status.ts';
 import type { RunView } from '../../../cloud/runs/run-schema.ts';
 import { apiUrlOf, checkedName, connect, type DeploymentFlags } from '../../flags/deployment.ts';
 import { fitText, runLine, runText } from '../../run-text.ts';
 import { lines, print } from '../../terminal.ts';
-
-const POLL_MILLISECONDS = { first: 250, longest: 5000 };
+import { watch } from '../../watch.ts';
 
 interface StatusFlags extends DeploymentFlags {
   watch?: boolean;
@@ -42,24 +39,9 @@ export async function runStatus(
 }
 
 export async function showRun(client: ApiClient, first: RunView, flags: StatusFlags): Promise<void> {
-  const view = flags.watch ? await watch(client, first) : first;
+  const view = flags.watch
+    ? await watch(first, ({ campaign, run }) => client.run(campaign, run), runLine)
+    : first;
   print(flags, view, runText(view));
   if (flags.watch && view.status !== 'succeeded') process.exitCode = view.reason?.code === 'input' ? 2 : 1;
-}
-
-async function watch(client: ApiClient, first: RunView): Promise<RunView> {
-  let view = first;
-  let shown = '';
-  for (
-    let pause = POLL_MILLISECONDS.first;
-    !isOver(view);
-    pause = Math.min(1.2 * pause, POLL_MILLISECONDS.longest)
-  ) {
-    const line = runLine(view);
-    if (line !== shown) process.stderr.write(lines(line));
-    shown = line;
-    await setTimeout(pause);
-    view = await client.run(view.campaign, view.run);
-  }
-  return view;
 }

@@ -2,14 +2,7 @@ import { basename, resolve } from 'node:path';
 import { InputError } from '../../../base/errors.ts';
 import { parseCampaign } from '../../../campaign/parse-campaign.ts';
 import { parseSettings, type SettingName } from '../../../campaign/parse-settings.ts';
-import {
-  type Campaign,
-  campaignShape,
-  FILE_SETTINGS,
-  readOptionsOf,
-  remarksOn,
-} from '../../../campaign/schema.ts';
-import { filesIn, withFilesRenamed } from '../../../campaign/user-lists.ts';
+import { type Campaign, campaignShape, readOptionsOf, remarksOn } from '../../../campaign/schema.ts';
 import {
   deploymentShape,
   inactivityOf,
@@ -17,18 +10,18 @@ import {
   scheduleShape,
 } from '../../../cloud/campaign-schema.ts';
 import { withLocalS3 } from '../../../cloud/client/local-s3.ts';
-import { putJson, sendGraph, sendSources } from '../../../cloud/client/send-files.ts';
+import { putJson, sendGraph } from '../../../cloud/client/send-files.ts';
 import { fingerprintOf } from '../../../cloud/fingerprint.ts';
 import { type CampaignRef, keys, stemOf } from '../../../cloud/keys.ts';
 import { findSettings } from '../../../cloud/settings-files.ts';
 import { isChoice } from '../../../cloud/terms/terms-schema.ts';
 import { readSettings } from '../../../formats/read-settings.ts';
-import type { Source } from '../../../formats/source.ts';
 import { Bucket } from '../../../store/s3-bucket.ts';
 import { campaignFromFlags } from '../../flags/campaign.ts';
 import { checkedName, connect, type DeploymentFlags, required } from '../../flags/deployment.ts';
 import { givenOptions, parseOptions } from '../../flags/schema-options.ts';
-import { isS3Url, openInput } from '../../open-input.ts';
+import { openInput } from '../../open-input.ts';
+import { type LocalFile, localFiles, sendFiles, statedOf } from '../../sent-campaign.ts';
 import { warningsOf } from '../../summary.ts';
 import { lines, print } from '../../terminal.ts';
 import { showRun } from '../status/run.ts';
@@ -38,12 +31,6 @@ interface SubmitFlags extends DeploymentFlags, Record<string, unknown> {
   name?: string;
   upload?: boolean;
   watch?: boolean;
-}
-
-interface LocalFile {
-  setting: string;
-  path: string;
-  sources: Source[];
 }
 
 const nameOfFile = (path: string): string => stemOf(basename(resolve(path)));
@@ -103,23 +90,6 @@ async function deploymentSettings(
   return parseSettings(deploymentShape, { ...stated, ...givenOptions(scheduleShape, flags), graph });
 }
 
-/** Defaults are left out, since the deployment fits them to its own limits. */
-function statedOf<T extends Partial<Campaign>>(settings: T): Partial<T> {
-  const defaults: Record<string, unknown> = parseCampaign({});
-  return Object.fromEntries(
-    Object.entries(settings).filter(([key, value]) => value !== defaults[key]),
-  ) as Partial<T>;
-}
-
-async function localFiles(campaign: Campaign): Promise<LocalFile[]> {
-  const files: LocalFile[] = [];
-  for (const setting of FILE_SETTINGS) {
-    for (const path of new Set(filesIn(campaign[setting])))
-      if (!isS3Url(path)) files.push({ setting, path, sources: await openInput(path) });
-  }
-  return files;
-}
-
 /** Each submission has files of its own, so that no run pairs one version's files with another's settings. */
 async function sendCampaign(
   bucket: Bucket,
@@ -130,16 +100,7 @@ async function sendCampaign(
   const own = keys.users(ref.advertiser);
   const submissions = `submitted/${ref.campaign}/`;
   const submission = `${submissions}${fingerprintOf([Date.now(), process.pid]).slice(0, 8)}/`;
-  const names: Record<string, unknown> = {};
-  for (const setting of new Set(files.map((file) => file.setting))) {
-    const sentAs = new Map<string, string>();
-    for (const { path, sources } of files.filter((file) => file.setting === setting)) {
-      const folder = `${submission}${setting}${sentAs.size > 0 ? `-${sentAs.size + 1}` : ''}/`;
-      const sent = await sendSources(bucket, own + folder, path, sources);
-      sentAs.set(path, sent.length === 1 ? folder + sent[0] : folder);
-    }
-    names[setting] = withFilesRenamed(settings[setting], (path) => sentAs.get(path) ?? path);
-  }
+  const names = await sendFiles(bucket, ref.advertiser, submission, settings, files);
   const key = `${keys.campaignStem(ref)}.json`;
   for (const twin of await findSettings(bucket, keys.campaignStem(ref)))
     if (twin.key !== key) await bucket.remove(twin.key);

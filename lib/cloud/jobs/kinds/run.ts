@@ -1,11 +1,11 @@
-/** A run of a campaign. It alone has an advertiser, who is charged for it. */
+/** A run of a campaign, for which its advertiser is charged. */
 import type { Bucket } from '../../../store/s3-bucket.ts';
 import { requestAllocation } from '../../allocations/allocation-record.ts';
 import { keys } from '../../keys.ts';
 import { closeRun } from '../../limits/ledger.ts';
 import { finalCostOf } from '../../limits/meter.ts';
 import { markLatest, runDocument } from '../../runs/records.ts';
-import { type RunRecord, viewOf } from '../../runs/run-schema.ts';
+import { productOf, type RunRecord, viewOf } from '../../runs/run-schema.ts';
 import { markIfOutdated } from '../../terms/outdated.ts';
 import type { Coordinator } from '../coordinator.ts';
 import { jobOf, type RunId, type RunJob } from '../job.ts';
@@ -26,7 +26,12 @@ export const asRun = (job: RunJob): JobKind<RunRecord> => ({
 });
 
 function charge({ bucket, settings }: Coordinator, record: RunRecord): Promise<void> {
-  return closeRun(bucket, jobOf(record), new Date(), finalCostOf(record, settings.memoryMb));
+  return closeRun(
+    bucket,
+    jobOf(record),
+    new Date(),
+    finalCostOf(record, settings.memoryMb, productOf(record)),
+  );
 }
 
 export function changeRun(bucket: Bucket, run: RunId, edit: Edit<RunRecord>): Promise<RunRecord | undefined> {
