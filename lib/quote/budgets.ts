@@ -49,13 +49,14 @@ export function listedBudgets(brief: Brief, findings: readonly Finding[]): numbe
   return [...rungsBelow(top, brief), top];
 }
 
-/** The budgets to solve next. There are none once the quote has its answers. */
+/** The budgets to solve next, largest first, since smaller ones tend to need more sets. With none, the quote is done. */
 export function nextGroup(brief: Brief, findings: readonly Finding[]): Budget[] {
   const { budgets, ceiling, reach } = brief;
   if (!budgets && ceiling === null && findings.length === 0) return [null];
   const solved = findings.map((finding) => shownBudget(finding, brief));
   const unsolved = listedBudgets(brief, findings).filter((budget) => !solved.includes(budget));
-  if (unsolved.length > 0 || reach === undefined || findings.length >= mostRuns(brief)) return unsolved;
+  if (unsolved.length > 0 || reach === undefined || findings.length >= mostRuns(brief))
+    return unsolved.toReversed();
   const { short, enough } = bracketOf(reach, brief, findings);
   if (enough) return probeBetween(reach, brief, short, enough);
   const hasTop = findings.some(({ budget }) => budget === null || (ceiling !== null && budget >= ceiling));

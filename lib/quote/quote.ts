@@ -49,7 +49,7 @@ async function driveLocally(
 
       await Promise.all([store.remove(runFolder(findings.length)), scratch.dispose()]);
       for (let owner = 0; owner <= findings.length; owner++)
-        if (owner !== state.heirloom?.owner) await store.remove(sampleFolder(owner));
+        if (owner !== state.heirloom?.sample?.stream?.at(-1)) await store.remove(sampleFolder(owner));
     }
     return state;
   } finally {

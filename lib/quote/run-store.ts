@@ -1,17 +1,20 @@
 /** Keeps a quote's runs apart in one store, but for the training sets that they share. */
 import { formulationName } from '../pipeline/formulation.ts';
+import type { RunState } from '../pipeline/run-state.ts';
 import type { Store } from '../store/store.ts';
 
-/** The shards of the first formulation, on the true weights and whole, which are the same at every budget. */
-const SHARED = `shards/${formulationName({ index: 0, cutAt: [0, 0], anchors: [] })}/`;
-
 export const runFolder = (run: number): string => `runs/${run}`;
-export const sampleFolder = (owner: number): string => `samples/${owner}`;
 
-/** `owner` is the run that began the sample. */
-export function storeOfRun(store: Store, run: number, owner: number): Store {
-  const placed = (key: string): string =>
-    `${key.startsWith(SHARED) ? sampleFolder(owner) : runFolder(run)}/${key}`;
+/** By the number of the run that began the sample, with which its stream ends. */
+export const sampleFolder = (owner: number | undefined): string => `samples/${owner}`;
+
+/** A step reads only the shards of the formulation that it starts in. Potentials are named for their content. */
+export function storeOfRun(store: Store, run: number, state?: RunState): Store {
+  const placed = (key: string): string => {
+    if (key.startsWith('potentials')) return key;
+    const isShared = state && key.startsWith(`shards/${formulationName(state.sample.formulation)}/`);
+    return `${isShared ? sampleFolder((state.sample.stream ?? state.plan.stream).at(-1)) : runFolder(run)}/${key}`;
+  };
   return {
     get: (key) => store.get(placed(key)),
     put: (key, pieces) => store.put(placed(key), pieces),

@@ -1,7 +1,8 @@
 /** A quote is a series of the pipeline's runs, each at one budget. What passes between its steps is small JSON. */
 import type { SolverSettings } from '../campaign/solver-settings.ts';
 import type { Termination } from '../pipeline/outcome.ts';
-import type { RunState, Sample } from '../pipeline/run-state.ts';
+import type { RunState } from '../pipeline/run-state.ts';
+import type { Heirloom } from './heirloom.ts';
 import type { QuoteSettings } from './settings.ts';
 
 /** Null is no limit on the spend. */
@@ -39,21 +40,14 @@ export interface Finding {
   sharedSets: number;
 }
 
-/** The training sets that a group's next run starts from. */
-export interface Heirloom {
-  sample: Sample;
-  /** The number of the run that began them, and the budget of the last to search them. */
-  owner: number;
-  budget: Budget;
-}
-
 export interface QuoteState {
   brief: Brief;
   /** Of each run, with its share of δ and of the time limit. */
   settings: SolverSettings;
   findings: Finding[];
-  /** Budgets that were chosen together, and so may share training sets. The first is in hand. With none, it is done. */
+  /** Falling budgets that were chosen together, and so may share training sets. The first is in hand. With none, it is done. */
   group: Budget[];
   heirloom?: Heirloom;
-  run?: { state: RunState; owner: number; sharedSets: number };
+  /** `isHeir` says that it took the group's sample over, or began it. */
+  run?: { state: RunState; isHeir: boolean; sharedSets: number };
 }

@@ -6,8 +6,6 @@ import { InputError } from '../base/errors.ts';
 import { price } from '../base/numbers.ts';
 import type { SolverSettings } from '../campaign/solver-settings.ts';
 import type { Progress, StepContext } from '../pipeline/context.ts';
-import { isUnbiased } from '../pipeline/formulation.ts';
-import { type RunState, type Sample, totalStrata } from '../pipeline/run-state.ts';
 import { drawShare, type PlanOptions, plan, proceed, progressOf, stepOf } from '../pipeline/steps/index.ts';
 import { solverSettingsOf } from '../pipeline/steps/plan/plan.ts';
 import { PURPOSE } from '../sampling/streams.ts';
@@ -16,9 +14,10 @@ import { type Limits, spendable } from '../solve/limits.ts';
 import { FIXED_IN, OPEN } from '../solve/problem.ts';
 import { mostRuns, nextGroup } from './budgets.ts';
 import { findingOf } from './finding.ts';
+import { heirloomOf, inherit } from './heirloom.ts';
 import { storeOfRun } from './run-store.ts';
 import type { QuoteSettings } from './settings.ts';
-import type { Brief, Budget, Heirloom, QuoteState } from './state.ts';
+import type { Brief, Budget, Finding, QuoteState } from './state.ts';
 
 export function startQuote(
   { limits }: Instance,
@@ -69,61 +68,48 @@ export async function stepQuote(
   given: StepContext,
   caps: Pick<PlanOptions, 'maxSets' | 'shardMembers' | 'alwaysSample'> = {},
 ): Promise<QuoteState> {
-  const { brief, settings, findings, group, heirloom, run } = state;
+  const { settings, findings, group, heirloom, run } = state;
+  const [budget] = group;
+  const last = findings.at(-1);
+  if (!run && last && serves(last, budget))
+    return withFinding(state, { ...last, budget, sets: 0, sharedSets: 0 });
   const number = findings.length;
-  const owner = run?.owner ?? heirloom?.owner ?? number;
   const context = {
     ...given,
-    instance: atBudget(given.instance, group[0]),
-    store: storeOfRun(given.store, number, owner),
-    scratch: storeOfRun(given.scratch, number, number),
+    instance: atBudget(given.instance, budget),
+    store: storeOfRun(given.store, number, run?.state),
+    scratch: storeOfRun(given.scratch, number),
   };
   if (!run) {
-    const inherited = heirloom && repriced(heirloom, group[0]);
-    const planned = await plan(settings, context, { ...caps, branch: [PURPOSE.quote, number], inherited });
-    const [benefit, cost] = totalStrata(planned.sample);
-    // A run that needs no samples, or that starts around a giant cascade, leaves them unused.
-    const sharedSets = planned.sample.stream ? benefit + cost : 0;
-    if (sharedSets > 0) return { ...state, run: { state: planned, owner, sharedSets } };
-    return { ...state, heirloom: undefined, run: { state: planned, owner: number, sharedSets } };
+    const planned = await plan(settings, context, { ...caps, branch: [PURPOSE.quote, number] });
+    return { ...state, run: inherit(planned, heirloom) };
   }
-  if (run.state.activity.name === 'done') {
-    const found = [...findings, { ...(await findingOf(run.state, context)), sharedSets: run.sharedSets }];
-    const rest = group.slice(1);
-    // The next group is chosen in view of these sets, so it gets none of them.
-    const next = rest.length > 0 ? { group: rest, heirloom } : { group: nextGroup(brief, found) };
-    return { brief, settings, findings: found, ...next };
-  }
+  if (run.state.activity.name === 'done')
+    return withFinding(state, { ...(await findingOf(run.state, context)), sharedSets: run.sharedSets });
   if (stepOf(run.state.activity).after && !(await drawShare(run.state, { index: 0, of: 1 }, context)))
     return state;
   const after = await proceed(run.state, context);
   return {
     ...state,
     run: { ...run, state: after },
-    heirloom: heirloomAfter(after, { owner, budget: group[0] }, heirloom),
+    heirloom: run.isHeir ? heirloomOf(after, heirloom) : heirloom,
   };
 }
 
-/** The first formulation's sets, as of their last round. A batch that is begun and not searched spoils them. */
-function heirloomAfter(
-  { activity, plan, sample }: RunState,
-  origin: Omit<Heirloom, 'sample'>,
-  before: Heirloom | undefined,
-): Heirloom | undefined {
-  const { formulation, retired, shape, masses, unit, batches, prices, stream = plan.stream } = sample;
-  const isShared = formulation.index === 0 && isUnbiased(formulation) && batches.length > 0;
-  if (!isShared || activity.name === 'done') return before;
-  if (activity.name !== 'validating') return undefined;
-  const unread = { roundStartedAt: 0, sets: 0, members: 0, tilt: 1, allowance: 0 };
-  const kept: Sample = { formulation, stream, retired, shape, masses, unit, batches, prices, ...unread };
-  return { ...origin, sample: kept };
+/** Whether a larger budget's run has met the target with seeds that this one pays for too. */
+function serves({ budget: larger, spend, termination }: Finding, budget: Budget): boolean {
+  if (budget === null || (larger !== null && larger < budget)) return false;
+  return termination === 'target-reached' && spend <= spendable(budget);
 }
 
-/** A budget's price seldom falls faster than the budget grows. A close guess keeps the working set small. */
-function repriced({ sample, budget: before }: Heirloom, budget: Budget): Sample {
-  const { prices } = sample;
-  if (!prices || !before || !budget) return { ...sample, prices: undefined };
-  return { ...sample, prices: { ...prices, perSpend: (prices.perSpend * before) / budget } };
+function withFinding(
+  { brief, settings, findings: before, group, heirloom }: QuoteState,
+  finding: Finding,
+): QuoteState {
+  const findings = [...before, finding];
+  // The next group is chosen in view of this one's sets, so it gets none of them.
+  const next = group.length > 1 ? { group: group.slice(1), heirloom } : { group: nextGroup(brief, findings) };
+  return { brief, settings, findings, ...next };
 }
 
 /** The steps keep what they work out for an instance, so a run's must stay the same object. */

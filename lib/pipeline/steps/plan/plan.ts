@@ -16,7 +16,7 @@ import { slotsIn, startingStatus } from '../../../solve/remaining-limits.ts';
 import type { StepContext } from '../../context.ts';
 import { finish } from '../../finish.ts';
 import type { FormulationKind } from '../../formulation.ts';
-import { type After, amend, type Sample, type SeedSet, type Standing } from '../../run-state.ts';
+import { type After, amend, type SeedSet, type Standing } from '../../run-state.ts';
 import { workLimitOf } from '../../strategy/schedules.ts';
 import { chooseStrategy } from '../../strategy/strategy.ts';
 import { meanSetSize, startSample, withBatch } from '../../training-sample.ts';
@@ -41,10 +41,8 @@ export interface PlanOptions {
   maxSets?: number;
   /** Sample even where the RR sets are few enough to list. */
   alwaysSample?: boolean;
-  /** Ends the key of every stream that a bound rests on, which sets the run apart from others on the same settings. */
+  /** Goes into the key of every stream that a bound rests on, to set the run apart from others on the same settings. */
   branch?: number[];
-  /** Sets to start from, which the store holds. They must have had no part in choosing the limits. */
-  inherited?: Sample;
 }
 
 export async function plan(
@@ -54,16 +52,14 @@ export async function plan(
 ): Promise<After<'validating'>> {
   const { instance, store, pool, signal } = context;
   const { candidate, startedAt = Date.now(), shardMembers = SHARD_MEMBERS } = options;
-  const { maxSets: allowedSets = Number.MAX_SAFE_INTEGER, branch = [], inherited } = options;
+  const { maxSets: allowedSets = Number.MAX_SAFE_INTEGER } = options;
   const settings = solverSettingsOf(given);
   const { randomSeed } = settings;
   const status = startingStatus(instance.limits);
   checkFits(instance, settings, status);
 
   const strategy = chooseStrategy(settings, slotsIn(status, instance.limits));
-  const sample = inherited
-    ? { ...inherited, batches: [], roundStartedAt: Date.now() }
-    : await startSample(instance, { settings, strategy }, pool);
+  const sample = await startSample(instance, { settings, strategy }, pool);
   const { shape, masses } = sample;
   const meanSize = meanSetSize(sample);
   const optimum = plainOptimum(instance, status);
@@ -78,7 +74,7 @@ export async function plan(
   // The forced seeds alone are the answer until a better one is validated.
   const fallback = isSeedOf(nodesOf(optimum ?? fixedIn(status)), status.length);
   const usable = candidate && brokenLimits(candidate, instance.limits).length === 0 ? candidate : undefined;
-  const stream = [...streamOf(instance, settings, usable), ...branch];
+  const stream = [...streamOf(instance, settings, usable), ...(options.branch ?? [])];
   const adapts = !searchesEverything(settings) && settings.samples === undefined;
   // With nobody left to choose, the forced seeds' own interval bounds the optimum, and no training set is needed.
   const isForced = adapts && !optimum && !status.includes(OPEN);
@@ -133,9 +129,7 @@ export async function plan(
     const upper = Math.min(state.results.upper, profit.upper);
     return finish(amend(state, { results: { upper } }), profit.upper <= 0 ? 'target-reached' : 'time-limit');
   }
-  if (settled || hasGiant) return settled ?? decide(state, context);
-  if (!inherited) return withBatch(state, sets);
-  return { ...amend(state, { sample: { batches: inherited.batches } }), activity: { name: 'sampling' } };
+  return settled ?? (hasGiant ? decide(state, context) : withBatch(state, sets));
 }
 
 /** A campaign holds much else, such as lists of ids, which must stay out of the state. */
