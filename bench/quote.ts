@@ -41,7 +41,7 @@ for (let run = 0; run < runs; run++) {
     '--quiet',
   ]);
   const { points, samples }: Quote = JSON.parse(timed.stdout);
-  const alone = [];
+  const alone: Awaited<ReturnType<typeof timeOptimize>>[] = [];
   for (const { budget } of points)
     alone.push(await timeOptimize(graph, [...flags, '--budget', `${budget}`], out));
   times.push({ quote: timed.seconds, separate: alone.reduce((sum, { seconds }) => sum + seconds, 0) });

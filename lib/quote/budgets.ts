@@ -11,6 +11,19 @@ const USUAL_POWER = 0.5;
 
 const tidy = (amount: number): number => Number(amount.toPrecision(12));
 
+/** What every user claims, if it is the same. */
+function flatFee({ claims: { cheapest, dearest } }: Brief): number | undefined {
+  return cheapest === dearest && cheapest > 0 ? cheapest : undefined;
+}
+
+/** Allows the same seeds. Under one fee for all, a remainder would only buy the bound a part of a seed. */
+export function usableBudget(budget: Budget, brief: Brief): Budget {
+  const fee = flatFee(brief);
+  if (budget === null || fee === undefined) return budget;
+  const { forced } = brief.claims;
+  return Math.min(budget, forced + fee * Math.max(0, Math.floor((spendable(budget) - forced) / fee)));
+}
+
 /** It is known in advance, since δ is divided by it. */
 export function mostRuns({ budgets, reach }: Brief): number {
   const listed = budgets?.length ?? RUNGS;
@@ -86,11 +99,13 @@ function probeBetween(reach: number, brief: Brief, short: Finding | undefined, e
   const power = hasSlope ? Math.log(enough.audience / short.audience) / Math.log(used / low) : USUAL_POWER;
   const aim = Math.sqrt(SEARCH.reach) * reach;
   const guess = used * Math.min(1, aim / enough.audience) ** (1 / power);
-  const least = brief.claims.forced || brief.claims.cheapest;
+  const { claims, step, hidesFees } = brief;
+  const least = claims.forced || (hidesFees ? 0 : claims.cheapest);
+  const grain = step ?? (hidesFees || claims.forced > 0 ? undefined : flatFee(brief));
   // Where seeds are few the reach jumps, and halving does better than the line.
   const isInside = (budget: number): boolean => budget > low && budget < high;
   const probe = [guess, (low + high) / 2]
-    .map((budget) => roundedUp(Math.max(budget, least), brief.step))
+    .map((budget) => roundedUp(Math.max(budget, least), grain))
     .find(isInside);
   return probe === undefined ? [] : [probe];
 }

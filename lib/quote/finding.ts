@@ -15,7 +15,10 @@ import type { Finding } from './state.ts';
 /** The totals' samples take this share of the training sets' members, within limits. This step cannot pause. */
 const WORK = { share: 0.25, least: 2 ** 20, most: 2 ** 27 };
 
-export async function findingOf(ended: RunState, context: StepContext): Promise<Omit<Finding, 'sharedSets'>> {
+export async function findingOf(
+  ended: RunState,
+  context: StepContext,
+): Promise<Omit<Finding, 'budget' | 'sharedSets'>> {
   const { instance, pool, signal } = context;
   const outcome = await outcomeOf(ended, context);
   const { isSeed, optimumUpper, termination, explanation, wholeSetSize: meanSetSize } = outcome;
@@ -28,7 +31,6 @@ export async function findingOf(ended: RunState, context: StepContext): Promise<
   const { count, spend } = spendOn(isSeed, instance.limits.seedCost);
   const audience = await audienceOf(isSeed, totals, sets, ended, context);
   return {
-    budget: instance.limits.budget ?? null,
     spend,
     seeds: count,
     profit: { estimate, lower, upper },

@@ -9,7 +9,7 @@ import { SpillingStore } from '../store/spilling-store.ts';
 import { quoteOf } from './result.ts';
 import { runFolder, sampleFolder } from './run-store.ts';
 import type { Quote } from './schema.ts';
-import { checkTakesBudget, type QuoteSettings, quoteShape } from './settings.ts';
+import { checkTakesBudget, type QuoteSettings, quoteShape, withQuoteTarget } from './settings.ts';
 import type { QuoteState } from './state.ts';
 import { isQuoted, quoteProgress, startQuote, stepQuote } from './steps.ts';
 
@@ -23,7 +23,7 @@ export async function quote(
 ): Promise<Quote> {
   const asked = parseSettings(quoteShape, { budgets: options.budgets, reach: options.reach });
   checkTakesBudget(parseCampaign(campaign));
-  return withSession(graph, campaign, options, async (session) => {
+  return withSession(graph, withQuoteTarget(campaign), options, async (session) => {
     const { instance, campaign } = session.prepared;
     return quoteOf(session, await driveLocally(startQuote(instance, campaign, asked), session, options));
   });

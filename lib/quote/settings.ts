@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { InputError } from '../base/errors.ts';
 import { type Campaign, campaignShape, spellingOf } from '../campaign/schema.ts';
+import { isRecord } from '../campaign/typed-values.ts';
 
 const MOST_BUDGETS = 20;
 
@@ -22,6 +23,14 @@ export const quoteShape = {
 };
 
 export type QuoteSettings = z.output<z.ZodObject<typeof quoteShape>>;
+
+/** Lower than a run's, since the last two points can take a third of the work, and a quote seeds nobody. */
+export const QUOTE_TARGET = 0.93;
+
+/** `stated` is the campaign before its defaults are filled in. */
+export function withQuoteTarget<Stated>(stated: Stated): Stated {
+  return isRecord(stated) ? { ...stated, target: stated.target ?? QUOTE_TARGET } : stated;
+}
 
 /** Refuses a campaign that could not be given a budget. */
 export function checkTakesBudget(campaign: Campaign): void {

@@ -14,6 +14,8 @@ export interface Brief extends QuoteSettings {
   ceiling: Budget;
   /** The budgets that it picks are multiples of this. */
   step?: number;
+  /** Whoever asks may not know the fees, so no budget is picked to match one. */
+  hidesFees?: boolean;
   /** What the forced seeds claim, and the least and the most that any other user does. */
   claims: { forced: number; cheapest: number; dearest: number };
 }

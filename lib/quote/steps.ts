@@ -12,7 +12,7 @@ import { PURPOSE } from '../sampling/streams.ts';
 import type { Instance } from '../solve/instance.ts';
 import { type Limits, spendable } from '../solve/limits.ts';
 import { FIXED_IN, OPEN } from '../solve/problem.ts';
-import { mostRuns, nextGroup } from './budgets.ts';
+import { mostRuns, nextGroup, usableBudget } from './budgets.ts';
 import { findingOf } from './finding.ts';
 import { heirloomOf, inherit } from './heirloom.ts';
 import { storeOfRun } from './run-store.ts';
@@ -22,7 +22,7 @@ import type { Brief, Budget, Finding, QuoteState } from './state.ts';
 export function startQuote(
   { limits }: Instance,
   settings: SolverSettings,
-  asked: QuoteSettings & Pick<Brief, 'step'>,
+  asked: QuoteSettings & Pick<Brief, 'step' | 'hidesFees'>,
 ): QuoteState {
   const budgets = asked.budgets && [...new Set(asked.budgets)].sort((a, b) => a - b);
   const claims = claimsIn(limits);
@@ -32,7 +32,7 @@ export function startQuote(
         `which the budget of ${price(budgets[0])} does not cover.`,
     );
   }
-  const brief = { budgets, reach: asked.reach, step: asked.step, ceiling: limits.budget ?? null, claims };
+  const brief = { ...asked, budgets, ceiling: limits.budget ?? null, claims };
   const runs = mostRuns(brief);
   const shares = { delta: settings.delta / runs, timeLimit: settings.timeLimit / runs };
   return {
@@ -76,7 +76,7 @@ export async function stepQuote(
   const number = findings.length;
   const context = {
     ...given,
-    instance: atBudget(given.instance, budget),
+    instance: atBudget(given.instance, usableBudget(budget, state.brief)),
     store: storeOfRun(given.store, number, run?.state),
     scratch: storeOfRun(given.scratch, number),
   };
@@ -85,7 +85,11 @@ export async function stepQuote(
     return { ...state, run: inherit(planned, heirloom) };
   }
   if (run.state.activity.name === 'done')
-    return withFinding(state, { ...(await findingOf(run.state, context)), sharedSets: run.sharedSets });
+    return withFinding(state, {
+      ...(await findingOf(run.state, context)),
+      budget,
+      sharedSets: run.sharedSets,
+    });
   if (stepOf(run.state.activity).after && !(await drawShare(run.state, { index: 0, of: 1 }, context)))
     return state;
   const after = await proceed(run.state, context);

@@ -73,7 +73,8 @@ class Harness {
     this.heal();
     await this.rest();
 
-    const statuses = (await this.keysUnder('results/')).filter((key) => key.endsWith('/status.json'));
+    const written = [...(await this.keysUnder('results/')), ...(await this.keysUnder('quotes/'))];
+    const statuses = written.filter((key) => key.endsWith('/status.json'));
     const records = await Promise.all(statuses.map((key) => this.json(key)));
     const leftOver = {
       slots: (await this.json(keys.slots))?.held ?? [],
@@ -81,7 +82,15 @@ class Harness {
     };
     // Without events, so that the next test starts from a quiet bucket.
     this.bus.intercept = () => [];
-    for (const prefix of ['campaigns/', 'results/', 'state/counters/', 'state/active/', 'usage/', 'work/'])
+    for (const prefix of [
+      'campaigns/',
+      'results/',
+      'quotes/',
+      'state/counters/',
+      'state/active/',
+      'usage/',
+      'work/',
+    ])
       await this.bucket.removeUnder(prefix);
     this.heal();
     this.invocations.length = 0;
@@ -194,6 +203,15 @@ class Harness {
   async finished(...run) {
     await until(async () => (await this.record(...run))?.announced);
     return this.record(...run);
+  }
+
+  /** Asks for a quote on `network`, and gives its record once it is over and that has been announced. */
+  async quoted(settings = {}) {
+    const { body } = await this.api('POST', 'acme/quotes', { graph: 'network', ...settings });
+    expect(body).toHaveProperty('quote');
+    const record = () => this.json(`quotes/acme/${body.quote}/status.json`);
+    await until(async () => (await record()).announced);
+    return record();
   }
 
   async seeds(campaign, run = 1) {

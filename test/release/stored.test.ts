@@ -18,6 +18,8 @@ import { idOf } from '../../lib/graph/ids.ts';
 import { optimize, readGraph } from '../../lib/index.ts';
 import { renderFitPage } from '../../lib/learn/page/fit-page.ts';
 import { fitSchema } from '../../lib/learn/schema.ts';
+import { advertiserQuoteSchema } from '../../lib/quote/advertiser-quote.ts';
+import { quoteSchema } from '../../lib/quote/schema.ts';
 import { renderReportPage } from '../../lib/report/page/report-page.ts';
 import { reportSchema } from '../../lib/report/schema.ts';
 import { exampleFiles } from '../../scripts/example-network.ts';
@@ -68,6 +70,8 @@ describe('the stored formats', () => {
     ['allocation', allocationSchema],
     ['evaluation', evaluationSchema],
     ['fit', fitSchema],
+    ['quote', quoteSchema],
+    ['advertiser-quote', advertiserQuoteSchema],
   ])('open a %s of version 1, and lose none of it', (name, schema) => {
     const stored = json(`${STORED}/${name}-1.json`);
     expect(schema.parse(stored)).toEqual(stored);

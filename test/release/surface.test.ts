@@ -93,6 +93,8 @@ describe('the released surface', () => {
     ['allocations/net/offers.json', keys.offers('net')],
     ['work/allocations/name/', keys.allocationWork('name')],
     ['adoptions/acme/spring/', keys.adoptions(run)],
+    ['quotes/acme/q/', keys.quote({ advertiser: 'acme', quote: 'q' })],
+    ['work/quotes/name/', keys.quoteWork('name')],
     ['state/queue/', keys.queue],
     ['state/slots.json', keys.slots],
   ])('keeps the key %s', (key, made) => expect(made).toBe(key));

@@ -1,6 +1,6 @@
 /** What a quote would rest on, as the bucket is now. Every error here is fit for the advertiser to read. */
 import { parseSettings } from '../../campaign/parse-settings.ts';
-import { checkTakesBudget, type QuoteSettings, quoteShape } from '../../quote/settings.ts';
+import { checkTakesBudget, QUOTE_TARGET, type QuoteSettings, quoteShape } from '../../quote/settings.ts';
 import type { Deployment } from '../deployment.ts';
 import { fingerprintOf } from '../fingerprint.ts';
 import { findGraph, partsOf, type ReadyInputs } from '../inputs.ts';
@@ -31,6 +31,7 @@ export async function inspectQuote(
   const effective = await effectiveCampaign(deployment, { ...who, graph }, own, asked.budgets);
   const { terms, files } = effective;
   let { campaign } = effective;
+  if (!terms && own.target == null) campaign = { ...campaign, target: QUOTE_TARGET };
   if (terms) {
     // As in a run, an advertiser's budget holds even if every offer is taken up. Terms with no fees are not refused.
     const budget = terms.choices.budget ?? campaign.budget ?? campaign.expectedBudget;

@@ -109,7 +109,11 @@ async function begin(
   const { graph, pinned, prepared } = await pinAndPrepare(invocation, work, inputs, signal);
   if (fitWarning) prepared.warnings.push({ text: fitWarning });
   const { instance, campaign } = prepared;
-  const state = startQuote(instance, campaign, { ...asked, step: terms?.budgetStep });
+  const state = startQuote(instance, campaign, {
+    ...asked,
+    step: terms?.budgetStep,
+    hidesFees: terms !== undefined,
+  });
   await saveInputs(bucket, work, instance, { ...prepared, graphName: inputs.graph, reading: graph.reading });
   return { graph, prepared, checkpoint: { work, pinned, terms, isShared, state } };
 }

@@ -1,7 +1,8 @@
 import { Command } from 'commander';
 import { InputError } from '../../../base/errors.ts';
 import { asFlag } from '../../../campaign/parse-settings.ts';
-import { quoteShape } from '../../../quote/settings.ts';
+import { solverShape } from '../../../campaign/solver-settings.ts';
+import { QUOTE_TARGET, quoteShape } from '../../../quote/settings.ts';
 import { addCampaignOptions } from '../../flags/campaign.ts';
 import { addRunOptions } from '../../flags/run.ts';
 import { addSchemaOptions } from '../../flags/schema-options.ts';
@@ -24,8 +25,10 @@ export function quoteCommand(): Command {
     .description('Prints the profit and reach at each budget, and writes quote.html and quote.json.')
     .argument('[graph]', 'A file or a folder in any supported format, an s3:// URL, or - for standard input')
     .option('--out <folder>', 'Where to write the results', 'seedwise-out');
-  addRunOptions(addSchemaOptions(command, quoteShape));
-  return addRemoteOptions(addCampaignOptions(command))
+  const { description, placeholder } = solverShape.target.meta() ?? {};
+  const target = solverShape.target.unwrap().default(QUOTE_TARGET).meta({ description, placeholder });
+  addRunOptions(addSchemaOptions(command, { ...quoteShape, target }));
+  return addRemoteOptions(addCampaignOptions(command, ['target', 'method', 'search']))
     .addHelpText('after', EXAMPLES)
     .action(async (graph, flags) => {
       if (flags.remote) return (await import('./remote.ts')).runRemoteQuote(graph, flags);

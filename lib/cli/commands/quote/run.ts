@@ -1,5 +1,7 @@
+import { parseCampaign } from '../../../campaign/parse-campaign.ts';
 import { quoteFiles } from '../../../quote/page.ts';
 import { quote } from '../../../quote/quote.ts';
+import { withQuoteTarget } from '../../../quote/settings.ts';
 import { wordingOf } from '../../../quote/text.ts';
 import { writeResult } from '../../../report/files.ts';
 import { campaignFromFlags } from '../../flags/campaign.ts';
@@ -13,7 +15,9 @@ import { type QuoteFlags, quoteSettingsOf, quoteText } from './shared.ts';
 export async function runQuote(graph: string, flags: QuoteFlags): Promise<void> {
   const { json, quiet, ...run } = runOptionsOf(flags);
   const options = { ...run, ...quoteSettingsOf(flags) };
-  const campaign = await campaignFromFlags(flags);
+  const campaign = await campaignFromFlags(flags, (settings, name) =>
+    parseCampaign(withQuoteTarget(settings), name),
+  );
   checkOutFolder(flags.out);
   await interruptible(async (signal) => {
     const quoted = await withProgress(quiet, (onProgress) =>
