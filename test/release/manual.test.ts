@@ -8,7 +8,7 @@ const blocks = (page, language) =>
     .filter(([, kind]) => kind === language)
     .map(([, , code]) => code);
 
-it.each(['walkthrough.md', 'learning.md', 'report.md', 'allocation.md'])(
+it.each(['walkthrough.md', 'learning.md', 'report.md', 'allocation.md', 'quotes.md'])(
   'runs the commands of %s as written',
   async (page) => {
     const cwd = folderWith();
