@@ -13,7 +13,7 @@ import { withoutArcs } from '../sampling/absent-arcs.ts';
 import { arcCountOf, type Diffusion } from '../sampling/diffusion.ts';
 import { type Instance, USER_ARRAYS, userArraysOf } from '../solve/instance.ts';
 
-const INSTANCE_FILE: FileKind = { magic: 'SEEDWINS', version: 4, noun: 'campaign instance' };
+const INSTANCE_FILE: FileKind = { magic: 'SEEDWINS', version: 5, noun: 'campaign instance' };
 
 interface Meta {
   /** Without any array. */
