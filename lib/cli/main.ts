@@ -19,8 +19,13 @@ z.config({ jitless: true });
 process.stdout.on('error', (error) => errorCode(error) === 'EPIPE' || fail(error));
 process.stderr.on('error', () => undefined);
 
+// Node would end with status 0, as if the results had been written.
+const stalled = (): void => fail(new Error('The command was left waiting for work that never ended.'));
+process.once('beforeExit', stalled);
+
 program()
   .parseAsync()
+  .finally(() => process.off('beforeExit', stalled))
   .catch((error) => {
     // Commander has already printed its message.
     if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
