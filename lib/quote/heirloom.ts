@@ -46,7 +46,11 @@ export function heirloomOf(
 ): Heirloom {
   const { formulation, stream = plan.stream, retired, shape, masses, unit, batches, prices } = sample;
   const facts = { formulations: formulation.index + 1, reached: results.best.reached };
-  if (activity.name === 'done') return { ...before, ...facts };
+  if (activity.name === 'done') {
+    // A run that falls short may have grown its sample past what the next could search in memory.
+    const hasServed = activity.termination === 'target-reached' || plan.settings.samples !== undefined;
+    return hasServed ? { ...before, ...facts } : facts;
+  }
   // Sets that were cut short suit only the seeds that they were cut for.
   if (activity.name !== 'validating' || formulation.cutAt[0] > 0) return facts;
   const unread = { roundStartedAt: 0, sets: 0, members: 0, tilt: 1, allowance: 0 };

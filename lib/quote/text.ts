@@ -17,6 +17,9 @@ import type { ListedPoint, Quote } from './schema.ts';
 
 export const NONE = '-';
 
+/** A plateau that leaves this share of the profit unproved may be the search's, and not the campaign's. */
+const LOOSE = 0.15;
+
 export interface Wording {
   head: string[];
   rows: string[][];
@@ -72,7 +75,7 @@ export function leadingPoint({ points, plateau }: Quote): ListedPoint {
 
 function plateauText(quote: Quote, cash: Cash): string {
   const { plateau, campaign } = quote;
-  const { budget, spend, seeds, nextUnit } = leadingPoint(quote);
+  const { budget, spend, seeds, profit, nextUnit } = leadingPoint(quote);
   const shown = (value: number): string => price(value, campaign.currency);
   if (!plateau) {
     const rate = nextUnit ? `, where one more unit adds about ${twoDigits(nextUnit.profit)} of profit` : '';
@@ -81,6 +84,8 @@ function plateauText(quote: Quote, cash: Cash): string {
   const others = plateau.upTo === null ? 'no budget at all' : `no budget up to ${shown(plateau.upTo)}`;
   const proof = `It is proved that ${others} adds more than ${cash(plateau.mostMore)}`;
   if (seeds === 0) return `No profitable seeds were found. ${proof}.`;
+  if (plateau.mostMore > LOOSE * Math.abs(profit.estimate))
+    return `The seeds found gain nothing beyond a budget of ${shown(budget)}, but the bound is loose, so better ones may. ${proof}.`;
   const used = spend < 0.99 * budget ? `, of which the seeds take ${money(spend, campaign.currency)}` : '';
   return `More stops paying at a budget of about ${shown(budget)}${used}. ${proof} to that.`;
 }

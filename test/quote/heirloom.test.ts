@@ -7,9 +7,9 @@ import { contextFor, settingsOf } from '../helpers/solver.ts';
 const { instance } = exactInstance([randomCommunity(1, { incentives: true })], { budget: 0.25 });
 const planned = (number) =>
   plan(settingsOf(), contextFor(instance), { alwaysSample: true, branch: [number] });
-const at = (state, name, formulation = {}) => ({
+const at = (state, name, formulation = {}, termination = 'target-reached') => ({
   ...state,
-  activity: { name },
+  activity: { name, termination },
   sample: { ...state.sample, formulation: { ...state.sample.formulation, ...formulation } },
 });
 
@@ -26,6 +26,10 @@ it.each([
   [
     'whose last batch was given up',
     (state) => heirloomOf(at(state, 'done'), heirloomOf(at(state, 'sampling'))),
+  ],
+  [
+    'that missed its target',
+    (state) => heirloomOf(at(state, 'done', {}, 'bound-stalled'), heirloomOf(at(state, 'validating'))),
   ],
   ['that was cut short', (state) => heirloomOf(at(state, 'validating', { cutAt: [64, 0], anchors: [1] }))],
 ])('follows a sample %s with a fresh one, under the next share of δ', async (_, leave) => {

@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { graphFromArcs, memorySource, optimize, quote, quoteFiles } from '../../lib/index.ts';
 import { quoteSchema } from '../../lib/quote/schema.ts';
+import { wordingOf } from '../../lib/quote/text.ts';
 import { filesIn, folderWith, seedwise } from '../helpers/command.ts';
 
 /** Hubs with 16, 8, 4 and 2 followers, who all adopt. At a fee of 3, they earn 9.75, 3.75, 0.75 and −0.75. */
@@ -50,6 +51,16 @@ describe('quote', () => {
       [1, 2],
     ])
       expect((await quoted({ budgets })).plateau).toBeNull();
+  });
+
+  it('does not say that more stops paying where the bound leaves room for much more', async () => {
+    const result = await quoted();
+    const leadWith = (mostMore) =>
+      wordingOf({ ...result, plateau: { ...result.plateau, mostMore } }).answers[0];
+    expect([leadWith(1), leadWith(5)]).toEqual([
+      expect.stringMatching(/^More stops paying/),
+      expect.stringContaining('the bound is loose'),
+    ]);
   });
 
   it("picks budgets up to where more stops paying, or up to the campaign's own", async () => {
