@@ -54,7 +54,7 @@ describe('a quote', () => {
     ]);
     expect(asked).toMatchObject({
       status: 0,
-      stdout: expect.stringMatching(/More stops paying.*cost about \$/s),
+      stdout: expect.stringMatching(/\n5 +2 .*cost about \$/s),
     });
     expect(readFileSync(`${cloud.folder}/seedwise-out/quote.json`, 'utf8')).not.toMatch(/stranger|member/);
   });
