@@ -154,25 +154,28 @@ async function waysFor(
 }
 
 const READINESS = [0.5, 1.5];
-/** A campaign that follows this many arcs is slow to simulate, and varies little from run to run. */
-const VAST = { walkWork: 2 ** 21, scenarioRuns: 3, spreadRuns: 8 };
-/** Campaigns that differ by more than this share of their profit get the usual number of runs after all. */
+/** A campaign that follows this many arcs is slow to simulate, and seldom varies much from run to run. */
+const VAST_WORK = 2 ** 21;
+/** The fewest runs: for a vast campaign whose runs come out alike, and for any other. */
+const SPREAD_RUNS = { vast: 8, usual: FEWEST_RUNS };
+const SCENARIO_RUNS = { vast: 3, usual: FEWEST_RUNS / 2 };
+/** Runs are alike if they differ by no more than this share of their profit. */
 const ALIKE = 0.1;
 
-const isVast = ({ walkWork = 0 }: SimulationOptions): boolean => walkWork >= VAST.walkWork;
-
-/** As `simulateProfits`, but a few runs are enough for a vast campaign if they come out alike. */
+/** As `simulateProfits`, with as few runs as show how they vary. */
 export async function simulateSpread(
   instance: Instance,
   seeds: Uint32Array,
   options: SimulationOptions,
+  { vast, usual }: typeof SPREAD_RUNS = SPREAD_RUNS,
 ): Promise<Float64Array> {
-  if (!isVast(options)) return simulateProfits(instance, seeds, options);
-  const few = await simulateProfits(instance, seeds, { ...options, fewestRuns: VAST.spreadRuns });
+  const fewestRuns = (options.walkWork ?? 0) >= VAST_WORK ? vast : usual;
+  const few = await simulateProfits(instance, seeds, { ...options, fewestRuns });
+  if (few.length === 0 || few.length >= usual) return few;
   const [least, most] = [Math.min(...few), Math.max(...few)];
-  if (few.length >= FEWEST_RUNS || most - least <= ALIKE * Math.abs(most)) return few;
+  if (most - least <= ALIKE * Math.abs(most)) return few;
   const stream = [...options.stream, 1];
-  const more = await simulateProfits(instance, seeds, { ...options, stream, runs: FEWEST_RUNS - few.length });
+  const more = await simulateProfits(instance, seeds, { ...options, stream, runs: usual - few.length });
   return Float64Array.of(...few, ...more);
 }
 
@@ -185,12 +188,8 @@ export async function simulateScenarios(
   if (seeds.length === 0 || !statesProbabilities(instance.diffusion)) return [];
   const scenarios: Scenario[] = [];
   for (const [at, readiness] of READINESS.entries()) {
-    const profits = await simulateProfits(instance, seeds, {
-      ...options,
-      stream: [...options.stream, at],
-      readiness,
-      fewestRuns: isVast(options) ? VAST.scenarioRuns : FEWEST_RUNS / 2,
-    });
+    const stream = [...options.stream, at];
+    const profits = await simulateSpread(instance, seeds, { ...options, stream, readiness }, SCENARIO_RUNS);
     if (profits.length === 0) continue;
     const profit = profits.reduce((sum, each) => sum + each, 0) / profits.length;
     const variance = profits.reduce((sum, each) => sum + (each - profit) ** 2, 0) / (profits.length - 1);

@@ -3,7 +3,7 @@
 import { describe, expect, it } from 'vitest';
 import { summaryOf } from '../../lib/cli/summary.ts';
 import { memorySource } from '../../lib/formats/source.ts';
-import { simulateProfits } from '../../lib/measure/simulation.ts';
+import { simulateProfits, simulateSpread } from '../../lib/measure/simulation.ts';
 import { optimize } from '../../lib/optimize/optimize.ts';
 import { publish } from '../../lib/pipeline/steps/publish/publish.ts';
 import { reportSchema } from '../../lib/report/schema.ts';
@@ -284,3 +284,18 @@ it.each([
     }
   },
 );
+
+it('simulates a vast campaign only a few times, unless those come out unlike', async () => {
+  const runsAt = async (probability) => {
+    const { instance } = await prepared(
+      numberedGraph(3, [
+        [0, 1],
+        [1, 2],
+      ]),
+      { probability, costRatio: 0 },
+    );
+    const options = { pool: new SamplerPool(1), stream: [1], runs: 2000, maxWork: 0, walkWork: 2 ** 21 };
+    return (await simulateSpread(instance, Uint32Array.of(0), options)).length;
+  };
+  expect([await runsAt(1), await runsAt(0.5)]).toEqual([8, 20]);
+});
