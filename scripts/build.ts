@@ -1,4 +1,4 @@
-// Builds the package in dist/: the command, the library, the sampling thread and the declarations.
+// Builds the package in dist/: the command, the library, the threads' code and the declarations.
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { type BuildOptions, build, type Metafile, type Plugin } from 'esbuild';
@@ -74,7 +74,7 @@ const command = await build({
 });
 await build({
   ...shared,
-  entryPoints: { cli: 'lib/cli/launch.ts', 'sampler-worker': 'lib/runtime/sampler-worker.ts' },
+  entryPoints: { cli: 'lib/cli/launch.ts', 'sampler-worker': 'lib/runtime/sampler-worker.ts', learner: 'lib/learn/threads/learner.ts' },
 });
 writeNotices({ ...library.metafile.inputs, ...command.metafile.inputs });
 // Checking types is `npm run typecheck`'s job.

@@ -44,11 +44,17 @@ async function bundle(name: string, entryPoint: string): Promise<{ files: Files;
 await buildKernels();
 mkdirSync('.bundles', { recursive: true });
 const worker = await bundle('sampler-worker', 'lib/runtime/sampler-worker.ts');
+const learner = await bundle('learner', 'lib/learn/threads/learner.ts');
 const bundles = new Map<string, Files>();
 for (const file of readdirSync('functions').sort()) {
   const { files, inputs } = await bundle('index', `functions/${file}`);
   const usesThreads = inputs.includes('lib/runtime/sampler-pool.ts');
-  bundles.set(basename(file, '.ts'), { ...files, ...(usesThreads && worker.files) });
+  const learns = inputs.includes('lib/learn/threads/pool-crew.ts');
+  bundles.set(basename(file, '.ts'), {
+    ...files,
+    ...(usesThreads && worker.files),
+    ...(learns && learner.files),
+  });
 }
 
 function stampOf(names: string[]): Uint8Array {

@@ -29,3 +29,19 @@ export function copyBytes(to: ArrayBufferView, from: ArrayBufferView): void {
       new Uint8Array(from.buffer, from.byteOffset, byteLength),
     );
 }
+
+type Numbers = ArrayBufferView & { length: number };
+
+/** A zeroed shared array of the same type as `array`. */
+export function sharedLike<T extends Numbers>(array: T, length: number): T {
+  return sharedArray(array.constructor as unknown as ArrayClass<T>, length);
+}
+
+export function sharedCopy<T extends Numbers>(array: T): T {
+  const copy = sharedLike(array, array.length);
+  copyBytes(copy, array);
+  return copy;
+}
+
+/** `array` itself if it is in shared memory, and a copy if not. */
+export const asShared = <T extends Numbers>(array: T): T => (isShared(array) ? array : sharedCopy(array));

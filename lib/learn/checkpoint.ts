@@ -1,16 +1,19 @@
 /** A fit under way as a file, with its log. It is for the run that wrote it, on the same graph. */
 import { CorruptFileError } from '../base/errors.ts';
 import { decodeSections, encodeSections, type FileKind, type Section } from '../base/section-file.ts';
+import { sharedBytes } from '../base/shared-memory.ts';
 import type { Graph } from '../graph/graph.ts';
-import type { FitState } from './fitting.ts';
+import type { FitState } from './state.ts';
 
-const CHECKPOINT_FILE: FileKind = { magic: 'SEEDWFIT', version: 1, noun: 'saved fit' };
+const CHECKPOINT_FILE: FileKind = { magic: 'SEEDWFIT', version: 2, noun: 'saved fit' };
 
 interface Meta {
   nodeCount: number;
   arcCount: number;
   /** JSON, in which `{ "$section": name }` stands for each array. */
   state: string;
+  /** Absent in version 1, whose model is laid out in another way, and so is begun again. */
+  hasModel?: boolean;
 }
 
 export function encodeCheckpoint(state: FitState, { nodeCount, arcCount }: Graph): Uint8Array[] {
@@ -21,15 +24,20 @@ export function encodeCheckpoint(state: FitState, { nodeCount, arcCount }: Graph
     arrays[$section] = value as Section;
     return { $section };
   });
-  return encodeSections(CHECKPOINT_FILE, { nodeCount, arcCount, state: text } satisfies Meta, arrays);
+  return encodeSections(
+    CHECKPOINT_FILE,
+    { nodeCount, arcCount, state: text, hasModel: state.model !== undefined } satisfies Meta,
+    arrays,
+  );
 }
 
-/** The state's arrays are views of `bytes`, which the fit goes on to change. */
+/** The state's arrays are views of `bytes`, or of a shared copy, which the fit goes on to change. */
 export function decodeCheckpoint(bytes: Uint8Array, graph: Graph, file: string): FitState {
-  const { meta, arrays } = decodeSections<Meta>(CHECKPOINT_FILE, bytes, file);
+  const { meta, arrays } = decodeSections<Meta>(CHECKPOINT_FILE, sharedBytes(bytes), file);
   if (meta.nodeCount !== graph.nodeCount || meta.arcCount !== graph.arcCount)
     throw new CorruptFileError(file, `this ${CHECKPOINT_FILE.noun} is for another graph.`);
-  return JSON.parse(meta.state, (_, value) =>
+  const state: FitState = JSON.parse(meta.state, (_, value) =>
     value?.$section === undefined ? value : arrays[value.$section],
   );
+  return meta.hasModel ? state : { ...state, model: undefined };
 }

@@ -1,10 +1,10 @@
 /** The results of the test, from each item's log-likelihood under each model. */
 import type { Graph } from '../graph/graph.ts';
-import type { FitState } from './fitting.ts';
 import { totalOf } from './margins.ts';
 import { BAND, BAND_STARTS } from './model/score.ts';
 import type { HeldOut, Margin } from './schema.ts';
 import { foldsOf, heldOutItems, type Rival } from './stages.ts';
+import type { FitState } from './state.ts';
 
 export function heldOutOf({ log, findings }: FitState, graph: Graph, previous?: Graph): HeldOut | undefined {
   const { scores, scales, bands, counts } = findings;

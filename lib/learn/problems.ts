@@ -1,11 +1,14 @@
+import { asShared } from '../base/shared-memory.ts';
 import type { Graph } from '../graph/graph.ts';
-import { type Cascades, selectItems, shuffled } from './model/cascades.ts';
-import { evidenceOf } from './model/evidence.ts';
-import type { Problem } from './model/model.ts';
-import { inverseInDegrees, type Network, networkOf, transposed } from './model/network.ts';
-import { alwaysHere } from './model/stays.ts';
+import { selectItems, shuffled } from './model/cascades.ts';
+import { type Evidence, evidenceOf } from './model/evidence.ts';
+import { newScratch, type Problem, type Scratch } from './model/model.ts';
+import { bySource, type Network, reversed, withoutArcs } from './model/network.ts';
+import { ALWAYS_HERE } from './model/stays.ts';
+import { triedOf } from './model/tried.ts';
 import { carriedOver, whileHere } from './previous.ts';
-import { itemsOf, type Rival, type Stage, type TestedLog } from './stages.ts';
+import { heldOutItems, itemsOf, type Rival, type Stage, type TestedLog, type TestStage } from './stages.ts';
+import type { Crew } from './threads/crew.ts';
 import { pastOf, pastSample } from './time-test/split.ts';
 import { type Users, usersOf } from './users/users.ts';
 
@@ -25,69 +28,85 @@ const MODELS: Record<Rival | 'learnt', Pick<Problem, 'freedom' | 'withLikeness'>
 
 const isShuffled = (stage: Stage): boolean => stage.kind === 'test' && stage.model.startsWith('shuffled');
 
-export function cascadesFor(stage: Stage, log: TestedLog, items: Uint32Array): Cascades {
-  if (stage.kind === 'past') return pastSample(log.cascades, log.cut as number);
-  const cascades = selectItems(log.cascades, items);
-  return isShuffled(stage) ? shuffled(cascades) : cascades;
+interface Inputs {
+  graph: Graph;
+  network: Network;
+  log: TestedLog;
+  previous?: Graph;
 }
 
 /** Poses each stage's problem. Stages that follow one another share their evidence where they can. */
 export class Problems {
-  readonly #graph: Graph;
-  readonly #log: TestedLog;
-  readonly #previous?: Graph;
+  readonly #crew: Crew;
+  readonly #inputs: Inputs;
+  readonly #scratch: Scratch;
   #key = '';
-  #data?: Pick<Problem, 'network' | 'evidence'>;
+  #data?: Pick<Problem, 'network' | 'evidence' | 'tried'>;
+  #heldOut?: Evidence;
+  #overall?: Problem['base'];
   #users?: { isPast: boolean; users: Users };
 
-  constructor(graph: Graph, log: TestedLog, previous?: Graph) {
-    this.#graph = graph;
-    this.#log = log;
-    this.#previous = previous;
+  constructor(crew: Crew, inputs: Inputs) {
+    this.#crew = crew;
+    this.#inputs = inputs;
+    this.#scratch = newScratch(inputs.graph.nodeCount, inputs.log.cascades.users.length);
   }
 
   /** A topic's probabilities start from the `overall` ones. */
-  of(stage: Stage, overall?: Float32Array): Problem {
+  async of(stage: Stage, overall: Float32Array): Promise<Problem> {
+    const { graph, network, previous } = this.#inputs;
     const model = stage.kind === 'test' ? stage.model : 'learnt';
     const { arcs, ...form } = MODELS[model];
     const key = JSON.stringify({ ...stage, model: [arcs, isShuffled(stage)] });
-    if (!this.#data || key !== this.#key) {
-      // The old evidence may go before the new is gathered.
-      this.#data = undefined;
-      const network = this.#networkWith(arcs);
-      const cascades = cascadesFor(stage, this.#log, itemsOf(this.#log, stage));
-      const stays = this.usersAt(stage)?.stays ?? alwaysHere(network.nodeCount);
-      this.#data = { network, evidence: evidenceOf(network, cascades, stays) };
-      this.#key = key;
-    }
-    let base = stage.kind === 'topic' ? overall : undefined;
-    const previous = this.#previous as Graph;
-    if (model === 'previous') base = carriedOver(previous, this.#graph, whileHere(previous));
-    if (model === 'inverseInDegree') base = inverseInDegrees(this.#graph);
-    return { ...this.#data, ...form, base };
+    // What the last stage has left must go before more is gathered.
+    if (key !== this.#key) this.#data = this.#heldOut = undefined;
+    this.#key = key;
+    await this.#crew.collect();
+    this.#data ??= await this.#gather(stage, arcs);
+    const baseOf = (values: Float32Array): Problem['base'] => ({
+      byTarget: asShared(values),
+      bySource: bySource(network, values),
+    });
+    if (stage.kind === 'topic') this.#overall ??= baseOf(overall);
+    const base =
+      previous && model === 'previous'
+        ? baseOf(carriedOver(previous, graph, whileHere(previous)))
+        : this.#overall;
+    return { ...this.#data, ...form, scratch: this.#scratch, base, byInDegree: model === 'inverseInDegree' };
+  }
+
+  /** The evidence of the items that the present stage has not seen. */
+  async heldOutFrom(stage: TestStage): Promise<Evidence> {
+    const { network } = this.#data as Problem;
+    this.#heldOut ??= await this.#evidenceOf(stage, network, heldOutItems(this.#inputs.log, [stage.fold]));
+    return this.#heldOut;
   }
 
   /** They are quick to learn and large to save, so a fit that has paused learns them again. */
-  usersAt({ kind }: Stage): Users | undefined {
-    const { cascades, cut, withPresence } = this.#log;
+  async usersAt({ kind }: Stage): Promise<Users | undefined> {
+    const { cascades, cut, withPresence } = this.#inputs.log;
     const isPast = kind === 'past';
     if (withPresence && this.#users?.isPast !== isPast) {
       const log = isPast ? pastOf(cascades, cut as number) : cascades;
-      this.#users = { isPast, users: usersOf(networkOf(this.#graph), log) };
+      this.#users = { isPast, users: await usersOf(this.#crew, this.#inputs.network, log) };
     }
     return this.#users?.users;
   }
 
-  #networkWith(arcs: Arcs): Network {
-    const network = networkOf(arcs === 'reversed' ? transposed(this.#graph) : this.#graph);
-    // With no arcs, the users' degrees still say something of their activity.
-    return arcs === 'none'
-      ? {
-          ...network,
-          arcCount: 0,
-          inOffsets: new Uint32Array(network.nodeCount + 1),
-          outDegrees: new Uint32Array(network.nodeCount),
-        }
-      : network;
+  async #gather(stage: Stage, arcs: Arcs): Promise<Pick<Problem, 'network' | 'evidence' | 'tried'>> {
+    const { network: given, log } = this.#inputs;
+    const network = arcs === 'given' ? given : arcs === 'none' ? withoutArcs(given) : reversed(given);
+    const evidence = await this.#evidenceOf(stage, network, itemsOf(log, stage));
+    const tried = await triedOf(this.#crew, network, evidence, stage.kind === 'topic');
+    await this.#crew.collect();
+    return { network, evidence, tried };
+  }
+
+  async #evidenceOf(stage: Stage, network: Network, items: Uint32Array): Promise<Evidence> {
+    const { cascades: all, cut } = this.#inputs.log;
+    const stays = (await this.usersAt(stage))?.stays ?? ALWAYS_HERE;
+    const cascades =
+      stage.kind === 'past' ? await pastSample(this.#crew, all, cut as number) : selectItems(all, items);
+    return evidenceOf(this.#crew, network, isShuffled(stage) ? shuffled(cascades) : cascades, stays);
   }
 }

@@ -1,21 +1,22 @@
 /** What a finished fit hands over: the graph with its probabilities, the figures, and the files. */
 import { type Notice, noticeText } from '../base/errors.ts';
 import { counted, percent } from '../base/numbers.ts';
-import { isShared, sharedArray } from '../base/shared-memory.ts';
+import { asShared, sharedCopy } from '../base/shared-memory.ts';
 import { DAY } from '../base/time-span.ts';
 import { encodeGraph } from '../graph/csr-file.ts';
 import type { Graph, Learnt, UserColumns } from '../graph/graph.ts';
 import { logAgeSeconds } from '../graph/log-age.ts';
 import { summarizeGraph } from '../graph/summary.ts';
 import { jsonFile, pageFile, type ResultFile } from '../report/files.ts';
-import type { Findings, FitState } from './fitting.ts';
 import { heldOutOf } from './held-out.ts';
 import { scaledByTarget } from './model/arcs.ts';
 import { binOf, binStart } from './model/delays.ts';
 import { renderFitPage } from './page/fit-page.ts';
 import { probabilitiesFile } from './probabilities-file.ts';
-import { FIT_FORMAT_VERSION, type Fit } from './schema.ts';
+import { FIT_FORMAT_VERSION, type Fit, RESTART_VERSION } from './schema.ts';
 import { itemsWhere } from './stages.ts';
+import type { Findings, FitState } from './state.ts';
+import { sumOf } from './threads/crew.ts';
 import { trustOf, verdictOf } from './verdict.ts';
 
 export interface LearnResult {
@@ -46,7 +47,7 @@ const MANY_STRAYS = 0.1;
 
 export function resultOf(state: FitState, context: ResultContext): Learning {
   const { graph, graphName, previous, csv, startedAt } = context;
-  const { log, findings } = state;
+  const { log, findings, restart } = state;
   const { facts } = log;
   const influence = {
     share: findings.credited.probability / facts.adoptions,
@@ -56,7 +57,13 @@ export function resultOf(state: FitState, context: ResultContext): Learning {
     defaultShare: findings.defaultCredited / facts.adoptions,
   };
   const { timeTest, users } = findings;
-  const figures = { influence, heldOut: heldOutOf(state, graph, previous), timeTest, log: facts };
+  const figures = {
+    influence,
+    heldOut: heldOutOf(state, graph, previous),
+    timeTest,
+    ...restart?.kept,
+    log: facts,
+  };
   const arcColumns = columnsAtEnd(graph, findings);
   checkFinite({ ...arcColumns, ...users });
   const now = Date.now();
@@ -67,7 +74,12 @@ export function resultOf(state: FitState, context: ResultContext): Learning {
   };
   const { warning } = verdictOf(judged);
   const doubts: Notice[] = warning ? [{ text: warning }] : [];
-  const logWarnings = [...log.warnings, ...tieWarnings(state), ...senderWarnings(state)];
+  const logWarnings = [
+    ...log.warnings,
+    ...tieWarnings(state),
+    ...senderWarnings(state),
+    ...(restart?.warnings ?? []),
+  ];
   const notices = [...doubts, ...ownWarnings(graph), ...logWarnings];
   const fit: Fit = JSON.parse(
     JSON.stringify(
@@ -78,6 +90,13 @@ export function resultOf(state: FitState, context: ResultContext): Learning {
         users: users && { present: users.presence.reduce((sum, chance) => sum + chance, 0) },
         delays: delaysOf(state),
         topics: topicsOf(state),
+        refit: restart?.refit,
+        restart: restart && {
+          version: RESTART_VERSION,
+          basis: restart.basis,
+          tested: restart.tested,
+          start: findings.start,
+        },
         warnings: notices.map(noticeText),
         logAgeDays: logAgeSeconds(facts, now) / DAY,
         createdAt: new Date(now).toISOString(),
@@ -114,11 +133,7 @@ function onlyFinite(key: string, value: unknown): unknown {
 }
 
 function checkFinite(columns: Record<string, Float32Array | undefined>): void {
-  for (const [name, values] of Object.entries(columns))
-    onlyFinite(
-      name,
-      values?.reduce((sum, value) => sum + value, 0),
-    );
+  for (const [name, values] of Object.entries(columns)) onlyFinite(name, values && sumOf(values));
 }
 
 const DOUBT = 'The learnt probabilities are in doubt.';
@@ -143,7 +158,7 @@ export function withColumns(
   const arcColumns: Graph['arcColumns'] = weight ? { weight } : {};
   const values: Record<string, string> = weight ? { weight: reading.columns.values.weight } : {};
   for (const [key, column] of Object.entries(columns.arcColumns)) {
-    arcColumns[key] = sharedCopy(column);
+    arcColumns[key] = asShared(column);
     values[key] = `learnt ${key}`;
   }
   const warnings = [...ownWarnings(graph), ...(warning ? [{ text: `${DOUBT} ${warning}` }] : [])];
@@ -156,16 +171,9 @@ export function withColumns(
   };
 }
 
-function sharedCopy(column: Float32Array): Float32Array {
-  if (isShared(column)) return column;
-  const copy = sharedArray(Float32Array, column.length);
-  copy.set(column);
-  return copy;
-}
-
 function sharedColumns({ presence, activity, arcScale }: UserColumns): UserColumns {
-  const columns = { presence: sharedCopy(presence), activity: sharedCopy(activity) };
-  return arcScale ? { ...columns, arcScale: sharedCopy(arcScale) } : columns;
+  const columns = { presence: asShared(presence), activity: asShared(activity) };
+  return arcScale ? { ...columns, arcScale: asShared(arcScale) } : columns;
 }
 
 function tieWarnings({ log: { facts } }: FitState): Notice[] {
@@ -187,10 +195,14 @@ function senderWarnings({ log: { facts }, findings }: FitState): Notice[] {
 function distributionOf(values: Float32Array): Omit<Fit['probabilities'], 'triedArcs'> {
   // Sorting a million of them is enough for two quantiles.
   const stride = Math.ceil(values.length / 1e6);
-  const sorted = values.filter((_, arc) => arc % stride === 0).sort();
+  const sorted = Float32Array.from(
+    { length: Math.ceil(values.length / stride) },
+    (_, at) => values[at * stride],
+  ).sort();
   const quantile = (share: number): number => sorted[Math.floor(share * sorted.length)];
-  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
-  const max = values.reduce((most, value) => Math.max(most, value), 0);
+  const mean = sumOf(values) / values.length;
+  let max = 0;
+  for (let arc = 0; arc < values.length; arc++) if (values[arc] > max) max = values[arc];
   return { mean, median: quantile(0.5), percentile99: quantile(0.99), max };
 }
 

@@ -4,6 +4,7 @@ import { delaysSchema, trustSchema } from '../graph/summary-schema.ts';
 import { reportSchema } from '../report/schema.ts';
 
 export const FIT_FORMAT_VERSION = 1;
+export const RESTART_VERSION = 1;
 
 const count = z.int().nonnegative();
 const { graph, warnings, createdAt, seconds } = reportSchema.shape;
@@ -149,6 +150,19 @@ export const fitSchema = z
     logAgeDays: z.number().optional().describe("From the log's last row to the making of this fit"),
     delays: delaysSchema,
     topics: z.array(z.object({ name: z.string(), items: count, adoptions: count, share: z.number() })),
+    refit: z
+      .object({
+        from: z.string().describe('When the fit that this one started from was made'),
+        testedUntil: z
+          .string()
+          .optional()
+          .describe("If the tests are an earlier fit's, the end of the log that they were run on"),
+      })
+      .optional(),
+    restart: z
+      .object({ version: count, basis: count, tested: z.string(), start: z.unknown() })
+      .optional()
+      .describe('What a refit starts from. It means nothing to other programs'),
     log: logSchema,
     graph,
     warnings,

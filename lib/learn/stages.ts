@@ -2,7 +2,7 @@
 import type { Graph } from '../graph/graph.ts';
 import type { Log } from './log/read-log.ts';
 import { FEWEST_ITEMS } from './margins.ts';
-import { UNTOLD } from './model/cascades.ts';
+import { type Cascades, UNTOLD } from './model/cascades.ts';
 
 export type Rival =
   | 'noInfluence'
@@ -14,11 +14,9 @@ export type Rival =
   | 'reversed'
   | 'reversedSingle';
 
-export type Stage =
-  | { kind: 'past' }
-  | { kind: 'test'; fold: number; model: Rival | 'learnt' }
-  | { kind: 'final' }
-  | { kind: 'topic'; topic: number };
+export type TestStage = { kind: 'test'; fold: number; model: Rival | 'learnt' };
+
+export type Stage = { kind: 'past' } | TestStage | { kind: 'final' } | { kind: 'topic'; topic: number };
 
 const FOLDS = 5;
 /** A small log is tested in several rounds, up to about this many adoptions and arcs in all. */
@@ -26,12 +24,14 @@ const TEST_WORK = 5e5;
 const ARCS_AN_ADOPTION = 4;
 
 /** A large log is tested on a sample of its items, with this many adoptions, and no fewer items than this. */
-const [SAMPLE_ADOPTIONS, SAMPLE_ITEMS] = [5e5, (FOLDS + 1) * FEWEST_ITEMS];
+export const [SAMPLE_ADOPTIONS, SAMPLE_ITEMS] = [5e5, (FOLDS + 1) * FEWEST_ITEMS];
 /** An item that is vast, and much of the log, would take most of the test's time and decide its result. */
 const [VAST_ADOPTIONS, VAST_SHARE] = [1e5, 1 / 15];
 
 /** A log, and how it is used. A fit that an older release saved has only `tested`. */
 export interface TestedLog extends Log {
+  /** Their pace is empty until the fit begins. */
+  cascades: Cascades;
   /** A 1 for each item that takes part in the test on items. */
   tested: Uint8Array;
   /** The tick at which the test on time begins. Absent if there is no such test. */

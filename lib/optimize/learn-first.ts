@@ -24,6 +24,7 @@ import {
   type SessionOptions,
   withSession,
 } from '../pipeline/session.ts';
+import type { SamplerPool } from '../runtime/sampler-pool.ts';
 
 export interface LearningOptions extends SessionOptions, LogSettings {
   /** A log of adoptions, from which the arcs' probabilities are learnt first. */
@@ -51,7 +52,7 @@ export async function withLearntSession<T>(
   };
   if (log === undefined) return withSession(input, settings, { ...options, readLog }, work);
   let learnt: Learning;
-  const learnFirst = async (campaign: Campaign): Promise<Graph> => {
+  const learnFirst = async (campaign: Campaign, pool: SamplerPool): Promise<Graph> => {
     const name = spellingOf(campaign);
     if (
       (statedProbability(campaign) ?? 'column') !== 'column' ||
@@ -76,6 +77,7 @@ export async function withLearntSession<T>(
       ...logSettings,
       presence: campaign.presence,
       graphName: nameOf(input),
+      pool,
       onProgress,
       startedAt,
     }).catch((error) => {

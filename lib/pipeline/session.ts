@@ -48,7 +48,7 @@ export async function withSession<T>(
   settings: CampaignInput,
   options: SessionOptions & Pick<PrepareOptions, 'readLog'>,
   work: (session: Session) => Promise<T>,
-  source?: (campaign: Campaign) => Promise<Graph>,
+  source?: (campaign: Campaign, pool: SamplerPool) => Promise<Graph>,
 ): Promise<T> {
   const startedAt = Date.now();
   const { threads, signal, open = openSources, triggering, readLog } = options;
@@ -59,7 +59,7 @@ export async function withSession<T>(
   const pool = new SamplerPool(triggering ? 1 : threads);
   try {
     options.onProgress?.({ phase: 'read', round: 1, sets: 0, seconds: 0 });
-    const graph = await (source?.(campaign) ??
+    const graph = await (source?.(campaign, pool) ??
       openGraph(input, { ...graphOptionsOf(campaign), signal }, open));
     const prepared = await prepareCampaign(graph, campaign, { open, signal, triggering, readLog });
     return await work({ graph, graphName: nameOf(input), prepared, pool, startedAt });

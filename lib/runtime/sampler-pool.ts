@@ -79,7 +79,8 @@ export class SamplerPool {
     for (const task of [...this.#waiting.splice(0), ...workers.flatMap(({ tasks }) => tasks.splice(0))]) {
       task.reject(new Error('The samplers were stopped.'));
     }
-    await Promise.all(workers.map(({ worker }) => worker.terminate()));
+    // A late answer would let go of its worker, and the process could then end before this does.
+    await Promise.all(workers.map(({ worker }) => worker.removeAllListeners('message').terminate()));
   }
 
   async #draw(): Promise<void> {

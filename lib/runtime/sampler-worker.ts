@@ -22,17 +22,24 @@ function collectIfDue(): void {
   void collectIfLarge(nodeCount);
 }
 
+/** Answers go out in the order of the requests, though one may have to load a module. */
+let last = Promise.resolve();
+
 parentPort?.on('message', (request: WorkerRequest) => {
+  last = last.then(() => handle(request));
+});
+
+async function handle(request: WorkerRequest): Promise<void> {
   collectIfDue();
   if ('visit' in request) {
-    const reply = answer(request.visit);
+    const reply = await answer(request.visit);
     return post(reply, 'result' in reply ? arraysOf(reply.result) : []);
   }
   const { diffusion, job } = request;
   if (diffusion) [sampler, nodeCount] = [new Sampler(diffusion), diffusion.nodeCount];
   const result = sampler.run(job);
   post(result, job.kind === 'shard' && result instanceof Uint8Array ? [result] : []);
-});
+}
 
 /** Hands over those of `arrays` that are not shared, in place of copying them. */
 function post(message: unknown, arrays: ArrayBufferView[]): void {

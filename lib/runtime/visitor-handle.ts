@@ -52,6 +52,15 @@ export function openVisitor<Kind extends VisitorKind>(
   ...args: ConstructorParameters<(typeof VISITORS)[Kind]>
 ): Visitor<InstanceType<(typeof VISITORS)[Kind]>> {
   if (!helper) return ownVisitor(Reflect.construct(VISITORS[kind], args));
+  return visitorOn(helper, { kind, args });
+}
+
+/** Makes one from a module that `helper` loads now, so that its code costs nothing in a run that has no use for it. */
+export function openLoadedVisitor<T>(helper: Helper, module: URL): Visitor<T> {
+  return visitorOn(helper, { module: module.href, args: [] });
+}
+
+function visitorOn<T>(helper: Helper, making: Omit<VisitorRequest, 'id'>): Visitor<T> {
   const id = ++lastId;
   const spare: SharedArrayBuffer[] = [];
   const ask = async (request: VisitorRequest): Promise<unknown> => {
@@ -59,7 +68,7 @@ export function openVisitor<Kind extends VisitorKind>(
     if ('result' in reply) return reply.result;
     throw 'error' in reply ? reply.error : new CorruptFileError(reply.file, reply.problem);
   };
-  const opened = ask({ id, kind, args });
+  const opened = ask({ id, ...making });
   // A failure is met by the first call.
   opened.catch(() => undefined);
   const call = async (method: string, ...given: unknown[]): Promise<unknown> => {
@@ -69,7 +78,7 @@ export function openVisitor<Kind extends VisitorKind>(
     return result;
   };
   const close = (): void => void ask({ id, args: [] }).catch(() => undefined);
-  return { call, close } as Visitor<InstanceType<(typeof VISITORS)[Kind]>>;
+  return { call, close } as Visitor<T>;
 }
 
 /** Copies the arrays into one buffer, `spare` if they fit. A message would copy them twice, to fresh memory. */

@@ -20,10 +20,12 @@ export interface FileArgument {
   shard?: { key: string; name: string };
 }
 
-/** Makes the visitor `id`, calls it, or with neither `kind` nor `method`, lets go of it. */
+/** Makes the visitor `id`, calls it, or with no `kind`, `module` or `method`, lets go of it. */
 export interface VisitorRequest {
   id: number;
   kind?: VisitorKind;
+  /** The URL of a module whose default export is the visitor's class. */
+  module?: string;
   method?: string;
   args: unknown[];
 }
@@ -104,10 +106,11 @@ function isFile(arg: unknown): arg is FileArgument {
 const hosts = new Map<number, VisitorHost>();
 
 /** A worker thread's answer to a request. */
-export function answer({ id, kind, method, args }: VisitorRequest): VisitorReply {
+export async function answer({ id, kind, module, method, args }: VisitorRequest): Promise<VisitorReply> {
   try {
     if (method) return { result: (hosts.get(id) as VisitorHost).call(method, args) };
-    if (kind) hosts.set(id, new VisitorHost(Reflect.construct(VISITORS[kind], args)));
+    const type = module ? (await import(module)).default : kind && VISITORS[kind];
+    if (type) hosts.set(id, new VisitorHost(Reflect.construct(type, args)));
     else hosts.delete(id);
     return { result: undefined };
   } catch (error) {

@@ -1,10 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { optimize } from '../../lib/index.ts';
 import { carryFitOver } from '../../lib/learn/carry-over.ts';
-import { advanceFit, newFitState } from '../../lib/learn/fitting.ts';
+import { advanceFit } from '../../lib/learn/fitting.ts';
 import { readLog } from '../../lib/learn/log/read-log.ts';
 import { resultOf } from '../../lib/learn/result.ts';
 import { foldsOf, heldOutItems } from '../../lib/learn/stages.ts';
+import { newFitState } from '../../lib/learn/state.ts';
 import { trustOf, verdictOf } from '../../lib/learn/verdict.ts';
 import { csv, DAY, learnt, mean, probabilities, START, source, USERS, untested, world } from './planted.ts';
 

@@ -1,9 +1,10 @@
 /** Logs from known probabilities. */
 import { idOf } from '../../lib/graph/ids.ts';
 import { graphFromArcs, learn, memorySource } from '../../lib/index.ts';
-import { advanceFit, newFitState } from '../../lib/learn/fitting.ts';
+import { advanceFit } from '../../lib/learn/fitting.ts';
 import { readLog } from '../../lib/learn/log/read-log.ts';
 import { resultOf } from '../../lib/learn/result.ts';
+import { newFitState } from '../../lib/learn/state.ts';
 import { Random } from '../../lib/sampling/random.ts';
 import { cascade, plant } from '../../scripts/example-log.ts';
 

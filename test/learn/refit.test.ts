@@ -4,10 +4,11 @@ import { expect, it } from 'vitest';
 import { joinPieces } from '../../lib/base/section-file.ts';
 import { graphFromArcs, learn } from '../../lib/index.ts';
 import { decodeCheckpoint, encodeCheckpoint } from '../../lib/learn/checkpoint.ts';
-import { advanceFit, newFitState } from '../../lib/learn/fitting.ts';
+import { advanceFit } from '../../lib/learn/fitting.ts';
 import { readLog } from '../../lib/learn/log/read-log.ts';
 import { whyWorse } from '../../lib/learn/previous.ts';
 import { resultOf } from '../../lib/learn/result.ts';
+import { newFitState } from '../../lib/learn/state.ts';
 import { csv, DAY, learnt, START, source, untested, world } from './planted.ts';
 
 const begun = async (graph, rows, previous) =>

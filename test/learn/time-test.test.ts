@@ -3,10 +3,13 @@ import { readFileSync } from 'node:fs';
 import { beforeAll, expect, it } from 'vitest';
 import { idOf } from '../../lib/graph/ids.ts';
 import { optimize } from '../../lib/index.ts';
-import { advanceFit, newFitState } from '../../lib/learn/fitting.ts';
+import { advanceFit } from '../../lib/learn/fitting.ts';
 import { readLog } from '../../lib/learn/log/read-log.ts';
+import { bySource, networkOf } from '../../lib/learn/model/network.ts';
 import { renderFitPage } from '../../lib/learn/page/fit-page.ts';
 import { fitSchema } from '../../lib/learn/schema.ts';
+import { newFitState } from '../../lib/learn/state.ts';
+import { PoolCrew } from '../../lib/learn/threads/pool-crew.ts';
 import { passedOnBy } from '../../lib/learn/time-test/descendants.ts';
 import { doubtsOnTime } from '../../lib/learn/time-test/doubts.ts';
 import { othersReached } from '../../lib/learn/time-test/reach.ts';
@@ -83,7 +86,9 @@ it('counts about what the seeds really passed on, and nothing where they did not
     [...isSeed.keys()].filter((node) => isSeed[node]).map((node) => idOf(graph.ids, node)),
   );
   const counted = async (log) =>
-    passedOnBy(isSeed, graph, (await read(log)).cascades).reduce((sum, part) => sum + part);
+    (await passedOnBy(new PoolCrew(graph), isSeed, graph, (await read(log)).cascades)).reduce(
+      (sum, part) => sum + part,
+    );
   const descendants = new Set();
   for (const [user, item, , sender] of past)
     if (!seeds.has(user) && (seeds.has(sender) || descendants.has(`${sender} ${item}`)))
@@ -97,7 +102,12 @@ it('picks the seeds that a campaign of offers picks', async () => {
   const { graph: result } = steady;
   const campaign = { maxSeeds: 30, costRatio: 0, acceptance: 0.01, seedBenefit: false };
   const { seeds } = await optimize(result, campaign, { threads: 1 });
-  const scores = othersReached(result, result.arcColumns.probability).map(
+  const network = networkOf(result);
+  const outreach = {
+    followers: network.followers,
+    probabilities: bySource(network, result.arcColumns.probability),
+  };
+  const scores = (await othersReached(new PoolCrew(result), outreach)).map(
     (others, node) => others * result.userColumns.activity[node],
   );
   const top = [...scores.keys()].sort((a, b) => scores[b] - scores[a]).slice(0, 30);

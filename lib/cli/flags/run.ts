@@ -23,6 +23,8 @@ const runShape = {
   }),
 };
 
+export const threadsShape = { threads: runShape.threads };
+
 export function addRunOptions(command: Command): Command {
   return addSchemaOptions(command, runShape);
 }

@@ -1,12 +1,18 @@
 /** Learns a graph's probabilities from its logs. Between calls, all that it knows is in the bucket. */
 import { InputError } from '../../base/errors.ts';
+import { collectIfLarge } from '../../base/garbage.ts';
 import { decodeGraph } from '../../graph/csr-file.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { isSameNetwork } from '../../learn/carry-over.ts';
 import { decodeCheckpoint, encodeCheckpoint } from '../../learn/checkpoint.ts';
-import { advanceFit, type FitState, newFitState } from '../../learn/fitting.ts';
+import { advanceFit, type FitContext } from '../../learn/fitting.ts';
+import { fitIn } from '../../learn/last-fit.ts';
 import { resultOf } from '../../learn/result.ts';
+import type { Fit } from '../../learn/schema.ts';
 import { stagesOf } from '../../learn/stages.ts';
+import { type FitState, newFitState, withRestart } from '../../learn/state.ts';
+import { PoolCrew } from '../../learn/threads/pool-crew.ts';
+import { SamplerPool } from '../../runtime/sampler-pool.ts';
 import type { Bucket, ObjectVersion } from '../../store/s3-bucket.ts';
 import type { Invocation } from '../deployment.ts';
 import { fingerprintOf } from '../fingerprint.ts';
@@ -66,7 +72,7 @@ async function work(
   const { state } = begun;
 
   const hasTime = resumed !== undefined || Date.now() < pauseAt;
-  if (hasTime && (await advanceFit(state, { graph, previous, pauseAt, signal }))) {
+  if (hasTime && (await advanceOnEveryCore(state, { graph, previous, pauseAt, signal }))) {
     const startedAt = Date.parse(record.startedAt ?? record.createdAt);
     return storeOutcome(
       bucket,
@@ -77,6 +83,16 @@ async function work(
   await bucket.put(checkpoint, encodeCheckpoint(state, graph));
   const models = stagesOf(graph, state.log, previous !== undefined).length;
   return { progress: { modelsFitted: state.stage, models } };
+}
+
+async function advanceOnEveryCore(state: FitState, context: FitContext): Promise<boolean> {
+  const pool = new SamplerPool();
+  try {
+    return await advanceFit(state, { ...context, crew: new PoolCrew(context.graph, pool) });
+  } finally {
+    await pool.close();
+    await collectIfLarge(context.graph.nodeCount);
+  }
 }
 
 /** Until the log has been read, it returns how far it is, or the refit's ending. */
@@ -90,7 +106,10 @@ async function begin(
   const { graph: name, fingerprint, restarts = 0 } = record;
   try {
     const read = await readLogs(invocation, { ...request, name, graph, fingerprint }, signal);
-    if ('log' in read) return { state: newFitState(read.log, previous) };
+    if ('log' in read)
+      return {
+        state: withRestart(newFitState(read.log, previous), graph, await lastFitOf(invocation.bucket, refit)),
+      };
     if ('rowsRead' in read) return { change: { progress: { modelsFitted: 0, models: 0, ...read } } };
     // With no progress, the next call takes the inputs as they are then.
     if (restarts < MAX_RESTARTS) return { change: { progress: undefined, restarts: restarts + 1 } };
@@ -100,6 +119,16 @@ async function begin(
   } catch (error) {
     return { change: { ...endedBy(reasonFor(error)), ...(await keepLastGood(invocation.bucket, refit)) } };
   }
+}
+
+/** The fit in use, if it is of this graph file. Where its fit.json is gone or damaged, the refit starts afresh. */
+async function lastFitOf(
+  bucket: Bucket,
+  { record: { lastGood }, graphFile }: Refit,
+): Promise<Fit | undefined> {
+  if (lastGood?.graphFile !== graphFile || lastGood.carriedOver) return undefined;
+  const stored = await bucket.get(`${lastGood.folder}fit.json`);
+  return stored && fitIn(Buffer.from(stored.bytes).toString());
 }
 
 /** Throws an error that another attempt might not meet. */

@@ -6,9 +6,8 @@ import { type Bookmark, type ReadingPace, readUntilDue } from '../../formats/pau
 import type { Source } from '../../formats/source.ts';
 import { columnLabel } from '../../formats/tables/column-names.ts';
 import type { Graph } from '../../graph/graph.ts';
-import type { Cascades } from '../model/cascades.ts';
+import type { Part } from '../model/cascades.ts';
 import { arcBetween } from '../model/network.ts';
-import { paceOf } from '../model/pace.ts';
 import type { LogFacts } from '../schema.ts';
 import { FILL_BLANKS } from './adoptions.ts';
 import type { Layout } from './columns.ts';
@@ -22,7 +21,7 @@ import { checkUsers } from './strangers.ts';
 import { clockOf, ticksOf } from './ticks.ts';
 
 export interface Log {
-  cascades: Cascades;
+  cascades: Part;
   /** For each item. They ascend. */
   hashes: Uint32Array;
   /** For each item, its place in `topics`, or `NO_TOPIC`. */
@@ -118,7 +117,7 @@ function logOf(reader: LogReader, graph: Graph, options: LogOptions): Log {
   const { senders } = grouped;
   checkCascades(grouped.users.length, order.length, counts.ties, context);
   const end = grouped.ticks.reduce((last, tick) => Math.max(last, tick), 0);
-  const cascades = { ...grouped, end, pace: paceOf({ ...grouped, end }) };
+  const cascades = { ...grouped, end };
   const places = rows.topics.map((topic) => topics.indexOf(topic));
   const unused = [senders.length === 0 && 'from', topics.length === 0 && 'topic'];
   return {
@@ -216,7 +215,7 @@ function usableTopics(rows: Rows, { name, options, warnings }: Context): string[
   return rows.topics.filter((_, topic) => used.has(topic + 1)).sort();
 }
 
-function straySenders(graph: Graph, { users, senders }: Cascades): number {
+function straySenders(graph: Graph, { users, senders }: Part): number {
   return senders.reduce(
     (sum, sender, at) => sum + Number(sender >= 0 && arcBetween(graph, sender, users[at]) < 0),
     0,

@@ -1,65 +1,70 @@
 /** The M step for the arcs: from credited adoptions to each arc's own strength. */
 import type { Topology } from '../../graph/csr-file.ts';
 import * as M from './model.ts';
+import { AHEAD, prefetch } from './prefetch.ts';
 import * as F from './user-factor.ts';
 
 const USUAL_ARC_VARIANCE = 0.5;
 const USUAL_WEIGHT = 2;
 const [LEAST_ARC_VARIANCE, MOST_ARC_VARIANCE] = [0.01, 100];
 
-/** Turns what the E step added up into each arc's record. */
-export function closeRecords({ network, evidence }: M.Problem, { slots, watched }: M.Model): void {
-  const { slotArcs, failures } = evidence;
-  for (let slot = 0, at = 0; slot < slotArcs.length; slot++, at += M.SLOT) {
-    const arc = slotArcs[slot];
-    slots[at + M.SUCCESSES] = slots[at + M.CREDIT];
-    slots[at + M.TRIES] = slots[at + M.CANDIDATE_TRIES] + failures[arc] * watched[network.inSources[arc]];
-    slots[at + M.CREDIT] = slots[at + M.CANDIDATE_TRIES] = 0;
+/** Turns what the E step credited into each arc's record. */
+export function closeSlots({ problem, model }: M.Fitting, from: number, to: number): void {
+  const { starts, members } = problem.tried.candidates;
+  const { failures } = problem.tried;
+  const { inSources } = problem.evidence.slots;
+  const { slots, watched, credits } = model;
+  for (let first = from; first < to; first += AHEAD) {
+    const last = Math.min(to, first + AHEAD);
+    prefetch(credits, 2, members, starts[first], starts[last]);
+    prefetch(watched, 1, inSources, first, last);
+    for (let slot = first; slot < last; slot++) {
+      let successes = 0;
+      let squares = 0;
+      let tries = failures[slot] * watched[inSources[slot]];
+      for (let at = starts[slot], end = starts[slot + 1]; at < end; at++) {
+        const credit = credits[2 * members[at]];
+        successes += credit;
+        squares += credit * credit;
+        tries += credits[2 * members[at] + 1];
+      }
+      const at = M.SLOT * slot;
+      slots[at + M.SUCCESSES] = successes;
+      slots[at + M.TRIES] = tries;
+      slots[at + M.SQUARED_CREDIT] = squares;
+      slots[at + M.FAILURES] = failures[slot];
+    }
   }
 }
 
-export function updateArcVariance({ totals }: M.Model, [shared, possible]: Float64Array): void {
-  const measured = (shared + USUAL_ARC_VARIANCE * USUAL_WEIGHT) / (possible + USUAL_WEIGHT);
+export function updateArcVariance({ totals }: M.Model, strays?: Float64Array): void {
+  if (strays)
+    totals[M.MEASURED_VARIANCE] =
+      (strays[0] + USUAL_ARC_VARIANCE * USUAL_WEIGHT) / (strays[1] + USUAL_WEIGHT);
+  const measured = totals[M.MEASURED_VARIANCE];
   const now = totals[M.ARC_VARIANCE];
   // It trades off against the users' variances, and a full step would swing to and fro.
   totals[M.ARC_VARIANCE] = (now + F.stepTowards(now, measured, LEAST_ARC_VARIANCE, MOST_ARC_VARIANCE)) / 2;
 }
 
-/** Copies what the next E step needs to know of each arc's two users into its slot. */
-export function fillSlots({ network, evidence, base }: M.Problem, model: M.Model): void {
-  const { slots, sway, openness, totals } = model;
-  const { slotArcs } = evidence;
-  for (let slot = 0, at = 0, target = 0; slot < slotArcs.length; slot++, at += M.SLOT) {
-    const arc = slotArcs[slot];
-    while (network.inOffsets[target + 1] <= arc) target++;
-    const source = network.inSources[arc];
-    const mean = (base ? base[arc] : 1) * sway.users[F.USER * source] * openness.users[F.USER * target];
-    const weight = M.priorWeight(mean, slots[at + M.TRIES], totals[M.ARC_VARIANCE]);
+/** Copies what the next E step needs to know of each arc's two users into its slot, for a range of targets. */
+export function fillSlotRange({ problem, model }: M.Fitting, from: number, to: number): void {
+  const { inOffsets, inSources, arcs } = problem.evidence.slots;
+  const base = problem.base?.byTarget;
+  const { slots } = model;
+  const [sways, opennesses] = [model.sway.users, model.openness.users];
+  const variance = model.totals[M.ARC_VARIANCE];
+  for (let slot = inOffsets[from], target = from; slot < inOffsets[to]; slot++) {
+    if ((slot & (AHEAD - 1)) === 0) prefetch(sways, F.USER, inSources, slot, slot + AHEAD);
+    while (inOffsets[target + 1] <= slot) target++;
+    const at = M.SLOT * slot;
+    const source = F.USER * inSources[slot];
+    const mean = (base ? base[arcs[slot]] : 1) * sways[source] * opennesses[F.USER * target];
+    const weight = M.priorWeight(mean, slots[at + M.TRIES], variance);
     slots[at + M.MEAN] = mean;
-    slots[at + M.SWAY_LEVERAGE] = weight * sway.users[F.USER * source + F.LEVERAGE];
-    slots[at + M.OPENNESS_LEVERAGE] = weight * openness.users[F.USER * target + F.LEVERAGE];
-    slots[at + M.SQUARED_CREDIT] = 0;
+    slots[at + M.SWAY_LEVERAGE] = weight * sways[source + F.LEVERAGE];
+    slots[at + M.OPENNESS_LEVERAGE] = weight * opennesses[F.USER * target + F.LEVERAGE];
   }
-}
-
-export function strengthsOf({ network, evidence, base }: M.Problem, model: M.Model): Float32Array {
-  const { nodeCount, arcCount, inOffsets, inSources } = network;
-  const { slots, sway, openness, watched, totals } = model;
-  const { slotArcs, failures } = evidence;
-  const strengths = new Float32Array(arcCount);
-  // Gathered apart, since the cache misses of a short loop overlap.
-  for (let arc = 0; arc < arcCount; arc++) strengths[arc] = sway.users[F.USER * inSources[arc]];
-  const scale = totals[M.BOOST] * totals[M.RESCALE];
-  for (let target = 0, slot = 0; target < nodeCount; target++) {
-    for (let arc = inOffsets[target]; arc < inOffsets[target + 1]; arc++) {
-      const at = slot < slotArcs.length && slotArcs[slot] === arc ? M.SLOT * slot++ : -1;
-      const mean = (base ? base[arc] : 1) * strengths[arc] * openness.users[F.USER * target];
-      const tries = at < 0 ? failures[arc] && failures[arc] * watched[inSources[arc]] : slots[at + M.TRIES];
-      const own = M.posterior(mean, at < 0 ? 0 : slots[at + M.SUCCESSES], tries, totals[M.ARC_VARIANCE]);
-      strengths[arc] = Math.min(M.MOST_PROBABLE, scale * own);
-    }
-  }
-  return strengths;
 }
 
 /** Changes `probabilities` in place, by a factor for each user that the arcs lead to. */

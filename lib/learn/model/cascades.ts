@@ -1,3 +1,5 @@
+import { sharedArray, sharedCopy, sharedLike } from '../../base/shared-memory.ts';
+
 /** A log as numbers: each item's adoptions in order of time, with a user at most once an item. */
 export interface Cascades {
   /** The adoptions of item i are `starts[i] .. starts[i + 1]`. */
@@ -13,6 +15,9 @@ export interface Cascades {
   end: number;
 }
 
+/** Before the pace has been measured. */
+export type Part = Omit<Cascades, 'pace'>;
+
 export type Adoptions = Pick<Cascades, 'starts' | 'users' | 'ticks'>;
 
 export const UNTOLD = -1;
@@ -20,12 +25,12 @@ export const ALONE = -2;
 
 export function selectItems(all: Cascades, items: Uint32Array): Cascades {
   if (items.length === all.starts.length - 1) return all;
-  const starts = new Uint32Array(items.length + 1);
+  const starts = sharedArray(Uint32Array, items.length + 1);
   for (let at = 0; at < items.length; at++)
     starts[at + 1] = starts[at] + all.starts[items[at] + 1] - all.starts[items[at]];
   const selected = <T extends Uint32Array | Int32Array | Float32Array>(values: T): T => {
     if (values.length === 0) return values;
-    const kept = new (values.constructor as new (length: number) => T)(starts[items.length]);
+    const kept = sharedLike(values, starts[items.length]);
     for (let at = 0; at < items.length; at++) {
       for (let to = starts[at], from = all.starts[items[at]]; to < starts[at + 1]; )
         kept[to++] = values[from++];
@@ -45,9 +50,10 @@ export function selectItems(all: Cascades, items: Uint32Array): Cascades {
 
 /** Enough adoptions to measure a rate by, and few enough that the rate changes little among them. */
 const RUN = 12;
+export const LONGEST_RUN = 1.5 * RUN;
 
 /** Where the run that starts at `from` ends, in an item that ends at `last`. No short run is left over. */
-export const runEnd = (from: number, last: number): number => (last - from < 1.5 * RUN ? last : from + RUN);
+export const runEnd = (from: number, last: number): number => (last - from < LONGEST_RUN ? last : from + RUN);
 
 /** Scrambles a number. It stands in for chance wherever the same log must give the same result. */
 export function mixed(value: number): number {
@@ -62,7 +68,7 @@ export function mixed(value: number): number {
  */
 export function shuffled(cascades: Cascades): Cascades {
   const { starts } = cascades;
-  const users = cascades.users.slice();
+  const users = sharedCopy(cascades.users);
   for (let item = 0; item + 1 < starts.length; item++) {
     for (let first = starts[item], at = starts[item + 1] - 1; at > first; at--) {
       const other = first + (mixed(at) % (at - first + 1));

@@ -1,5 +1,5 @@
 /** A rate as a smooth function of a user's two degrees. */
-import type { Network } from './network.ts';
+import type { Classes } from './network.ts';
 import { fitRates } from './poisson-regression.ts';
 
 /** The precision of each coefficient's prior. The level is free, the slopes nearly, and bends need evidence. */
@@ -14,7 +14,7 @@ function featuresOf([logIn, logOut]: number[]): number[] {
 }
 
 /** The least and the greatest of each degree's logarithm, among the classes that the log says anything of. */
-export function rangesSeen({ classDegrees }: Network, exposures: Float64Array): [number, number][] {
+export function rangesSeen({ classDegrees }: Classes, exposures: Float64Array): [number, number][] {
   const seen = classDegrees.filter((_, at) => exposures[at] > 0);
   return [0, 1].map((side) => {
     const logs = (seen.length > 0 ? seen : classDegrees).map((degrees) => degrees[side]);
@@ -27,7 +27,7 @@ export function rangesSeen({ classDegrees }: Network, exposures: Float64Array): 
  * is level beyond the degrees that it was fitted to.
  */
 export function fitDegreeCurve(
-  network: Network,
+  network: Classes,
   coefficients: Float64Array,
   counts: Float64Array,
   exposures: Float64Array,

@@ -6,47 +6,92 @@
  * An arc's strength is its source's sway × its target's openness, moved towards the arc's own record. Times
  * `INFLUENCE` it is the arc's probability, and times `LIKENESS` it is how far the two users are merely alike.
  */
+import { sharedArray } from '../../base/shared-memory.ts';
 import { BINS } from './delays.ts';
 import type { Evidence } from './evidence.ts';
+import { CAUSES } from './haste.ts';
 import type { Network } from './network.ts';
-import { newFactor, type UserFactor } from './user-factor.ts';
+import type { Tried } from './tried.ts';
+import { newFactor, SUMS, USER, type UserFactor } from './user-factor.ts';
 
 /** What is to be fitted, and to what. */
 export interface Problem {
   network: Network;
   evidence: Evidence;
+  tried: Tried;
+  scratch: Scratch;
   /** What may vary: no probability, one scale for them all, or each user and arc. */
   freedom: 'none' | 'scale' | 'full';
   /** Whether neighbours may be merely alike. */
   withLikeness: boolean;
-  /** A fixed factor for each arc. Without it, all are 1. */
-  base?: Float32Array;
+  /** A fixed factor for each arc, in the order of the graph and in that of `followers`. Without it, all are 1. */
+  base?: Record<'byTarget' | 'bySource', Float32Array>;
+  /** Whether the openness is fixed at 1/in-degree. */
+  byInDegree?: boolean;
 }
 
-/** All that changes in a pass. It is typed arrays only, so that it can be saved as it is. */
+/** What the steps of a pass hand to one another. */
+export interface Scratch {
+  /** For `updateFactor`. */
+  sums: Float32Array;
+  /** For each source, the strengths of the tries that failed, for each adoption. */
+  failed: Float32Array;
+  /** See `fillTable`. */
+  table: Float32Array;
+  /** For each adoption, the probability that it was made alone, and what it changes in its user's exposure. */
+  alone: Float32Array;
+}
+
+export function newScratch(nodeCount: number, adoptions: number): Scratch {
+  const [sums, failed, table, alone] = [SUMS * nodeCount, nodeCount, 2 * nodeCount, 2 * adoptions].map(
+    (length) => sharedArray(Float32Array, length),
+  );
+  return { sums, failed, table, alone };
+}
+
+export interface Fitting {
+  problem: Problem;
+  model: Model;
+}
+
+/** All that changes in a pass. It is plain data, so that it can be saved as it is. */
 export interface Model {
   activity: UserFactor;
   sway: UserFactor;
   openness: UserFactor;
   delays: Float64Array;
-  /** For each candidate, the probability that it caused the adoption. */
+  /** For each of the `CAUSES`, the adoptions that the last pass made it fit for. */
+  expected: Float64Array;
+  /** For each candidate, the probability that it caused the adoption, and what it counts for as a try. */
   credits: Float32Array;
-  /** For each adoption, the share of its run that was found alone. */
+  /** At the first adoption of each run, the share of the run that was found alone. */
   aloneShares: Float32Array;
   /** For each user, what one of their tries counts for on average, as the log and the item come to an end. */
   watched: Float32Array;
-  /** `SLOT` numbers for each arc that has a candidate. */
+  /** `SLOT` numbers for each slot. */
   slots: Float32Array;
+  /** Each user's sums over the arcs into them, and from them, that have no slot. */
+  failedInto: FailedSums;
+  failedFrom: FailedSums;
   totals: Float64Array;
 }
 
-export const SLOT = 8;
+export interface FailedSums {
+  /** `FAILED` numbers for each user. */
+  sums: Float32Array;
+  /** What `tabulate` returned when they were made. */
+  level: number;
+}
+
+export const FAILED = 3;
+
+export const SLOT = 7;
 /** The strength that the two users alone suggest, and the share of it that rests on one adoption, for each. */
 export const [MEAN, SWAY_LEVERAGE, OPENNESS_LEVERAGE] = [0, 1, 2];
 /** The arc's record as of the last pass. */
 export const [SUCCESSES, TRIES] = [3, 4];
-/** What this pass adds up, over the arc's candidates. */
-export const [CREDIT, SQUARED_CREDIT, CANDIDATE_TRIES] = [5, 6, 7];
+/** The sum of its candidates' squared credits, and its tries that are no candidates. */
+export const [SQUARED_CREDIT, FAILURES] = [5, 6];
 
 /**
  * In `totals`. Two factors scale every strength until the next pass: `BOOST` hastens the fit, and `RESCALE`
@@ -57,39 +102,60 @@ export const [PASSES, BOOST, RESCALE, ARC_VARIANCE, CHANGE] = [0, 1, 2, 3, 4];
 export const [INFLUENCE, LIKENESS, PASSED_ON, ALIKE] = [5, 6, 7, 8];
 /** Also in `totals`: the mean over the runs of the share found alone. */
 export const ALONE_SHARE = 9;
+/** Also in `totals`: the arcs' variance as it was last measured, and 1 if the model began from an earlier fit. */
+export const [MEASURED_VARIANCE, IS_WARM] = [10, 11];
+
+/** Whether the model has no strengths yet to share the adoptions by. */
+export const isGuessing = (totals: Float64Array): boolean => totals[PASSES] + totals[IS_WARM] === 0;
 
 /** No arc is certain, so that one failure cannot make a log impossible. */
 export const MOST_PROBABLE = 0.99;
 /** An arc's prior weighs at least this many tries, as a probability cannot vary without bound. */
-const LEAST_PRIOR_TRIES = 2;
+export const LEAST_PRIOR_TRIES = 2;
 
-export function newModel({ network: { nodeCount }, evidence, freedom, withLikeness }: Problem): Model {
-  const totals = new Float64Array(ALONE_SHARE + 1);
+export function newModel({ network, evidence, freedom, withLikeness, byInDegree }: Problem): Model {
+  const { nodeCount, arcCount, inOffsets } = network;
+  const totals = new Float64Array(IS_WARM + 1);
   totals[ALONE_SHARE] = 1;
   totals[INFLUENCE] = 1;
   totals[LIKENESS] = withLikeness ? 0.1 : 0;
   totals[BOOST] = totals[RESCALE] = 1;
   totals[ARC_VARIANCE] = freedom === 'full' ? 0.5 : 0;
+  const withArcs = arcCount > 0 ? nodeCount : 0;
+  const openness = newFactor(withArcs, freedom === 'full' ? 0.01 : 1);
+  for (let user = 0; byInDegree && user < nodeCount; user++)
+    openness.users[USER * user] = 1 / Math.max(1, inOffsets[user + 1] - inOffsets[user]);
   return {
     activity: newFactor(nodeCount, 1),
-    sway: newFactor(nodeCount, 1),
-    openness: newFactor(nodeCount, freedom === 'full' ? 0.01 : 1),
+    sway: newFactor(withArcs, 1),
+    openness,
     delays: new Float64Array(BINS).fill(1 / BINS),
-    credits: new Float32Array(evidence.candidateSlots.length),
-    aloneShares: new Float32Array(evidence.told.length).fill(1),
-    watched: new Float32Array(nodeCount),
-    slots: new Float32Array(SLOT * evidence.slotArcs.length),
+    failedInto: { sums: sharedArray(Float32Array, FAILED * withArcs), level: 0 },
+    failedFrom: { sums: sharedArray(Float32Array, FAILED * withArcs), level: 0 },
+    expected: new Float64Array(CAUSES),
+    credits: sharedArray(Float32Array, 2 * evidence.candidateSlots.length),
+    aloneShares: sharedArray(Float32Array, evidence.told.length).fill(1),
+    watched: sharedArray(Float32Array, nodeCount),
+    slots: sharedArray(Float32Array, SLOT * evidence.slots.arcs.length),
     totals,
   };
 }
 
+// `Math.min` and `Math.max` mind the sign of zero, which makes them slow in the inner loops.
+export const positive = (value: number): number => 0.5 * (value + Math.abs(value));
+export function atMost(value: number, most: number): number {
+  if (value > most) return most;
+  return value;
+}
+export const capped = (strength: number): number => atMost(strength, MOST_PROBABLE);
+
 /** The weight of an arc's prior `mean`, against a record of so many tries. */
 export function priorWeight(mean: number, tries: number, variance: number): number {
-  return variance === 0 ? 1 : 1 / (1 + tries * Math.min(1 / LEAST_PRIOR_TRIES, mean * variance));
+  return 1 / (1 + tries * atMost(mean * variance, 1 / LEAST_PRIOR_TRIES));
 }
 
 export function posterior(mean: number, successes: number, tries: number, variance: number): number {
-  const capped = Math.min(MOST_PROBABLE, mean);
-  const prior = priorWeight(capped, tries, variance);
-  return prior * capped + (tries > 0 ? (1 - prior) * Math.min(1, successes / tries) : 0);
+  const prior = capped(mean);
+  const eachTry = atMost(prior * variance, 1 / LEAST_PRIOR_TRIES);
+  return (prior + eachTry * atMost(successes, tries)) / (1 + eachTry * tries);
 }

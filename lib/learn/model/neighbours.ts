@@ -1,36 +1,53 @@
-import type { Topology } from '../../graph/csr-file.ts';
 import type { Adoptions } from './cascades.ts';
-import { arcBetween } from './network.ts';
+import { type Arcs, arcBetween } from './network.ts';
+import { prefetchLists } from './prefetch.ts';
 
 /** A binary search costs about as much as looking at this many arcs. */
 const SEARCH_COST = 16;
+const LISTS_AHEAD = 32;
 
 /** Finds, for an adoption, the user's neighbours who adopted the same item. */
 export class Neighbours {
   /** The results of `find`: the arc from each neighbour, and the neighbour's own adoption. */
-  readonly arcs: Uint32Array;
-  readonly adoptions: Uint32Array;
-  readonly #graph: Topology;
+  arcs: Uint32Array = new Uint32Array(0);
+  adoptions: Uint32Array = new Uint32Array(0);
+  readonly #graph: Arcs;
   readonly #cascades: Adoptions;
-  /** One more than each user's latest adoption so far. */
-  readonly #latest: Uint32Array;
+  /**
+   * The item's adopters, in tables that are as small as the item and so stay in the cache: one more than each
+   * one's adoption by a hash of the user, and a sparse filter that turns away most other users.
+   */
+  #table = new Uint32Array(0);
+  #filter = new Int32Array(0);
+  #bits = 0;
   #first = 0;
   #last = 0;
 
-  constructor(graph: Topology, cascades: Adoptions) {
+  constructor(graph: Arcs, cascades: Adoptions) {
     this.#graph = graph;
     this.#cascades = cascades;
-    this.#latest = new Uint32Array(graph.nodeCount);
-    this.arcs = new Uint32Array(graph.nodeCount);
-    this.adoptions = new Uint32Array(graph.nodeCount);
   }
 
-  /** Items must be entered in order. */
   enter(item: number): void {
     const { starts, users } = this.#cascades;
-    this.#first = starts[item];
-    this.#last = starts[item + 1];
-    for (let at = this.#first; at < this.#last; at++) this.#latest[users[at]] = at + 1;
+    const [first, last] = [starts[item], starts[item + 1]];
+    const bits = 33 - Math.clz32(last - first);
+    const size = 2 ** bits;
+    if (this.#table.length < size) {
+      [this.#table, this.#filter] = [new Uint32Array(size), new Int32Array(size)];
+      [this.arcs, this.adoptions] = [new Uint32Array(size / 2), new Uint32Array(size / 2)];
+    }
+    const [table, filter, mask] = [this.#table.fill(0, 0, size), this.#filter.fill(0, 0, size), size - 1];
+    for (let at = first; at < last; at++) {
+      const user = users[at];
+      let place = Math.imul(user, 0x9e3779b1) >>> (32 - bits);
+      while (table[place] !== 0) place = (place + 1) & mask;
+      table[place] = at + 1;
+      filter[(user >>> 5) & mask] |= 1 << user;
+    }
+    this.#bits = bits;
+    this.#first = first;
+    this.#last = last;
   }
 
   /** Returns how many there are. */
@@ -38,13 +55,12 @@ export class Neighbours {
     const { inOffsets, inSources } = this.#graph;
     const { users } = this.#cascades;
     const { arcs, adoptions } = this;
-    const first = this.#first;
-    const latest = this.#latest;
+    if (adoption % LISTS_AHEAD === 0) prefetchLists(this.#graph, users, adoption, adoption + LISTS_AHEAD);
     const user = users[adoption];
     const end = inOffsets[user + 1];
     let count = 0;
-    if (end - inOffsets[user] > SEARCH_COST * (this.#last - first)) {
-      for (let other = first; other < this.#last; other++) {
+    if (end - inOffsets[user] > SEARCH_COST * (this.#last - this.#first)) {
+      for (let other = this.#first; other < this.#last; other++) {
         const arc = arcBetween(this.#graph, users[other], user);
         if (arc < 0) continue;
         arcs[count] = arc;
@@ -52,11 +68,18 @@ export class Neighbours {
       }
       return count;
     }
+    const table = this.#table;
+    const filter = this.#filter;
+    const shift = 32 - this.#bits;
+    const mask = (-1 >>> shift) | 0;
     for (let arc = inOffsets[user]; arc < end; arc++) {
-      const other = latest[inSources[arc]];
-      if (other <= first) continue;
+      const source = inSources[arc];
+      if ((filter[(source >>> 5) & mask] & (1 << source)) === 0) continue;
+      let place = Math.imul(source, 0x9e3779b1) >>> shift;
+      while (table[place] !== 0 && users[table[place] - 1] !== source) place = (place + 1) & mask;
+      if (table[place] === 0) continue;
       arcs[count] = arc;
-      adoptions[count++] = other - 1;
+      adoptions[count++] = table[place] - 1;
     }
     return count;
   }

@@ -1,65 +1,89 @@
 /** The graph as the model needs it. */
+import { sharedArray } from '../../base/shared-memory.ts';
 import type { Topology } from '../../graph/csr-file.ts';
 
-export interface Network extends Topology {
+export type Arcs = Pick<Topology, 'inOffsets' | 'inSources'>;
+
+export interface Classes {
+  nodeCount: number;
   /** Users with about the same two degrees share a class. */
   classOf: Uint16Array;
   /** For each class, the logarithms of its in-degree and its out-degree; −1 for a degree of 0. */
   classDegrees: [number, number][];
 }
 
-const CLASSES_A_DOUBLING = 4;
-
-export function networkOf({ nodeCount, arcCount, inOffsets, inSources, outDegrees }: Topology): Network {
-  const stepOf = (degree: number): number =>
-    degree === 0 ? -1 : Math.round(CLASSES_A_DOUBLING * Math.log2(degree));
-  const logOf = (step: number): number => (step < 0 ? -1 : (step * Math.LN2) / CLASSES_A_DOUBLING);
-  const classes = new Map<number, number>();
-  const classDegrees: Network['classDegrees'] = [];
-  const classOf = new Uint16Array(nodeCount);
-  for (let node = 0; node < nodeCount; node++) {
-    const into = stepOf(inOffsets[node + 1] - inOffsets[node]);
-    const out = stepOf(outDegrees[node]);
-    const key = 256 * into + out;
-    if (!classes.has(key)) classes.set(key, classDegrees.push([logOf(into), logOf(out)]) - 1);
-    classOf[node] = classes.get(key) as number;
-  }
-  return { nodeCount, arcCount, inOffsets, inSources, outDegrees, classOf, classDegrees };
+export interface Network extends Topology, Classes {
+  /** The same users, with every arc turned round. */
+  followers: Topology;
 }
 
-/** The same users, with every arc turned round. */
-export function transposed({ nodeCount, arcCount, inOffsets, inSources, outDegrees }: Topology): Topology {
-  const offsets = new Uint32Array(nodeCount + 1);
+const CLASSES_A_DOUBLING = 4;
+/** More steps than any degree has. */
+const STEPS = 256;
+
+const stepOf = (degree: number): number =>
+  degree === 0 ? -1 : Math.round(CLASSES_A_DOUBLING * Math.log2(degree));
+
+export function networkOf({ nodeCount, arcCount, inOffsets, inSources, outDegrees }: Topology): Network {
+  const logOf = (step: number): number => (step < 0 ? -1 : (step * Math.LN2) / CLASSES_A_DOUBLING);
+  const usualSteps = Int32Array.from({ length: STEPS }, (_, degree) => stepOf(degree));
+  const classes = new Int32Array(STEPS * STEPS).fill(-1);
+  const classDegrees: Network['classDegrees'] = [];
+  const classOf = sharedArray(Uint16Array, nodeCount);
+  for (let node = 0; node < nodeCount; node++) {
+    const inDegree = inOffsets[node + 1] - inOffsets[node];
+    const into = inDegree < STEPS ? usualSteps[inDegree] : stepOf(inDegree);
+    const out = outDegrees[node] < STEPS ? usualSteps[outDegrees[node]] : stepOf(outDegrees[node]);
+    const key = STEPS * (into + 1) + out + 1;
+    if (classes[key] < 0) classes[key] = classDegrees.push([logOf(into), logOf(out)]) - 1;
+    classOf[node] = classes[key];
+  }
+  const graph = { nodeCount, arcCount, inOffsets, inSources, outDegrees };
+  return { ...graph, classOf, classDegrees, followers: transposed(graph) };
+}
+
+export function reversed({ followers, classOf, classDegrees, ...graph }: Network): Network {
+  return {
+    ...followers,
+    classOf,
+    classDegrees: classDegrees.map(([into, out]) => [out, into]),
+    followers: graph,
+  };
+}
+
+/** With no arcs, the users' degrees still say something of their activity. */
+export function withoutArcs({ nodeCount, classOf, classDegrees }: Network): Network {
+  const [inOffsets, inSources, outDegrees] = [nodeCount + 1, 0, nodeCount].map((length) =>
+    sharedArray(Uint32Array, length),
+  );
+  const graph = { nodeCount, arcCount: 0, inOffsets, inSources, outDegrees };
+  return { ...graph, classOf, classDegrees, followers: graph };
+}
+
+function transposed({ nodeCount, arcCount, inOffsets, inSources, outDegrees }: Topology): Topology {
+  const [offsets, sources, inDegrees] = [nodeCount + 1, arcCount, nodeCount].map((length) =>
+    sharedArray(Uint32Array, length),
+  );
   for (let node = 0; node < nodeCount; node++) offsets[node + 1] = offsets[node] + outDegrees[node];
   const next = offsets.slice();
-  const sources = new Uint32Array(arcCount);
   for (let node = 0; node < nodeCount; node++) {
-    for (let arc = inOffsets[node]; arc < inOffsets[node + 1]; arc++) sources[next[inSources[arc]]++] = node;
+    const end = inOffsets[node + 1];
+    for (let arc = inOffsets[node]; arc < end; arc++) sources[next[inSources[arc]]++] = node;
+    inDegrees[node] = end - inOffsets[node];
   }
-  const inDegrees = outDegrees.map((_, node) => inOffsets[node + 1] - inOffsets[node]);
   return { nodeCount, arcCount, inOffsets: offsets, inSources: sources, outDegrees: inDegrees };
 }
 
-/** The same users, with only the arcs that pass the `test`. */
-export function keptArcs(
-  { nodeCount, inOffsets, inSources }: Topology,
-  test: (arc: number) => boolean,
-): Topology {
-  const [offsets, outDegrees] = [new Uint32Array(nodeCount + 1), new Uint32Array(nodeCount)];
-  const sources = new Uint32Array(inSources.length);
-  let arcCount = 0;
-  for (let node = 0; node < nodeCount; offsets[++node] = arcCount) {
-    for (let arc = inOffsets[node]; arc < inOffsets[node + 1]; arc++) {
-      if (!test(arc)) continue;
-      sources[arcCount++] = inSources[arc];
-      outDegrees[inSources[arc]]++;
-    }
-  }
-  return { nodeCount, arcCount, inOffsets: offsets, inSources: sources.subarray(0, arcCount), outDegrees };
+/** A value for each arc, moved into the order of `followers`. */
+export function bySource({ arcCount, inSources, followers }: Network, values: Float32Array): Float32Array {
+  const moved = sharedArray(Float32Array, arcCount);
+  const next = followers.inOffsets.slice();
+  for (let arc = 0; arc < arcCount; arc++) moved[next[inSources[arc]]++] = values[arc];
+  return moved;
 }
 
 /** The arc from `source` to `target`, or −1. */
-export function arcBetween({ inOffsets, inSources }: Topology, source: number, target: number): number {
+export function arcBetween({ inOffsets, inSources }: Arcs, source: number, target: number): number {
   let low = inOffsets[target];
   for (let high = inOffsets[target + 1]; low < high; ) {
     const middle = (low + high) >>> 1;

@@ -4,6 +4,8 @@
  * delays, follows the quick ones. The burst is felt by everybody, so neighbours are later credited only with
  * what they do beyond strangers who adopted equally long ago.
  */
+import { sharedArray } from '../../base/shared-memory.ts';
+import { type Crew, cutsOfLists } from '../threads/crew.ts';
 import { type Cascades, runEnd } from './cascades.ts';
 import { binOf, binStart, binWidth } from './delays.ts';
 
@@ -17,13 +19,24 @@ const SAMPLE = 50_000;
 const PASSES = 30;
 const LEVEL_STEPS = 6;
 
-export function paceOf(times: Times): Float32Array {
-  const burst = learnBurst(times);
-  const pace = new Float32Array(times.ticks.length).fill(1);
-  eachRun(times, 1, (from, count, length, earlier) => {
-    fillPace(pace.subarray(from, from + count), length, earlier, burst);
-  });
+export async function paceOf(crew: Crew, times: Times): Promise<Float32Array> {
+  const pace = sharedArray(Float32Array, times.ticks.length).fill(1);
+  await crew.each(fillPaces, { times, burst: learnBurst(times), pace }, cutsOfLists(times.starts));
   return pace;
+}
+
+export function fillPaces(
+  { times, burst, pace }: { times: Times; burst: Float64Array; pace: Float32Array },
+  firstItem: number,
+  lastItem: number,
+): void {
+  eachRun(
+    { ...times, starts: times.starts.subarray(firstItem, lastItem + 1) },
+    1,
+    (from, count, length, earlier) => {
+      fillPace(pace.subarray(from, from + count), length, earlier, burst);
+    },
+  );
 }
 
 function learnBurst(times: Times): Float64Array {

@@ -1,22 +1,23 @@
 /** One pass of expectation–maximisation. */
-import { closeRecords, fillSlots, updateArcVariance } from './arcs.ts';
-import { ALIKE, Credit, INFLUENCE_DUE, LIKENESS_DUE, SQUARES } from './credit.ts';
+import { type Crew, cutsOfLists, summed, sumOf } from '../threads/crew.ts';
+import { closeSlots, fillSlotRange, updateArcVariance } from './arcs.ts';
+import { ALIKE, type Credited, creditOf, INFLUENCE_DUE, LIKENESS_DUE, strideOf } from './credit.ts';
 import { BINS, binOf, curvesOf, delayShares } from './delays.ts';
+import { boostsOf } from './haste.ts';
 import * as M from './model.ts';
 import { sumArcs } from './sum-arcs.ts';
-import { COUNT, EXPOSURE, SUMS, USER, updateFactor, VALUE, varianceOf } from './user-factor.ts';
+import { USER, updateFactor, VALUE, varianceOf } from './user-factor.ts';
 
-const [FEWEST_PASSES, MOST_PASSES] = [4, 50];
+const [FEWEST_PASSES, FEWEST_WARM_PASSES, MOST_PASSES] = [4, 2, 50];
 /** The fit has settled when a pass moves the adoptions credited by less than this share of them. */
 const TOLERANCE = 0.002;
 /** With this many arcs and adoptions, a pass takes long, and the last percent is not worth several. */
 const [LARGE, LARGE_TOLERANCE] = [4e6, 0.01];
 /** A variance matters much less than the level does. */
 const WEIGHT_OF_VARIANCES = 0.05;
-/** Where causes are hard to tell apart, EM creeps. These lengthen its steps for the level, and between causes. */
-const [MOST_HASTE, HASTE_OF_CAUSES] = [12, 2];
+/** A model that credits almost nothing is measured against this share of all the adoptions. */
+const LEAST_SCALE = 0.1;
 
-const sumOf = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
 const within = (factor: number, most: number): number => Math.min(most, Math.max(1 / most, factor));
 
 export function hasSettled({ totals }: M.Model, { network, evidence }: M.Problem): boolean {
@@ -24,39 +25,35 @@ export function hasSettled({ totals }: M.Model, { network, evidence }: M.Problem
   const isLarge = network.arcCount + evidence.told.length > LARGE;
   return (
     passes >= MOST_PASSES ||
-    (passes >= FEWEST_PASSES && totals[M.CHANGE] < (isLarge ? LARGE_TOLERANCE : TOLERANCE))
+    (passes >= (totals[M.IS_WARM] ? FEWEST_WARM_PASSES : FEWEST_PASSES) &&
+      totals[M.CHANGE] < (isLarge ? LARGE_TOLERANCE : TOLERANCE))
   );
 }
 
-export function runPass(problem: M.Problem, model: M.Model): void {
-  const { network, evidence, freedom } = problem;
+export async function runPass(crew: Crew, fitting: M.Fitting): Promise<void> {
+  const { problem, model } = fitting;
+  const { network, evidence, scratch } = problem;
   const { totals } = model;
   const variances = (): number[] => [
     ...[model.activity, model.sway, model.openness].map(varianceOf),
     totals[M.ARC_VARIANCE],
   ];
   const before = variances();
-  const credit = new Credit(problem, model);
-  credit.shareAll();
-  updateFactor(model.activity, credit.activitySums, network);
+  if (totals[M.PASSES] === 0 && network.arcCount > 0) await fillSlots(crew, fitting);
+  const credit = await creditOf(crew, fitting);
+  await updateFactor(crew, model.activity, scratch.sums, network);
   const [passedOn, alike] = [sumOf(credit.passedOn), credit.sums[ALIKE]];
   const credited = passedOn + alike;
-  const expected = (totals[M.PASSED_ON] + totals[M.ALIKE]) * totals[M.BOOST];
-  totals[M.BOOST] = 1;
-  if (freedom !== 'none' && totals[M.PASSES] > 1 && credited > 0 && expected > 0) {
-    // Most of Newton's step.
-    const haste = Math.min(MOST_HASTE, Math.max(1, (0.7 * credited) / credit.sums[SQUARES]));
-    totals[M.BOOST] = within((credited / expected) ** (haste - 1), 1.5);
-  }
-  if (network.arcCount > 0) updateArcs(problem, model, credit);
+  const [expected, expectedPassedOn] = [sumOf(model.expected), sumOf(model.expected) - model.expected[BINS]];
+  if (network.arcCount > 0) await updateArcs(crew, fitting, credit);
 
   const moved = Math.max(
-    Math.abs(credited * totals[M.BOOST] - expected),
-    Math.abs(passedOn - totals[M.PASSED_ON]),
+    Math.abs(sumOf(model.expected) - expected),
+    Math.abs(sumOf(model.expected) - model.expected[BINS] - expectedPassedOn),
   );
   const varied = variances().map((variance, at) => Math.abs(variance - before[at]) / (variance + 0.3));
   totals[M.CHANGE] = Math.max(
-    moved / (credited + 0.01 * evidence.told.length + 1),
+    moved / (credited + LEAST_SCALE * evidence.told.length + 1),
     WEIGHT_OF_VARIANCES * Math.max(...varied),
     // Remembering the last change keeps a turning point from passing for the end.
     Math.min(totals[M.CHANGE], 3 * TOLERANCE) / 2,
@@ -66,55 +63,81 @@ export function runPass(problem: M.Problem, model: M.Model): void {
   totals[M.PASSES]++;
 }
 
-function updateArcs(problem: M.Problem, model: M.Model, credit: Credit): void {
-  const { network, freedom } = problem;
+async function updateArcs(crew: Crew, fitting: M.Fitting, credit: Credited): Promise<void> {
+  const { problem, model } = fitting;
+  const { network, evidence, tried, freedom, scratch } = problem;
+  const users = cutsOfLists(evidence.byUser.starts);
   const isFirst = model.totals[M.PASSES] === 0;
   if (isFirst) {
-    model.delays.set(delayShares(credit.passedOn, credit.cutShort, 0, binOf(problem.evidence.cascades.end)));
-    updateWatched(problem, model);
+    if (M.isGuessing(model.totals))
+      model.delays.set(delayShares(credit.passedOn, credit.cutShort, 0, binOf(evidence.cascades.end)));
+    await crew.each(fillWatched, fitting, users);
   }
-  closeRecords(problem, model);
-  if (freedom === 'full') updateFactor(model.openness, sumArcs(problem, model, 'openness').sums, network);
-  const { sums, failed, strays } = sumArcs(problem, model, 'sway');
-  if (freedom === 'scale') fitScale(model, sums);
-  if (freedom === 'full') updateFactor(model.sway, sums, network, true);
+  await crew.each(closeSlots, fitting, cutsOfLists(tried.candidates.starts));
+  if (freedom === 'full') {
+    await sumArcs(crew, { problem, model, isBySource: false });
+    await updateFactor(crew, model.openness, scratch.sums, network);
+  }
+  const arcs = await sumArcs(crew, { problem, model, isBySource: true });
+  if (freedom === 'scale') setScale(model, (arcs.count + 1e-9) / (arcs.exposure + 1e-9));
+  if (freedom === 'full') await updateFactor(crew, model.sway, scratch.sums, network, true);
   // The first pass measures these against strengths that are only a starting point.
   if (!isFirst) {
-    if (freedom === 'full') updateArcVariance(model, strays);
-    updateCauses(problem, model, credit, failed);
-    updateWatched(problem, model);
+    if (freedom === 'full') updateArcVariance(model, arcs.strays);
+    updateCauses(fitting, credit, summed(await crew.each(sumEnds, problem, users)));
   }
-  fillSlots(problem, model);
+  hasten(fitting, credit);
+  if (!isFirst) await crew.each(fillWatched, fitting, users);
+  await fillSlots(crew, fitting);
 }
 
-function fitScale({ sway: { users } }: M.Model, sums: Float32Array): void {
-  let [count, exposure] = [1e-9, 1e-9];
-  for (let at = 0; at < sums.length; at += SUMS) {
-    count += sums[at + COUNT];
-    exposure += sums[at + EXPOSURE];
+const fillSlots = (crew: Crew, fitting: M.Fitting): Promise<unknown> =>
+  crew.each(fillSlotRange, fitting, cutsOfLists(fitting.problem.evidence.slots.inOffsets));
+
+function hasten({ problem, model: { delays, expected, totals } }: M.Fitting, credit: Credited): void {
+  const credited = Float64Array.of(...credit.passedOn, credit.sums[ALIKE]);
+  const isFree = problem.freedom !== 'none' && totals[M.PASSES] > 1;
+  const boosts = isFree
+    ? boostsOf(credited, expected, credit.information, strideOf(problem))
+    : credited.map(() => 1);
+  expected.set(credited.map((count, cause) => count * boosts[cause]));
+  totals[M.BOOST] = 1;
+  if (!isFree) return;
+  const boosted = delays.map((share, bin) => share * boosts[bin]);
+  const [influence, likeness] = [totals[M.INFLUENCE] * sumOf(boosted), totals[M.LIKENESS] * boosts[BINS]];
+  delays.set(boosted.map((share) => share / sumOf(boosted)));
+  totals[M.BOOST] = Math.max(influence, likeness);
+  totals[M.INFLUENCE] = influence / totals[M.BOOST];
+  totals[M.LIKENESS] = likeness / totals[M.BOOST];
+}
+
+function setScale({ sway: { users } }: M.Model, scale: number): void {
+  for (let at = VALUE; at < users.length; at += USER) users[at] = scale;
+}
+
+/** The strengths of the failed tries, by the bin in which the log ended; and last, what their likeness should have led to. */
+export function sumEnds(
+  { evidence, network, scratch: { failed } }: M.Problem,
+  from: number,
+  to: number,
+): Float64Array {
+  const { starts, endBins } = evidence.byUser;
+  const ends = new Float64Array(BINS + 1);
+  for (let user = from; user < to; user++) {
+    if (starts[user] === starts[user + 1] || network.outDegrees[user] === 0) continue;
+    for (let at = starts[user]; at < starts[user + 1]; at++) ends[endBins[at]] += failed[user];
+    ends[BINS] += failed[user] * evidence.likenessLeft[user];
   }
-  for (let at = VALUE; at < users.length; at += USER) users[at] = count / exposure;
+  return ends;
 }
 
 /** The delays, and the weights of influence and likeness. */
-function updateCauses(
-  { evidence, withLikeness, freedom }: M.Problem,
-  model: M.Model,
-  credit: Credit,
-  failed: Float32Array,
-): void {
-  const { cascades, likenessClock } = evidence;
-  const { starts, users, ticks, end } = cascades;
+function updateCauses({ problem, model }: M.Fitting, credit: Credited, ends: Float64Array): void {
+  const { evidence, withLikeness, freedom } = problem;
+  const { end } = evidence.cascades;
   const { delays, totals } = model;
-  const ended = new Float64Array(BINS);
-  let likenessDue = credit.sums[LIKENESS_DUE];
-  for (let item = 0; item + 1 < starts.length; item++) {
-    for (let at = starts[item]; at < starts[item + 1]; at++) {
-      const strength = failed[users[at]];
-      ended[binOf(end - ticks[at])] += strength;
-      likenessDue += strength * (likenessClock[starts[item + 1] - 1] - likenessClock[at]);
-    }
-  }
+  const ended = ends.subarray(0, BINS);
+  const likenessDue = credit.sums[LIKENESS_DUE] + ends[BINS];
   const cutShort = ended.map((weight, bin) => weight + credit.cutShort[bin]);
   const tries = sumOf(ended) + credit.sums[INFLUENCE_DUE] + sumOf(credit.cutShort) / 2;
   delays.set(delayShares(credit.passedOn, cutShort, tries, binOf(end)));
@@ -126,7 +149,7 @@ function updateCauses(
   const ratio = totals[M.LIKENESS] / totals[M.INFLUENCE];
   const measured =
     (credit.sums[ALIKE] + 0.01) / likenessDue / ((sumOf(credit.passedOn) + 0.01) / influenceDue);
-  const next = ratio * within((measured / ratio) ** HASTE_OF_CAUSES, 4);
+  const next = ratio * within(measured / ratio, 4);
   // The larger weight is 1, so that a strength stays a probability. Their joint level is the strengths' affair.
   const due = totals[M.INFLUENCE] * influenceDue + totals[M.LIKENESS] * likenessDue;
   totals[M.INFLUENCE] = freedom === 'none' ? 1 : Math.min(1, 1 / next);
@@ -136,16 +159,16 @@ function updateCauses(
 }
 
 /** Late adopters' followers have had little time, so their tries count for less. */
-function updateWatched({ evidence }: M.Problem, { watched, delays, totals }: M.Model): void {
-  const { cascades, likenessClock } = evidence;
-  const { starts, users, ticks, end } = cascades;
+export function fillWatched({ problem, model }: M.Fitting, from: number, to: number): void {
+  const { byUser, likenessLeft } = problem.evidence;
+  const { starts, endBins } = byUser;
+  const { watched, delays, totals } = model;
   const { elapsed } = curvesOf(delays);
-  watched.fill(0);
-  for (let item = 0; item + 1 < starts.length; item++) {
-    for (let at = starts[item]; at < starts[item + 1]; at++) {
-      const span = likenessClock[starts[item + 1] - 1] - likenessClock[at];
-      watched[users[at]] += totals[M.INFLUENCE] * elapsed[binOf(end - ticks[at])] + totals[M.LIKENESS] * span;
-    }
+  for (let user = from; user < to; user++) {
+    const count = starts[user + 1] - starts[user];
+    if (count === 0) continue;
+    let shown = 0;
+    for (let at = starts[user]; at < starts[user + 1]; at++) shown += elapsed[endBins[at]];
+    watched[user] = (totals[M.INFLUENCE] * shown + totals[M.LIKENESS] * likenessLeft[user]) / count;
   }
-  for (let node = 0; node < watched.length; node++) watched[node] /= Math.max(1, evidence.adoptions[node]);
 }

@@ -1,98 +1,147 @@
-/** Adds up each user's arcs, for their sway or their openness. Most of the fit's time is spent here. */
+/**
+ * Adds up each user's tried arcs, for their sway or their openness. An arc counts by the weight of its prior, so
+ * that one strong tie is not taken for a persuasive user.
+ */
+import { type Crew, cutsOfLists, summed } from '../threads/crew.ts';
+import {
+  EACH,
+  EXPOSURE,
+  failedOf,
+  isSweepDue,
+  SPREAD,
+  type Sweep,
+  sweepFailed,
+  tabulate,
+} from './failed-arcs.ts';
 import * as M from './model.ts';
 import { AHEAD, prefetch } from './prefetch.ts';
 import * as F from './user-factor.ts';
 
 export interface ArcSums {
-  /** For `updateFactor`. */
-  sums: Float32Array;
-  /** For each source, the strengths of the tries that failed, for each adoption. Only with the sway's sums. */
-  failed: Float32Array;
-  /** How far the arcs stray from their priors, and how far they would at a variance of 1. Likewise. */
-  strays: Float64Array;
+  /** Over all the users. */
+  count: number;
+  exposure: number;
+  /** How far the arcs stray from their priors, and how far they would at a variance of 1. Only if all were visited. */
+  strays?: Float64Array;
 }
 
-/** A source's record, so that an arc costs one cache miss. The sway's sums follow the first two. */
-const [SWAY, WATCHED, PRIOR, LEVERAGE, FAILED, SUMS] = [0, 1, 2, 3, 4, 5];
-
-export function sumArcs(problem: M.Problem, model: M.Model, side: 'sway' | 'openness'): ArcSums {
-  const { nodeCount } = problem.network;
-  const bySource = side === 'sway';
-  const width = bySource ? SUMS + F.SUMS : PRIOR;
-  const records = new Float32Array(width * nodeCount);
-  const sways = model.sway.users;
-  for (let node = 0, at = 0; node < nodeCount; node++, at += width) {
-    records[at + SWAY] = sways[F.USER * node + F.VALUE];
-    records[at + WATCHED] = model.watched[node];
-    if (!bySource) continue;
-    records[at + PRIOR] = sways[F.USER * node + F.PRIOR];
-    records[at + LEVERAGE] = sways[F.USER * node + F.LEVERAGE];
-  }
-  const [sums, failed] = [new Float32Array(F.SUMS * nodeCount), new Float32Array(bySource ? nodeCount : 0)];
-  const strays = new Float64Array(2);
-  addArcs(problem, model, records, bySource ? records : sums, strays);
-  for (let node = 0, at = 0; node < failed.length; node++, at += width) {
-    for (let sum = 0; sum < F.SUMS; sum++) sums[F.SUMS * node + sum] = records[at + SUMS + sum];
-    failed[node] = records[at + FAILED] / Math.max(1, problem.evidence.adoptions[node]);
-  }
-  return { sums, failed, strays };
+/** Fills the scratch's `sums`, and by source its `failed`. */
+export async function sumArcs(crew: Crew, sweep: Sweep): Promise<ArcSums> {
+  const { problem, isBySource } = sweep;
+  const failed = failedOf(sweep);
+  const level = await tabulate(crew, sweep);
+  const strays = isSweepDue(sweep) ? await sweepFailed(crew, sweep) : undefined;
+  if (strays) failed.level = level;
+  if (isBySource) await crew.each(noteTargets, sweep, cutsOfLists(problem.evidence.slots.inOffsets));
+  const { slotStarts } = isBySource ? problem.tried.bySource : problem.tried.byTarget;
+  const data = {
+    ...sweep,
+    growth: level / failed.level || 1,
+    withStrays: isBySource && strays !== undefined,
+  };
+  const totals = summed(await crew.each(sumUsers, data, cutsOfLists(slotStarts)));
+  return { count: totals[2], exposure: totals[3], strays: strays && summed([strays, totals]) };
 }
 
-/** An arc counts by the weight of its prior, so that one strong tie is not taken for a persuasive user. */
-function addArcs(
-  { network, evidence, base }: M.Problem,
-  model: M.Model,
-  records: Float32Array,
-  sums: Float32Array,
-  strays: Float64Array,
-): void {
-  const { slotArcs, failures, triedStarts, triedArcs, triedSources } = evidence;
+/** Until the slots are filled again, their mean and leverage are those of the target alone, for the sway's sums. */
+export function noteTargets({ problem, model }: M.Fitting, from: number, to: number): void {
+  const { inOffsets, arcs } = problem.evidence.slots;
+  const base = problem.base?.byTarget;
   const { slots } = model;
-  const opennesses = model.openness.users;
-  const variance = model.totals[M.ARC_VARIANCE];
-  const bySource = sums === records;
-  const width = records.length / network.nodeCount;
-  for (let target = 0, slot = 0, tried = 0; target < network.nodeCount; target++) {
-    const openness = opennesses[F.USER * target + F.VALUE];
-    for (const end = triedStarts[target + 1]; tried < end; tried++) {
-      if (tried % AHEAD === 0) prefetch(records, width, triedSources, tried, tried + AHEAD);
-      const arc = triedArcs[tried];
-      const source = width * triedSources[tried];
-      const at = slot < slotArcs.length && slotArcs[slot] === arc ? M.SLOT * slot++ : -1;
-      const sway = records[source + SWAY];
-      const tries = at < 0 ? failures[arc] * records[source + WATCHED] : slots[at + M.TRIES];
-      const successes = at < 0 ? 0 : slots[at + M.SUCCESSES];
-      const mean = Math.min(M.MOST_PROBABLE, (base ? base[arc] : 1) * sway * openness);
-      const weight = M.priorWeight(mean, tries, variance);
-      const exposure = (weight * tries * mean) / (bySource ? sway : openness);
-      const prior = bySource ? records[source + PRIOR] : opennesses[F.USER * target + F.PRIOR];
-      const residual = weight * successes - exposure * prior;
-      const to = bySource ? source + SUMS : F.SUMS * target;
-      sums[to + F.COUNT] += weight * successes;
-      sums[to + F.EXPOSURE] += exposure;
-      sums[to + F.OWN_RESIDUAL] += residual * residual;
-      sums[to + F.OWN_EXPOSURE] += exposure * exposure;
-      if (!bySource) continue;
-      records[source + FAILED] +=
-        failures[arc] * (at < 0 ? weight * mean : M.posterior(mean, successes, tries, variance));
-      if (variance === 0 || tries <= 1) continue;
-
-      // The arc is compared with what its two users' other arcs suggest, which is itself uncertain.
-      const ofSway = records[source + LEVERAGE];
-      const ofOpenness = opennesses[F.USER * target + F.LEVERAGE];
-      const swayLeft = Math.max(0.02, 1 - weight * successes * ofSway);
-      const opennessLeft = Math.max(0.02, 1 - weight * successes * ofOpenness);
-      const exposureLeft = (1 - weight * tries * mean * ofSway) * (1 - weight * tries * mean * ofOpenness);
-      const other = Math.min(1, (mean * swayLeft * opennessLeft) / Math.max(0.05, exposureLeft));
-      const doubt = (1 + ofSway / swayLeft) * (1 + ofOpenness / opennessLeft);
-      const expected = other * tries;
-      const pairs = expected * (expected - other);
-      const squares = at < 0 ? 0 : slots[at + M.SQUARED_CREDIT];
-      const surplus = successes - expected;
-      const shared = surplus * surplus - squares + other * (successes + surplus);
-      const noise = 1 + expected * (doubt * (1 + variance) - 1);
-      strays[0] += (shared - pairs * (doubt - 1)) / (noise * noise);
-      strays[1] += (pairs * doubt) / (noise * noise);
+  const { users } = model.openness;
+  for (let target = from; target < to; target++) {
+    for (let slot = inOffsets[target]; slot < inOffsets[target + 1]; slot++) {
+      slots[M.SLOT * slot + M.MEAN] = (base ? base[arcs[slot]] : 1) * users[F.USER * target];
+      slots[M.SLOT * slot + M.OPENNESS_LEVERAGE] = users[F.USER * target + F.LEVERAGE];
     }
   }
+}
+
+/** `growth` is that of the other users' factors since the sweep. Returns the two sums of strays, the count and the exposure. */
+export function sumUsers(
+  data: Sweep & { growth: number; withStrays: boolean },
+  from: number,
+  to: number,
+): Float64Array {
+  const { problem, model, isBySource, growth } = data;
+  const { slotStarts, slots: order } = isBySource ? problem.tried.bySource : problem.tried.byTarget;
+  const { sums, failed } = problem.scratch;
+  const adoptionStarts = problem.evidence.byUser.starts;
+  const { slots, watched } = model;
+  const { users } = isBySource ? model.sway : model.openness;
+  const kept = failedOf(data).sums;
+  const variance = model.totals[M.ARC_VARIANCE];
+  const withStrays = data.withStrays && variance > 0;
+  const totals = new Float64Array(4);
+  let allCount = 0;
+  let allExposure = 0;
+  for (let user = from; user < to; user++) {
+    if (order && (user & (AHEAD - 1)) === 0)
+      prefetch(slots, M.SLOT, order, slotStarts[user], slotStarts[Math.min(to, user + AHEAD)]);
+    const own = users[F.USER * user];
+    const prior = users[F.USER * user + F.PRIOR];
+    // The failed arcs' weights change as they would if the arcs were all alike.
+    const grown = isBySource ? growth * watched[user] : growth;
+    const each = kept[M.FAILED * user + EACH];
+    const change =
+      1 / (0.25 + M.positive(0.75 + (grown * own * variance - kept[M.FAILED * user + SPREAD]) * each));
+    let exposure = grown * change * kept[M.FAILED * user + EXPOSURE];
+    let squares = exposure * grown * change * each;
+    let residuals = squares * prior * prior;
+    let failures = own * growth * change * kept[M.FAILED * user + EXPOSURE];
+    let count = 0;
+    for (let at = slotStarts[user], end = slotStarts[user + 1]; at < end; at++) {
+      const slot = M.SLOT * (order ? order[at] : at);
+      const mean = M.capped(isBySource ? own * slots[slot + M.MEAN] : slots[slot + M.MEAN]);
+      const tries = slots[slot + M.TRIES];
+      const weight = M.priorWeight(mean, tries, variance);
+      const credited = weight * slots[slot + M.SUCCESSES];
+      const exposed = (weight * tries * mean) / own;
+      count += credited;
+      exposure += exposed;
+      residuals += (credited - exposed * prior) * (credited - exposed * prior);
+      squares += exposed * exposed;
+      if (!isBySource) continue;
+      failures += slots[slot + M.FAILURES] * M.posterior(mean, slots[slot + M.SUCCESSES], tries, variance);
+      if (withStrays && tries > 1)
+        addStray(totals, slots, slot, mean, weight, users[F.USER * user + F.LEVERAGE], variance);
+    }
+    const at = F.SUMS * user;
+    sums[at + F.COUNT] = count;
+    sums[at + F.EXPOSURE] = exposure;
+    sums[at + F.OWN_RESIDUAL] = residuals;
+    sums[at + F.OWN_EXPOSURE] = squares;
+    if (isBySource) failed[user] = failures / Math.max(1, adoptionStarts[user + 1] - adoptionStarts[user]);
+    allCount += count;
+    allExposure += exposure;
+  }
+  totals.set([allCount, allExposure], 2);
+  return totals;
+}
+
+/** The arc is compared with what its two users' other arcs suggest, which is itself uncertain. */
+function addStray(
+  totals: Float64Array,
+  slots: Float32Array,
+  slot: number,
+  mean: number,
+  weight: number,
+  ofSway: number,
+  variance: number,
+): void {
+  const successes = slots[slot + M.SUCCESSES];
+  const tries = slots[slot + M.TRIES];
+  const ofOpenness = slots[slot + M.OPENNESS_LEVERAGE];
+  const swayLeft = Math.max(0.02, 1 - weight * successes * ofSway);
+  const opennessLeft = Math.max(0.02, 1 - weight * successes * ofOpenness);
+  const exposureLeft = (1 - weight * tries * mean * ofSway) * (1 - weight * tries * mean * ofOpenness);
+  const other = Math.min(1, (mean * swayLeft * opennessLeft) / Math.max(0.05, exposureLeft));
+  const doubt = (1 + ofSway / swayLeft) * (1 + ofOpenness / opennessLeft);
+  const expected = other * tries;
+  const pairs = expected * (expected - other);
+  const surplus = successes - expected;
+  const shared = surplus * surplus - slots[slot + M.SQUARED_CREDIT] + other * (successes + surplus);
+  const noise = 1 + expected * (doubt * (1 + variance) - 1);
+  totals[0] += (shared - pairs * (doubt - 1)) / (noise * noise);
+  totals[1] += (pairs * doubt) / (noise * noise);
 }

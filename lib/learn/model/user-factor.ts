@@ -2,8 +2,10 @@
  * A positive number for each user, such as their sway. Its prior is a gamma distribution, whose mean depends
  * on the user's degrees. That mean and the prior's variance are learnt too (empirical Bayes).
  */
+import { sharedArray } from '../../base/shared-memory.ts';
+import { type Crew, cutsOf, summed } from '../threads/crew.ts';
 import { COEFFICIENTS, fitDegreeCurve, rangesSeen } from './degree-curve.ts';
-import type { Network } from './network.ts';
+import type { Classes } from './network.ts';
 
 export interface UserFactor {
   /** Three numbers a user: `VALUE`, `LEVERAGE` and `PRIOR`. They lie together to share a cache line. */
@@ -31,8 +33,8 @@ const [LEAST_VARIANCE, MOST_VARIANCE] = [0.01, 10];
 export const varianceOf = ({ prior }: UserFactor): number => prior[COEFFICIENTS];
 
 export function newFactor(nodeCount: number, value: number): UserFactor {
-  const users = new Float32Array(USER * nodeCount).fill(value);
-  for (let at = LEVERAGE; at < users.length; at += USER) users[at] = 0;
+  const users = sharedArray(Float32Array, USER * nodeCount);
+  for (let at = 0; at < users.length; at += USER) users[at + VALUE] = users[at + PRIOR] = value;
   const prior = new Float64Array(COEFFICIENTS + 1);
   prior[0] = Math.log(value);
   prior[COEFFICIENTS] = USUAL_VARIANCE;
@@ -43,34 +45,72 @@ export function newFactor(nodeCount: number, value: number): UserFactor {
  * `isSway` is for a factor that applies to each follower. A user with more followers than any who has adopted
  * is then taken to sway no more of them in all, or the least known users would be the best seeds.
  */
-export function updateFactor(factor: UserFactor, sums: Float32Array, network: Network, isSway = false): void {
-  const { users, prior } = factor;
-  const { nodeCount, classOf, classDegrees } = network;
-  const [counts, exposures] = [new Float64Array(classDegrees.length), new Float64Array(classDegrees.length)];
-  const variance = varianceOf(factor);
-  let shared = USUAL_VARIANCE * USUAL_WEIGHT;
-  let possible = USUAL_WEIGHT;
-  for (let node = 0; node < nodeCount; node++) {
-    const mean = users[USER * node + PRIOR];
-    const count = sums[SUMS * node + COUNT];
-    const exposure = sums[SUMS * node + EXPOSURE];
-    const residual = count - mean * exposure;
-    // A user with much data is still one draw from the prior.
-    const weight = 1 / (1 + variance * mean * exposure);
-    counts[classOf[node]] += weight * count;
-    exposures[classOf[node]] += weight * exposure;
-    shared += weight * weight * (residual * residual - sums[SUMS * node + OWN_RESIDUAL]);
-    possible +=
-      weight * weight * mean * mean * Math.max(0, exposure * exposure - sums[SUMS * node + OWN_EXPOSURE]);
-  }
-  const means = fitDegreeCurve(network, prior, counts, exposures);
+export async function updateFactor(
+  crew: Crew,
+  factor: UserFactor,
+  sums: Float32Array,
+  classes: Classes,
+  isSway = false,
+): Promise<void> {
+  const { prior } = factor;
+  const { nodeCount, classOf, classDegrees } = classes;
+  const count = classDegrees.length;
+  const cuts = cutsOf(nodeCount);
+  const tally = summed(await crew.each(tallyFactor, { factor, sums, classOf, count }, cuts));
+  const [counts, exposures] = [tally.subarray(0, count), tally.subarray(count, 2 * count)];
+  const [shared, possible] = tally.subarray(2 * count);
+  const means = fitDegreeCurve(classes, prior, counts, exposures);
   if (isSway) {
-    const [, [, most]] = rangesSeen(network, exposures);
+    const [, [, most]] = rangesSeen(classes, exposures);
     for (const [at, [, logOut]] of classDegrees.entries()) means[at] *= Math.exp(Math.min(0, most - logOut));
   }
-  prior[COEFFICIENTS] = stepTowards(variance, shared / possible, LEAST_VARIANCE, MOST_VARIANCE);
+  const measured = (shared + USUAL_VARIANCE * USUAL_WEIGHT) / (possible + USUAL_WEIGHT);
+  prior[COEFFICIENTS] = stepTowards(varianceOf(factor), measured, LEAST_VARIANCE, MOST_VARIANCE);
+  await crew.each(applyFactor, { factor, sums, classOf, means }, cuts);
+}
+
+interface Update {
+  factor: UserFactor;
+  sums: Float32Array;
+  classOf: Uint16Array;
+}
+
+/** The counts of the `count` classes, their exposures, how far the users stray, and how far they would at a variance of 1. */
+export function tallyFactor(
+  { factor, sums, classOf, count }: Update & { count: number },
+  from: number,
+  to: number,
+): Float64Array {
+  const { users } = factor;
+  const tally = new Float64Array(2 * count + 2);
+  const variance = varianceOf(factor);
+  let shared = 0;
+  let possible = 0;
+  for (let node = from; node < to; node++) {
+    const mean = users[USER * node + PRIOR];
+    const credited = sums[SUMS * node + COUNT];
+    const exposure = sums[SUMS * node + EXPOSURE];
+    const residual = credited - mean * exposure;
+    // A user with much data is still one draw from the prior.
+    const weight = 1 / (1 + variance * mean * exposure);
+    tally[classOf[node]] += weight * credited;
+    tally[count + classOf[node]] += weight * exposure;
+    shared += weight * weight * (residual * residual - sums[SUMS * node + OWN_RESIDUAL]);
+    const between = exposure * exposure - sums[SUMS * node + OWN_EXPOSURE];
+    possible += weight * weight * mean * mean * 0.5 * (between + Math.abs(between));
+  }
+  tally.set([shared, possible], 2 * count);
+  return tally;
+}
+
+export function applyFactor(
+  { factor, sums, classOf, means }: Update & { means: Float64Array },
+  from: number,
+  to: number,
+): void {
+  const { users } = factor;
   const shape = 1 / varianceOf(factor);
-  for (let node = 0; node < nodeCount; node++) {
+  for (let node = from; node < to; node++) {
     const mean = means[classOf[node]];
     const evidence = shape + sums[SUMS * node + COUNT];
     users[USER * node + VALUE] = (mean * evidence) / (shape + mean * sums[SUMS * node + EXPOSURE]);

@@ -1,7 +1,31 @@
 /** Who could still find an item alone, and for how long each could. */
+import { type Crew, cutsOf, summed } from '../threads/crew.ts';
 import type { Evidence } from './evidence.ts';
-import { hereAt, SURELY } from './stays.ts';
-import { EXPOSURE, SUMS, USER } from './user-factor.ts';
+import { hereAt, type Stays, SURELY } from './stays.ts';
+import { USER } from './user-factor.ts';
+
+/** For each period, the activity of all who are here. */
+export async function everybodyOf(crew: Crew, stays: Stays, activities: Float32Array): Promise<Float64Array> {
+  return summed(await crew.each(sumEverybody, { stays, activities }, cutsOf(activities.length / USER)));
+}
+
+export function sumEverybody(
+  { stays: { here, periodStarts }, activities }: { stays: Stays; activities: Float32Array },
+  from: number,
+  to: number,
+): Float64Array {
+  const everybody = new Float64Array(periodStarts.length);
+  if (here.length === 0) {
+    let sum = 0;
+    for (let user = from; user < to; user++) sum += activities[USER * user];
+    return everybody.fill(sum);
+  }
+  for (let user = from, at = everybody.length * from; user < to; user++) {
+    const value = activities[USER * user] / SURELY;
+    for (let period = 0; period < everybody.length; period++) everybody[period] += value * here[at++];
+  }
+  return everybody;
+}
 
 /** The activity of all who could still find an item: those who are here, and have not adopted it. */
 export class Waiting {
@@ -10,13 +34,7 @@ export class Waiting {
   readonly #everybody: Float64Array;
   #waiting = 0;
 
-  constructor(evidence: Evidence, activities: Float32Array) {
-    const { here, periodStarts } = evidence.stays;
-    const everybody = new Float64Array(periodStarts.length);
-    for (let user = 0, at = 0; at < here.length; user++) {
-      const value = activities[USER * user] / SURELY;
-      for (let period = 0; period < everybody.length; period++) everybody[period] += value * here[at++];
-    }
+  constructor(evidence: Evidence, activities: Float32Array, everybody: Float64Array) {
     this.#evidence = evidence;
     this.#activities = activities;
     this.#everybody = everybody;
@@ -39,55 +57,54 @@ export class Waiting {
   }
 }
 
-/** Adds up how many items each user would have found alone at an activity of 1. */
+/** How many items each user would have found alone at an activity of 1. */
 export class Exposure {
-  readonly #evidence: Evidence;
-  readonly #sums: Float32Array;
   /** By period, for a user who is here and never adopts. */
+  readonly ofLog: Float64Array;
   readonly #ofItem: Float64Array;
-  readonly #ofLog: Float64Array;
+  readonly #evidence: Evidence;
+  readonly #alone: Float32Array;
 
-  constructor(evidence: Evidence, activitySums: Float32Array) {
+  /** The second of each adoption's two numbers in `alone` gets what it changes for its own user. */
+  constructor(evidence: Evidence, alone: Float32Array) {
     this.#evidence = evidence;
-    this.#sums = activitySums;
+    this.#alone = alone;
     this.#ofItem = new Float64Array(evidence.stays.periodStarts.length);
-    this.#ofLog = this.#ofItem.slice();
+    this.ofLog = this.#ofItem.slice();
   }
 
   /** `each` is the exposure of everybody who was waiting, since the item's last adoption. */
   add(adoption: number, each: number): void {
     const { cascades, periods, stays } = this.#evidence;
-    const user = cascades.users[adoption];
     const period = periods[adoption];
     this.#ofItem[period] += each;
-    this.#sums[SUMS * user + EXPOSURE] += this.#ofItem[period] * hereAt(stays, user, period);
+    this.#alone[2 * adoption + 1] = this.#ofItem[period] * hereAt(stays, cascades.users[adoption], period);
   }
 
   /** Takes off what each adopter was no longer waiting for. */
   endItem(first: number, last: number): void {
-    const { cascades, periods } = this.#evidence;
+    const { cascades, periods, stays } = this.#evidence;
     const end = periods[last - 1] + 1;
-    for (let at = first; at < last; at++) {
-      const user = cascades.users[at];
-      this.#sums[SUMS * user + EXPOSURE] -= this.#whileHere(user, this.#ofItem, periods[at], end);
-    }
+    for (let at = first; at < last; at++)
+      this.#alone[2 * at + 1] -= whileHere(stays, cascades.users[at], this.#ofItem, periods[at], end);
     for (let period = periods[first]; period < end; period++) {
-      this.#ofLog[period] += this.#ofItem[period];
+      this.ofLog[period] += this.#ofItem[period];
       this.#ofItem[period] = 0;
     }
   }
+}
 
-  endLog(): void {
-    const sums = this.#sums;
-    for (let user = 0, at = EXPOSURE; at < sums.length; user++, at += SUMS)
-      sums[at] = Math.max(0, sums[at] + this.#whileHere(user, this.#ofLog, 0, this.#ofLog.length));
-  }
-
-  #whileHere(user: number, exposures: Float64Array, from: number, to: number): number {
-    const { here } = this.#evidence.stays;
-    let sum = 0;
-    for (let period = from; period < to; period++)
-      sum += exposures[period] * here[exposures.length * user + period];
-    return sum / SURELY;
-  }
+/** The part of the periods' `exposures` that a user was here for. */
+export function whileHere(
+  { here }: Stays,
+  user: number,
+  exposures: Float64Array,
+  from: number,
+  to: number,
+): number {
+  if (here.length === 0) return exposures[0];
+  let sum = 0;
+  for (let period = from; period < to; period++)
+    sum += exposures[period] * here[exposures.length * user + period];
+  return sum / SURELY;
 }

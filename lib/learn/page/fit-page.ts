@@ -33,9 +33,15 @@ export function renderFitPage(fit: Fit): string {
   ]);
 }
 
+/** Undefined if the tests were run for this fit. */
+export const keptTestsText = ({ refit }: Fit): string | undefined =>
+  refit?.testedUntil &&
+  `kept from the log as it was on ${refit.testedUntil.slice(0, 10)}, which has hardly changed`;
+
 function opening(fit: Fit): Markup {
   const { headline, advice } = verdictOf(fit);
   const { influence, users, graph, log, warnings, trust, createdAt } = fit;
+  const kept = keptTestsText(fit);
   return html`<h1>${headline}</h1>
 <p class="lead">${advice}</p>
 ${keyFigures([
@@ -46,6 +52,7 @@ ${keyFigures([
   ...(users ? [['Users still here', percent(users.present / graph.nodes)] as [string, string]] : []),
 ])}
 <p>The log ${logAgeText(log, Date.parse(createdAt), 'before this fit')}. ${staleness(log, Date.parse(createdAt))}</p>
+${kept && html`<p>The tests are ${kept}.</p>`}
 ${
   warnings.length > 0 &&
   html`<div class="care"><h2>Take care</h2><ul>${warnings.map((text) => html`<li>${withFlags(clipped(text, 600))}</li>`)}</ul></div>`

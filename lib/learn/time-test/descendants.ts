@@ -1,47 +1,81 @@
 /** What some users passed on, as far as a log shows it with no model. */
+import { asShared, sharedArray, sharedCopy } from '../../base/shared-memory.ts';
 import type { Topology } from '../../graph/csr-file.ts';
-import { mixed } from '../model/cascades.ts';
+import { mixed, type Part } from '../model/cascades.ts';
+import { groupedBy } from '../model/groups.ts';
 import { Neighbours } from '../model/neighbours.ts';
+import type { Arcs } from '../model/network.ts';
+import { type Crew, cutsOfLists } from '../threads/crew.ts';
 import { Clock, MOST_PERIODS, periodsOf } from '../users/periods.ts';
-import type { Part } from './split.ts';
 
 const SHUFFLES = 3;
 /** Adopters are shuffled within slices of time. A shorter one would often hold a single item. */
 const PERIODS_A_SLICE = 4;
+const SLICES = MOST_PERIODS / PERIODS_A_SLICE;
 
 /**
  * For each item, the other users' adoptions that descend from the seeds', less coincidence. That is the same
  * count once every other adopter is replaced by somebody who adopted anything at about that time.
  */
-export function passedOnBy(isSeed: Uint8Array, graph: Topology, log: Part): Float64Array {
-  const passed = descendantsOf(isSeed, graph, log);
+export async function passedOnBy(
+  crew: Crew,
+  seeds: Uint8Array,
+  graph: Topology,
+  log: Part,
+): Promise<Float64Array> {
+  const { inOffsets, inSources } = graph;
+  const [isSeed, shares] = [asShared(seeds), sharedArray(Float32Array, log.users.length)];
+  const descendantsOf = async (users: Uint32Array): Promise<Float64Array> => {
+    const sums = sharedArray(Float64Array, log.starts.length - 1);
+    const descent = {
+      isSeed,
+      graph: { inOffsets, inSources },
+      log: { ...log, users },
+      shares: shares.fill(0),
+      sums,
+    };
+    await crew.each(descendItems, descent, cutsOfLists(log.starts));
+    return sums;
+  };
+  const passed = await descendantsOf(log.users);
   const periods = periodsOf(log, new Clock(log, graph.nodeCount).periodStarts());
-  const slices: number[][] = Array.from({ length: MOST_PERIODS / PERIODS_A_SLICE }, () => []);
+  const sliceOf = new Uint32Array(periods.length);
   for (let at = 0; at < periods.length; at++)
-    if (isSeed[log.users[at]] === 0) slices[Math.floor(periods[at] / PERIODS_A_SLICE)].push(at);
-  const standIns = log.users.slice();
+    sliceOf[at] = isSeed[log.users[at]] === 1 ? SLICES : Math.floor(periods[at] / PERIODS_A_SLICE);
+  const { starts, members } = groupedBy(sliceOf, SLICES + 1);
+  const standIns = sharedCopy(log.users);
   for (let shuffle = 0; shuffle < SHUFFLES; shuffle++) {
-    for (const slice of slices) {
-      for (let place = 1; place < slice.length; place++) {
-        const other = slice[mixed(SHUFFLES * slice[place] + shuffle) % (place + 1)];
-        const user = standIns[other];
-        standIns[other] = standIns[slice[place]];
-        standIns[slice[place]] = user;
-      }
-    }
-    const byChance = descendantsOf(isSeed, graph, { ...log, users: standIns });
+    for (let slice = 0; slice < SLICES; slice++)
+      shuffleAmong(standIns, members.subarray(starts[slice], starts[slice + 1]), shuffle);
+    const byChance = await descendantsOf(standIns);
     for (let item = 0; item < passed.length; item++) passed[item] -= byChance[item] / SHUFFLES;
   }
   return passed;
 }
 
+function shuffleAmong(users: Uint32Array, slice: Uint32Array, shuffle: number): void {
+  for (let place = 1; place < slice.length; place++) {
+    const other = slice[mixed(SHUFFLES * slice[place] + shuffle) % (place + 1)];
+    const user = users[other];
+    users[other] = users[slice[place]];
+    users[slice[place]] = user;
+  }
+}
+
+interface Descent {
+  isSeed: Uint8Array;
+  graph: Arcs;
+  log: Part;
+  /** How far each adoption descends from a seed's, and for each item the sum over the other users. */
+  shares: Float32Array;
+  sums: Float64Array;
+}
+
 /** An adoption is split evenly among the neighbours who could have caused it. */
-function descendantsOf(isSeed: Uint8Array, graph: Topology, log: Part): Float64Array {
+export function descendItems({ isSeed, graph, log, shares, sums }: Descent, from: number, to: number): void {
   const { starts, users } = log;
   const neighbours = new Neighbours(graph, log);
-  const shares = new Float32Array(users.length);
-  const sums = new Float64Array(starts.length - 1);
-  for (let item = 0; item < sums.length; item++) {
+  for (let item = from; item < to; item++) {
     let isReached = false;
     for (let at = starts[item]; at < starts[item + 1]; at++) {
       if (isSeed[users[at]] === 1) {
@@ -49,7 +83,8 @@ function descendantsOf(isSeed: Uint8Array, graph: Topology, log: Part): Float64A
         isReached = true;
         shares[at] = 1;
       } else if (isReached) {
-        let [causes, sum] = [0, 0];
+        let causes = 0;
+        let sum = 0;
         for (let found = neighbours.find(at) - 1; found >= 0; found--) {
           if (neighbours.adoptions[found] > at) continue;
           causes++;
@@ -60,5 +95,4 @@ function descendantsOf(isSeed: Uint8Array, graph: Topology, log: Part): Float64A
       }
     }
   }
-  return sums;
 }

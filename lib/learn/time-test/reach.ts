@@ -1,23 +1,41 @@
-import type { Topology } from '../../graph/csr-file.ts';
+import { sharedArray } from '../../base/shared-memory.ts';
+import type { Arcs } from '../model/network.ts';
+import { type Crew, cutsOfLists } from '../threads/crew.ts';
 
 /** Longer walks mostly come back to users who have been counted. */
 const HOPS = 3;
 
+/** Each user's arcs to their followers, with the probability of each. */
+export interface Outreach {
+  followers: Arcs;
+  probabilities: Float32Array;
+}
+
 /** The other users whom each user's adoption is expected to reach, counted along short walks that meet no seed. */
-export function othersReached(
-  { nodeCount, inOffsets, inSources }: Topology,
-  probabilities: Float32Array,
+export async function othersReached(
+  crew: Crew,
+  outreach: Outreach,
   isSeed?: Uint8Array,
-): Float32Array {
-  let reach = new Float32Array(nodeCount);
+): Promise<Float32Array> {
+  const { inOffsets } = outreach.followers;
+  const [reach, worth] = [0, 1].map(() => sharedArray(Float32Array, inOffsets.length - 1));
   for (let hop = 0; hop < HOPS; hop++) {
-    const further = new Float32Array(nodeCount);
-    for (let target = 0; target < nodeCount; target++) {
-      if (isSeed?.[target]) continue;
-      for (let arc = inOffsets[target]; arc < inOffsets[target + 1]; arc++)
-        further[inSources[arc]] += probabilities[arc] * (1 + reach[target]);
-    }
-    reach = further;
+    for (let user = 0; user < reach.length; user++) worth[user] = isSeed?.[user] ? 0 : 1 + reach[user];
+    await crew.each(reachFurther, { ...outreach, reach, worth }, cutsOfLists(inOffsets));
   }
   return reach;
+}
+
+export function reachFurther(
+  { followers, probabilities, reach, worth }: Outreach & Record<'reach' | 'worth', Float32Array>,
+  from: number,
+  to: number,
+): void {
+  const { inOffsets, inSources } = followers;
+  for (let user = from; user < to; user++) {
+    let sum = 0;
+    for (let arc = inOffsets[user], end = inOffsets[user + 1]; arc < end; arc++)
+      sum += probabilities[arc] * worth[inSources[arc]];
+    reach[user] = sum;
+  }
 }

@@ -1,6 +1,8 @@
 /** A log as its past and its future. */
-import type { Cascades } from '../model/cascades.ts';
+import { asShared, sharedLike } from '../../base/shared-memory.ts';
+import type { Cascades, Part } from '../model/cascades.ts';
 import { paceOf } from '../model/pace.ts';
+import type { Crew } from '../threads/crew.ts';
 
 const PAST_SHARE = 0.75;
 /** Ties may move the cut, but must leave this share of the adoptions on each side. */
@@ -10,10 +12,8 @@ const TIMES = 1 << 16;
 /** A large log's arcs are learnt from a sample of its items, with this many adoptions, and no fewer items than this. */
 const [SAMPLE_ADOPTIONS, SAMPLE_ITEMS] = [1e6, 30];
 
-export type Part = Omit<Cascades, 'pace'>;
-
 /** The first tick of the future, if there can be one. */
-export function cutOf({ ticks }: Cascades): number | undefined {
+export function cutOf({ ticks }: Part): number | undefined {
   const stride = Math.ceil(ticks.length / TIMES);
   const sorted = Uint32Array.from({ length: ticks.length / stride }, (_, at) => ticks[at * stride]).sort();
   const tick = sorted[Math.floor(PAST_SHARE * sorted.length)];
@@ -21,17 +21,17 @@ export function cutOf({ ticks }: Cascades): number | undefined {
   return sorted.lastIndexOf(tick) + 1 <= (1 - LEAST_SHARE) * sorted.length ? tick + 1 : undefined;
 }
 
-export const pastOf = (all: Cascades, cut: number): Part => between(all, 0, cut - 1);
-export const futureOf = (all: Cascades, cut: number): Part => between(all, cut, all.end);
+export const pastOf = (all: Part, cut: number): Part => between(all, 0, cut - 1);
+export const futureOf = (all: Part, cut: number): Part => between(all, cut, all.end);
 
 /** The pace is measured anew, since the whole log's knows something of the future. */
-export function pastSample(all: Cascades, cut: number): Cascades {
+export async function pastSample(crew: Crew, all: Part, cut: number): Promise<Cascades> {
   const past = between(all, 0, cut - 1, SAMPLE_ADOPTIONS);
-  return { ...past, pace: paceOf(past) };
+  return { ...past, pace: await paceOf(crew, past) };
 }
 
 /** The items' order is as good as random, so the first ones are a sample. */
-function between(all: Cascades, from: number, end: number, enough = Number.POSITIVE_INFINITY): Part {
+function between(all: Part, from: number, end: number, enough = Number.POSITIVE_INFINITY): Part {
   const [starts, firsts]: number[][] = [[0], []];
   for (let item = 0, kept = 0; item + 1 < all.starts.length; item++) {
     if (kept >= enough && firsts.length >= SAMPLE_ITEMS) break;
@@ -43,18 +43,18 @@ function between(all: Cascades, from: number, end: number, enough = Number.POSIT
     starts.push(kept);
     firsts.push(first);
   }
-  const selected = <T extends Uint32Array | Int32Array>(values: T, type: new (length: number) => T): T => {
-    const kept = new type(values.length && starts[firsts.length]);
+  const selected = <T extends Uint32Array | Int32Array>(values: T): T => {
+    const kept = sharedLike(values, values.length && starts[firsts.length]);
     for (let item = 0; item < firsts.length && kept.length > 0; item++) {
       for (let to = starts[item], at = firsts[item]; to < starts[item + 1]; ) kept[to++] = values[at++];
     }
     return kept;
   };
   return {
-    starts: Uint32Array.from(starts),
-    users: selected(all.users, Uint32Array),
-    ticks: selected(all.ticks, Uint32Array),
-    senders: selected(all.senders, Int32Array),
+    starts: asShared(Uint32Array.from(starts)),
+    users: selected(all.users),
+    ticks: selected(all.ticks),
+    senders: selected(all.senders),
     end,
   };
 }

@@ -1,12 +1,16 @@
 /** The test on time: seeds are picked from the log's past, and judged by what they did in its future. */
+import FlatQueue from 'flatqueue';
 import type { Topology } from '../../graph/csr-file.ts';
 import { totalOf } from '../margins.ts';
+import type { Part } from '../model/cascades.ts';
+import type { Network } from '../model/network.ts';
 import type { TimeTest } from '../schema.ts';
 import type { TestedLog } from '../stages.ts';
+import { type Crew, sumOf } from '../threads/crew.ts';
 import { Clock, periodsOf } from '../users/periods.ts';
 import { passedOnBy } from './descendants.ts';
 import { othersReached } from './reach.ts';
-import { futureOf, type Part, pastOf } from './split.ts';
+import { futureOf, pastOf } from './split.ts';
 
 /** Fifty seeds, but a share of a small network that leaves a choice, and enough of a large one to measure. */
 const [SEEDS, MOST_SHARE, LEAST_SHARE] = [50, 1 / 20, 1 / 2000];
@@ -14,47 +18,63 @@ const [SEEDS, MOST_SHARE, LEAST_SHARE] = [50, 1 / 20, 1 / 2000];
 const HALF_LIFE = 0.1;
 
 /**
- * `probabilities` and `activity` are learnt from the past. The seeds are those of a campaign of offers that few
- * accept and that earns only from other users, in which each seed adds their activity times their reach.
+ * `probabilities`, by source, and `activity` are learnt from the past. The seeds are those of a campaign of offers
+ * that few accept and that earns only from other users, in which each seed adds their activity times their reach.
  */
-export function timeTestOf(
-  graph: Topology,
+export async function timeTestOf(
+  crew: Crew,
+  graph: Network,
   probabilities: Float32Array,
   activity: Float32Array | undefined,
   log: TestedLog,
-): TimeTest {
+): Promise<TimeTest> {
   const { nodeCount, outDegrees } = graph;
   const cut = log.cut as number;
   const [past, future] = [pastOf(log.cascades, cut), futureOf(log.cascades, cut)];
   const count = Math.ceil(Math.min(MOST_SHARE * nodeCount, Math.max(SEEDS, LEAST_SHARE * nodeCount)));
-  const reach = othersReached(graph, probabilities);
+  const outreach = { followers: graph.followers, probabilities };
+  const reach = await othersReached(crew, outreach);
   const isSeed = topOf(activity ? reach.map((others, user) => others * activity[user]) : reach, count);
-  const { byItem, items, ...learnt } = outcomeOf(isSeed, graph, future);
-  const rule = (scores: ArrayLike<number>): TimeTest['mostActive'] => {
-    const { byItem: theirs, items: _, ...outcome } = outcomeOf(topOf(scores, count), graph, future);
+  const { byItem, items, ...learnt } = await outcomeOf(crew, isSeed, graph, future);
+  const rule = async (scores: ArrayLike<number>): Promise<TimeTest['mostActive']> => {
+    const {
+      byItem: theirs,
+      items: _,
+      ...outcome
+    } = await outcomeOf(crew, topOf(scores, count), graph, future);
     const [lead, leadError] = totalOf(byItem.map((passed, item) => passed - theirs[item]));
     return { ...outcome, lead, leadError };
   };
   const rates = activity ?? decayedCounts(past, nodeCount, Number.POSITIVE_INFINITY);
-  const beyondSeeds = othersReached(graph, probabilities, isSeed);
-  const perRate = future.users.length / rates.reduce((sum, rate) => sum + rate, 0);
+  const beyondSeeds = await othersReached(crew, outreach, isSeed);
+  const perRate = future.users.length / sumOf(rates);
   return {
     cut: new Date(Date.parse(log.facts.from) + 1000 * log.facts.resolutionSeconds * cut).toISOString(),
     seeds: count,
     items,
     forecast: isSeed.reduce((sum, seed, user) => sum + seed * perRate * rates[user] * beyondSeeds[user], 0),
     learnt,
-    mostFollowers: rule(outDegrees),
-    mostActive: rule(decayedCounts(past, nodeCount, HALF_LIFE)),
+    mostFollowers: await rule(outDegrees),
+    mostActive: await rule(decayedCounts(past, nodeCount, HALF_LIFE)),
   };
 }
 
 /** A 1 for each of the `count` users with the highest scores. */
 function topOf(scores: ArrayLike<number>, count: number): Uint8Array {
-  const sorted = Float64Array.from(scores).sort();
-  const least = sorted[sorted.length - count];
-  let ties = sorted.lastIndexOf(least) + 1 - (sorted.length - count);
-  return Uint8Array.from(scores, (score) => Number(score > least || (score === least && ties-- > 0)));
+  const best = new FlatQueue<number>();
+  for (let user = 0; user < scores.length; user++) {
+    if (best.length === count && scores[user] <= (best.peekValue() as number)) continue;
+    best.push(user, scores[user]);
+    if (best.length > count) best.pop();
+  }
+  // Of users who tie for the last place, the first are taken.
+  const least = best.peekValue() as number;
+  let ties = 0;
+  for (; best.peekValue() === least; best.pop()) ties++;
+  const isTop = new Uint8Array(scores.length);
+  for (let user = 0; user < scores.length; user++)
+    if (scores[user] > least || (scores[user] === least && ties-- > 0)) isTop[user] = 1;
+  return isTop;
 }
 
 function decayedCounts(past: Part, nodeCount: number, halfLife: number): Float32Array {
@@ -71,7 +91,7 @@ function decayedCounts(past: Part, nodeCount: number, halfLife: number): Float32
 
 type Outcome = TimeTest['learnt'] & { items: number; byItem: Float64Array };
 
-function outcomeOf(isSeed: Uint8Array, graph: Topology, future: Part): Outcome {
+async function outcomeOf(crew: Crew, isSeed: Uint8Array, graph: Topology, future: Part): Promise<Outcome> {
   const { starts, users } = future;
   const unseen = isSeed.slice();
   let [own, items] = [0, 0];
@@ -83,7 +103,7 @@ function outcomeOf(isSeed: Uint8Array, graph: Topology, future: Part): Outcome {
     }
     if (own > before) items++;
   }
-  const byItem = passedOnBy(isSeed, graph, future);
+  const byItem = await passedOnBy(crew, isSeed, graph, future);
   const [passedOn, standardError] = totalOf(byItem);
-  return { absent: unseen.reduce((sum, seed) => sum + seed, 0), own, passedOn, standardError, items, byItem };
+  return { absent: sumOf(unseen), own, passedOn, standardError, items, byItem };
 }

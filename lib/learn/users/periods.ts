@@ -1,4 +1,5 @@
 /** The log's own clock, which runs with its traffic, so that a quiet month is not taken for everybody leaving. */
+import { sharedArray } from '../../base/shared-memory.ts';
 import type { Adoptions } from '../model/cascades.ts';
 
 export const MOST_PERIODS = 32;
@@ -51,7 +52,8 @@ export class Clock {
 
 /** The period of each adoption. */
 export function periodsOf({ ticks }: Adoptions, periodStarts: Uint32Array): Uint8Array {
-  const periods = new Uint8Array(ticks.length);
+  const periods = sharedArray(Uint8Array, ticks.length);
+  if (periodStarts.length === 1) return periods;
   for (let at = 0, period = 0; at < ticks.length; at++) {
     while (ticks[at] < periodStarts[period]) period--;
     while (period + 1 < periodStarts.length && ticks[at] >= periodStarts[period + 1]) period++;
@@ -71,9 +73,12 @@ export function historiesOf(users: Uint32Array, periodOf: Uint8Array, nodeCount:
   // A bit for each period.
   const active = new Int32Array(nodeCount);
   for (let at = 0; at < users.length; at++) active[users[at]] |= 1 << periodOf[at];
-  const starts = new Uint32Array(nodeCount + 1);
+  const starts = sharedArray(Uint32Array, nodeCount + 1);
   for (let node = 0; node < nodeCount; node++) starts[node + 1] = starts[node] + bitsIn(active[node]);
-  const [periods, counts] = [new Uint8Array(starts[nodeCount]), new Uint32Array(starts[nodeCount])];
+  const [periods, counts] = [
+    sharedArray(Uint8Array, starts[nodeCount]),
+    sharedArray(Uint32Array, starts[nodeCount]),
+  ];
   for (let at = 0; at < users.length; at++) {
     const entry = starts[users[at]] + bitsIn(active[users[at]] & ~(-1 << periodOf[at]));
     periods[entry] = periodOf[at];
@@ -82,7 +87,7 @@ export function historiesOf(users: Uint32Array, periodOf: Uint8Array, nodeCount:
   return { starts, periods, counts };
 }
 
-function bitsIn(bits: number): number {
+export function bitsIn(bits: number): number {
   const pairs = bits - ((bits >>> 1) & 0x55555555);
   const fours = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
   return Math.imul((fours + (fours >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;

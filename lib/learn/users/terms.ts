@@ -12,12 +12,20 @@ const HALF_LIVES = [1 / 32, 1 / 8];
 export const [USUAL, REGULAR, RETURNING, UNSEEN, RECENT] = [0, 1, 2, 3, 4];
 export const TERMS = RECENT + HALF_LIVES.length;
 
+export interface Habits {
+  classOf: Uint16Array;
+  histories: Histories;
+  turnover: Turnover;
+  usual: F.UserFactor;
+  /** The mean adoptions in an active period. */
+  burst: number;
+}
+
 export class Terms {
   /** These describe the user of the last `fill`. `steady` is as if they went on as they did over their stay. */
   readonly values: Float64Array = new Float64Array(TERMS);
   readonly steady: Float64Array = new Float64Array(TERMS);
   readonly stay: Stay;
-  /** The mean adoptions in an active period. */
   readonly burst: number;
   readonly #decays: Float64Array[];
   readonly #classOf: Uint16Array;
@@ -25,10 +33,10 @@ export class Terms {
   readonly #turnover: Turnover;
   readonly #usual: F.UserFactor;
 
-  constructor(classOf: Uint16Array, histories: Histories, turnover: Turnover, usual: F.UserFactor) {
+  constructor({ classOf, histories, turnover, usual, burst }: Habits) {
     const { periods } = turnover;
     this.stay = new Stay(histories, classOf);
-    this.burst = histories.counts.reduce((sum, count) => sum + count, 0) / histories.counts.length;
+    this.burst = burst;
     this.#classOf = classOf;
     this.#histories = histories;
     this.#turnover = turnover;

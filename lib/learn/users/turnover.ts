@@ -1,7 +1,7 @@
 /** Whether users come and go, and how fast. */
 import type { Adoptions } from '../model/cascades.ts';
 import { COEFFICIENTS, fitDegreeCurve } from '../model/degree-curve.ts';
-import type { Network } from '../model/network.ts';
+import type { Classes } from '../model/network.ts';
 import { stepTowards } from '../model/user-factor.ts';
 import { type Clock, type Histories, type Timeline, timelineOf } from './periods.ts';
 import { Stay, type Turnover } from './stay.ts';
@@ -32,7 +32,7 @@ export type Sampled = { user: number; weight: number };
 const [SAMPLE, FEWEST_OF_CLASS] = [10_000, 20];
 
 /** Enough users to fit a few numbers to. The rare ones with many arcs matter most, and are all kept. */
-export function sampleOf({ nodeCount, classOf, classDegrees }: Network): Sampled[] {
+export function sampleOf({ nodeCount, classOf, classDegrees }: Classes): Sampled[] {
   const [sizes, seen] = [new Uint32Array(classDegrees.length), new Uint32Array(classDegrees.length)];
   for (const group of classOf) sizes[group]++;
   const sample: Sampled[] = [];
@@ -50,7 +50,7 @@ const [LEAST_SHAPE, MOST_SHAPE] = [0.02, 50];
 
 /** It sets the clock too: the same traffic from fewer users is a longer time for each. */
 export function turnoverOf(
-  network: Network,
+  network: Classes,
   log: Adoptions,
   clock: Clock,
   sample: Sampled[],
@@ -72,7 +72,7 @@ export function turnoverOf(
 function surplusOf(
   histories: Histories,
   turnover: Turnover,
-  { classOf }: Network,
+  { classOf }: Classes,
   sample: Sampled[],
 ): Float64Array {
   const { shape, means } = turnover;
@@ -93,7 +93,7 @@ function surplusOf(
 function improve(
   turnover: Turnover,
   [ofMeans, ofLeavings]: Float64Array[],
-  network: Network,
+  network: Classes,
   stay: Stay,
   sample: Sampled[],
 ): void {

@@ -1,14 +1,16 @@
 /** Who was here when, who still is, and how active they are. It needs only each user's own times. */
 
+import { sharedArray } from '../../base/shared-memory.ts';
 import type { UserColumns } from '../../graph/graph.ts';
 import type { Adoptions } from '../model/cascades.ts';
-import type { Network } from '../model/network.ts';
-import { alwaysHere, type Stays, SURELY } from '../model/stays.ts';
+import type { Classes } from '../model/network.ts';
+import { ALWAYS_HERE, type Stays, SURELY } from '../model/stays.ts';
 import { USER } from '../model/user-factor.ts';
-import { Forecast } from './forecast.ts';
+import { type Crew, cutsOf, summed, sumOf } from '../threads/crew.ts';
+import { type Blend, blendOf, Forecast } from './forecast.ts';
 import { Clock, type Histories, timelineOf } from './periods.ts';
 import { Stay } from './stay.ts';
-import { Terms, USUAL } from './terms.ts';
+import { type Habits, Terms, USUAL } from './terms.ts';
 import { hasTurnover, sampleOf, turnoverOf } from './turnover.ts';
 import { usualRates } from './usual-rates.ts';
 
@@ -21,51 +23,84 @@ const LEAST_SCALE = 1e-6;
 /** The last periods, as a share of the log. */
 const RECENT = 1 / 4;
 
-export function usersOf(network: Network, log: Adoptions): Users {
+export async function usersOf(crew: Crew, network: Classes, log: Adoptions): Promise<Users> {
   const { nodeCount } = network;
   const clock = new Clock(log, nodeCount);
   const { periodStarts, histories } = timelineOf(clock, log, nodeCount);
   const periods = periodStarts.length;
-  if (hasTurnover(histories, periods)) return changingUsers(network, log, clock);
+  if (hasTurnover(histories, periods)) return changingUsers(crew, network, log, clock);
   const [presence, arcScale, lengths] = [1, 1, periods].map((value) =>
-    new Float32Array(nodeCount).fill(value),
+    sharedArray(Float32Array, nodeCount).fill(value),
   );
-  const usual = usualRates(network, histories, lengths).users;
+  const usual = (await usualRates(crew, network, histories, lengths)).users;
   const rates = presence.map((_, user) => usual[USER * user]);
-  return { stays: alwaysHere(nodeCount), presence, arcScale, activity: relative(rates, histories, periods) };
+  return { stays: ALWAYS_HERE, presence, arcScale, activity: relative(rates, histories, periods) };
 }
 
-function changingUsers(network: Network, log: Adoptions, clock: Clock): Users {
+/** Weighing a user's stay is about this much more work than visiting them. */
+const STAY_WORK = 16;
+
+async function changingUsers(crew: Crew, network: Classes, log: Adoptions, clock: Clock): Promise<Users> {
   const { nodeCount, classOf } = network;
   const sample = sampleOf(network);
   const { turnover, periodStarts, histories } = turnoverOf(network, log, clock, sample);
   const { periods } = turnover;
-  const [presence, arcScale, lengths] = [0, 1, 2].map(() => new Float32Array(nodeCount));
-  const stay = new Stay(histories, classOf);
-  const here = new Uint8Array(nodeCount * periods);
-  for (let user = 0; user < nodeCount; user++) {
+  const [presence, arcScale, lengths, rates] = [0, 1, 2, 3].map(() => sharedArray(Float32Array, nodeCount));
+  const here = sharedArray(Uint8Array, nodeCount * periods);
+  const cuts = cutsOf(nodeCount, (user) => STAY_WORK * user);
+  await crew.each(fillStays, { classOf, histories, turnover, lengths, here }, cuts);
+  const usual = await usualRates(crew, network, histories, lengths);
+  const habits = {
+    classOf,
+    histories,
+    turnover,
+    usual,
+    burst: sumOf(histories.counts) / histories.counts.length,
+  };
+  const blend = blendOf(network, { periodStarts, histories }, new Terms(habits), sample);
+  const [now, ahead] = summed(
+    await crew.each(forecastUsers, { habits, blend, presence, rates, arcScale }, cuts),
+  );
+  // The forecast says who will do the adopting. Its level would count those who leave after the log's end.
+  for (let user = 0; user < nodeCount; user++)
+    arcScale[user] = Math.max(LEAST_SCALE, (arcScale[user] * now) / ahead);
+  return { stays: { periodStarts, here }, presence, arcScale, activity: relative(rates, histories, periods) };
+}
+
+export function fillStays(
+  data: Omit<Habits, 'usual' | 'burst'> & { lengths: Float32Array; here: Uint8Array },
+  from: number,
+  to: number,
+): void {
+  const { turnover, lengths, here } = data;
+  const { periods } = turnover;
+  const stay = new Stay(data.histories, data.classOf);
+  for (let user = from; user < to; user++) {
     stay.weigh(user, turnover);
     lengths[user] = stay.length;
     for (let period = 0; period < periods; period++)
       here[periods * user + period] = Math.round(SURELY * stay.here[period]);
   }
-  const usual = usualRates(network, histories, lengths);
-  const terms = new Terms(classOf, histories, turnover, usual);
-  const forecast = new Forecast(network, { periodStarts, histories }, terms, sample);
-  const rates = new Float32Array(nodeCount);
+}
+
+/** Returns the users' rates in all, now and as forecast. */
+export function forecastUsers(
+  data: { habits: Habits; blend: Blend } & Record<'presence' | 'rates' | 'arcScale', Float32Array>,
+  from: number,
+  to: number,
+): Float64Array {
+  const { habits, presence, rates, arcScale } = data;
+  const forecast = new Forecast(habits, data.blend);
   let [now, ahead] = [0, 0];
-  for (let user = 0; user < nodeCount; user++) {
+  for (let user = from; user < to; user++) {
     forecast.weigh(user);
     presence[user] = forecast.presence;
     rates[user] = forecast.rate;
     arcScale[user] = forecast.change;
-    now += terms.values[USUAL];
-    ahead += arcScale[user] * usual.users[USER * user];
+    now += forecast.terms.values[USUAL];
+    ahead += arcScale[user] * habits.usual.users[USER * user];
   }
-  // The forecast says who will do the adopting. Its level would count those who leave after the log's end.
-  for (let user = 0; user < nodeCount; user++)
-    arcScale[user] = Math.max(LEAST_SCALE, (arcScale[user] * now) / ahead);
-  return { stays: { periodStarts, here }, presence, arcScale, activity: relative(rates, histories, periods) };
+  return Float64Array.of(now, ahead);
 }
 
 /** Divides the rates by their median over the recent adoptions. */
@@ -84,7 +119,7 @@ function relative(rates: Float32Array, { starts, periods, counts }: Histories, c
   for (low = Math.max(low, 1e-30); high > 1.001 * low; ) {
     const middle = Math.sqrt(low * high);
     let below = 0;
-    for (let user = 0; user < rates.length; user++) if (rates[user] <= middle) below += recent[user];
+    for (let user = 0; user < rates.length; user++) below += Number(rates[user] <= middle) * recent[user];
     if (2 * below >= total) high = middle;
     else low = middle;
   }

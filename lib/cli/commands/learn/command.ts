@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import { graphShape, learnShape, logShape } from '../../../learn/settings.ts';
 import { LOG_HEADING } from '../../flags/log.ts';
 import { GRAPH_ARGUMENT } from '../../flags/read.ts';
+import { threadsShape } from '../../flags/run.ts';
 import { addSchemaOptions } from '../../flags/schema-options.ts';
 
 const EXAMPLES = `
@@ -22,9 +23,10 @@ export function learnCommand(): Command {
     .argument('<graph>', GRAPH_ARGUMENT)
     .argument('<log>', 'A table of who adopted what, and when, given in any of the same ways')
     .option('--out <folder>', 'Where to write the results', 'seedwise-out')
+    .option('--last-fit <path>', 'Start from this fit.json, or the one in this folder')
     .option('--json', 'Print fit.json, and nothing else, on standard output')
     .option('--quiet', 'Show no progress');
-  addSchemaOptions(command, learnShape);
+  addSchemaOptions(command, { ...threadsShape, ...learnShape });
   addSchemaOptions(command, logShape, LOG_HEADING);
   return addSchemaOptions(command, graphShape, 'Reading the graph:')
     .addHelpText('after', EXAMPLES)

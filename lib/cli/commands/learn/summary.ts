@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { counted, duration, percent, whole } from '../../../base/numbers.ts';
 import { logAgeText } from '../../../graph/log-age.ts';
 import { medianDelay } from '../../../learn/page/delay-card.ts';
+import { keptTestsText } from '../../../learn/page/fit-page.ts';
 import { passedOnText } from '../../../learn/page/time-card.ts';
 import type { LearnResult } from '../../../learn/result.ts';
 import { calibrationTotals, seenOf, verdictOf } from '../../../learn/verdict.ts';
@@ -12,6 +13,7 @@ import { lines } from '../../terminal.ts';
 export function fitText({ fit, files }: LearnResult, folder: string): string {
   const { headline, advice } = verdictOf(fit);
   const { graph, log, heldOut, timeTest, users, topics, trust } = fit;
+  const kept = keptTestsText(fit);
   return lines([
     headline,
     advice,
@@ -33,6 +35,7 @@ export function fitText({ fit, files }: LearnResult, folder: string): string {
         'On time',
         `its seeds passed on ${passedOnText(timeTest.learnt)}; the most followed, ${passedOnText(timeTest.mostFollowers)}; the most active, ${passedOnText(timeTest.mostActive)}`,
       ),
+    kept !== undefined && row('Tests', kept),
     trust !== 'no-influence' && row('Delay', `usually ${medianDelay(fit)}`),
     topics.length > 0 && row('Topics', topics.map(({ name }) => name).join(', ')),
     row('Time', duration(fit.seconds)),
