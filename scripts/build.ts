@@ -74,7 +74,11 @@ const command = await build({
 });
 await build({
   ...shared,
-  entryPoints: { cli: 'lib/cli/launch.ts', 'sampler-worker': 'lib/runtime/sampler-worker.ts', learner: 'lib/learn/threads/learner.ts' },
+  entryPoints: {
+    cli: 'lib/cli/launch.ts',
+    'sampler-worker': 'lib/runtime/sampler-worker.ts',
+    learner: 'lib/learn/threads/learner.ts',
+  },
 });
 writeNotices({ ...library.metafile.inputs, ...command.metafile.inputs });
 // Checking types is `npm run typecheck`'s job.

@@ -50,12 +50,20 @@ export class IdMatcher {
     if (node === NO_NODE) {
       if (this.unknown++ < EXAMPLES) this.examples.push(id);
       if (isScientific(id) && this.scientific.count++ < EXAMPLES) this.scientific.examples.push(id);
-    } else if (this.seen[node]) this.repeated++;
-    else {
-      this.seen[node] = 1;
-      this.matched++;
-    }
+    } else this.count(node);
     return node;
+  }
+
+  /** Finds many ids that are written just as in the graph: see `IdIndex.findAll`. */
+  findAll(bytes: Uint8Array, starts: Int32Array, stride: number, nodes: Int32Array): void {
+    this.index.findAll(bytes, starts, stride, nodes);
+  }
+
+  /** Counts a user who was found. With no branch, it need not wait for the memory. */
+  count(node: number): void {
+    this.repeated += this.seen[node];
+    this.matched += 1 - this.seen[node];
+    this.seen[node] = 1;
   }
 
   /** Under half of the file's ids, and under half of the graph's: a short list passes, as does one of all customers. */

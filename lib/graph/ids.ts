@@ -73,11 +73,25 @@ export class IdIndex {
 
   /** The node with this id, or `NO_NODE`. */
   find(id: string): number {
-    const { encoded, byNumber } = this;
-    const length = encoded.write(id);
-    const value = smallInteger(encoded, 0, length);
+    return this.findBytes(this.encoded, 0, this.encoded.write(id));
+  }
+
+  findBytes(bytes: Uint8Array, start: number, end: number): number {
+    const { byNumber } = this;
+    const value = smallInteger(bytes, start, end);
     const known = value >= 0 && value < byNumber.length ? byNumber[value] : 0;
-    return (known || this.slots[this.slotOf(encoded, 0, length)]) - 1;
+    return (known || this.slots[this.slotOf(bytes, start, end)]) - 1;
+  }
+
+  /** Fills `nodes`. Id i is `bytes` from `starts[stride * i]` to the byte before the next start. */
+  findAll(bytes: Uint8Array, starts: Int32Array, stride: number, nodes: Int32Array): void {
+    for (let at = 0; at < nodes.length; at++) {
+      const value = smallInteger(bytes, starts[stride * at], starts[stride * at + 1] - 1);
+      nodes[at] = value < 0 ? this.byNumber.length : value;
+    }
+    lookUp(nodes, nodes.length, this.byNumber);
+    for (let at = 0; at < nodes.length; at++)
+      if (nodes[at] < 0) nodes[at] = this.findBytes(bytes, starts[stride * at], starts[stride * at + 1] - 1);
   }
 
   /** The node with this id, which is added if it is new. */

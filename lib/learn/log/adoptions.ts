@@ -6,7 +6,7 @@ import { NO_VALUE } from '../../formats/tables/body.ts';
 import { DataError } from '../../graph/limits.ts';
 import type { Layout } from './columns.ts';
 import { Events, type EventsState } from './events.ts';
-import { GROUPED, itemsListed } from './items.ts';
+import { GROUPED, itemsListed, mayBeList } from './items.ts';
 import { unnest } from './nested-cells.ts';
 
 const MAX_ROWS = 1e9;
@@ -53,7 +53,7 @@ export class Adoptions {
   add(cells: string[], layout: Layout): void {
     const { isUser, needsItem, visit } = this.#use;
     const { columns, kinds, nested, ownItem } = layout;
-    if (++this.rows > MAX_ROWS) throw new DataError('the log has over a billion rows, which is the limit.');
+    this.countRow();
     if (nested.length > 0) unnest(cells, nested);
     if (kinds.length > 0 && !this.events.keeps(cells, kinds)) return;
     const user = this.#ungrouped(cells, columns.user as number);
@@ -61,14 +61,15 @@ export class Adoptions {
     const { item: column = -1 } = columns;
     if (ownItem !== undefined && isEmpty(cells[column] ?? '')) cells[column] = cells[ownItem];
     const item = column < 0 ? undefined : (cells[column] ?? '');
-    const items =
-      item?.[0] === '[' || item?.[0] === '{'
-        ? itemsListed(item)?.filter((each) => !isEmpty(each))
-        : undefined;
+    const items = item && mayBeList(item) ? itemsListed(item)?.filter((each) => !isEmpty(each)) : undefined;
     if (isEmpty(user) && !isUser(user)) this.#leaveOut(user);
     else if (needsItem && item !== undefined && (isEmpty(item) || items?.length === 0)) this.#leaveOut(item);
     else if (items?.length) for (const each of items) visit(Object.assign(cells, { [column]: each }), layout);
     else visit(cells, layout);
+  }
+
+  countRow(): void {
+    if (++this.rows > MAX_ROWS) throw new DataError('the log has over a billion rows, which is the limit.');
   }
 
   save(): AdoptionsState {

@@ -23,6 +23,8 @@ export function itemKey(item: string): string {
 
 export const hasTracking = (item: string): boolean => item.search(TRACKING) >= 0;
 
+export const mayBeList = (cell: string): boolean => cell[0] === '[' || cell[0] === '{';
+
 /** The items of a cell such as `['a', 'b']`. A title or a GUID in brackets is no list. */
 export const itemsListed = (cell: string): string[] | undefined =>
   /^(\[[^'",]*\p{L}[^'",]*\]|\{[^,]*-[^,]*\})$/u.test(cell) ? undefined : printedList(cell);

@@ -34,13 +34,21 @@ export class LogReader implements PausableReader<ScanState, CollectedRows> {
     this.times = new TimeColumn(options.timeFormat, options.decimal);
     this.rows = new Rows(matcher, this.times);
     let visited = 0;
+    const report = (): void => {
+      if (++visited % ROWS_A_REPORT === 0) onRows?.(visited);
+    };
+    const onRow = (): void => {
+      this.scan.adoptions.countRow();
+      report();
+    };
     this.scan = new LogScan(input, options, {
       isUser: (id) => matcher.find(id) !== NO_NODE,
       warnings: this.warnings,
       visit: (cells, layout) => {
         this.rows.add(cells, layout);
-        if (++visited % ROWS_A_REPORT === 0) onRows?.(visited);
+        report();
       },
+      collector: { matcher, rows: this.rows, times: this.times, onRow },
     });
   }
 

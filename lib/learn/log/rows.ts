@@ -6,7 +6,7 @@ import { grown } from '../../sampling/sets.ts';
 import { ALONE, UNTOLD } from '../model/cascades.ts';
 import { isEmpty } from './adoptions.ts';
 import type { Layout } from './columns.ts';
-import { hasTracking, itemKey } from './items.ts';
+import { hasTracking, itemKey, mayBeList } from './items.ts';
 import type { TimeColumn } from './time-column.ts';
 import { addTime } from './time-parts.ts';
 
@@ -30,6 +30,8 @@ export class Rows {
   /** For each item, one more than its topic. */
   itemTopics = new Int32Array(1024);
   readonly counts = { tracked: 0, knownSenders: 0, unknownSenders: 0, otherTopics: 0 };
+  /** 1 for an item that a cell has named as it is. */
+  #isOwnKey = new Uint8Array(1024);
   readonly #matcher: IdMatcher;
   readonly #times: TimeColumn;
   readonly #topicNumbers = new Map<string, number>();
@@ -47,13 +49,28 @@ export class Rows {
     const item = cells[columns.item as number];
     const key = itemKey(item);
     if (key !== item && hasTracking(item)) this.counts.tracked++;
+    const at = this.count;
+    const number = this.itemIds.add(key);
+    this.push(user, number);
+    if (number >= this.#isOwnKey.length) this.#isOwnKey = grown(this.#isOwnKey, number + 1);
+    if (key === item && !mayBeList(item)) this.#isOwnKey[number] = 1;
+    if (columns.from !== undefined) this.#addSender(at, cells[columns.from] ?? '');
+    if (columns.topic !== undefined) this.#addTopic(this.items[at], cells[columns.topic] ?? '');
+  }
+
+  /** The item that a cell with these very bytes has been taken for, or `NO_NODE`. */
+  knownItem(bytes: Uint8Array, start: number, end: number): number {
+    const item = this.itemIds.findBytes(bytes, start, end);
+    return item >= 0 && this.#isOwnKey[item] === 1 ? item : NO_NODE;
+  }
+
+  /** A row whose time has been added. */
+  push(user: number, item: number): void {
     const at = this.count++;
     if (at === this.users.length)
       [this.users, this.items] = [grown(this.users, at + 1), grown(this.items, at + 1)];
     this.users[at] = user;
-    this.items[at] = this.itemIds.add(key);
-    if (columns.from !== undefined) this.#addSender(at, cells[columns.from] ?? '');
-    if (columns.topic !== undefined) this.#addTopic(this.items[at], cells[columns.topic] ?? '');
+    this.items[at] = item;
   }
 
   /** Its arrays are views. */

@@ -7,11 +7,12 @@ import type { Source } from '../../formats/source.ts';
 import { Body, rowsBelow, TOTAL } from '../../formats/tables/body.ts';
 import { columnsNamed } from '../../formats/tables/column-names.ts';
 import { eachTable, type TableRequest } from '../../formats/tables/open-tables.ts';
-import { contentOf, filledCells, type Row, type Table } from '../../formats/tables/table.ts';
+import { contentOf, type FastPath, filledCells, type Row, type Table } from '../../formats/tables/table.ts';
 import type { LogSettings } from '../settings.ts';
 import { Adoptions } from './adoptions.ts';
 import { type Layout, layoutOf } from './columns.ts';
 import { namesKind } from './kind-columns.ts';
+import { type Collector, KnownRows, suitsKnownRows } from './known-rows.ts';
 import { rolesNamed } from './log-shape.ts';
 import { namesOriginal } from './names.ts';
 import { statedColumns } from './nested-cells.ts';
@@ -44,6 +45,8 @@ interface Use {
   warnings: Notice[];
   /** Is given each adoption. */
   visit(cells: string[], layout: Layout): void;
+  /** With this, the plainest rows go straight to it, and are not visited. */
+  collector?: Collector;
 }
 
 /** What a scan has made of the files so far. */
@@ -122,11 +125,17 @@ export class LogScan {
       const isSum = TOTAL.test(cells[0]) && !isUser(cells[0]) && filledCells(cells).length < 3;
       if (!isSum && body.accepts(row)) adoptions.add(cells, layout);
     };
-    const { delimiter = ' ' } = table;
     await table.scan(onRow, {
       columns: columnsRead(layout),
-      fastPath: delimiter === ' ' ? undefined : new PlainRows(delimiter, layout.shape.firstLine + 1, onRow),
+      fastPath: this.#fastPathFor(table, layout, onRow),
     });
+  }
+
+  #fastPathFor({ delimiter = ' ' }: Table, layout: Layout, onRow: (row: Row) => void): FastPath | undefined {
+    if (delimiter === ' ') return undefined;
+    const { collector } = this.#use;
+    const plain = new PlainRows(delimiter, layout.shape.firstLine + 1, onRow);
+    return collector && suitsKnownRows(layout) ? new KnownRows(plain, delimiter, layout, collector) : plain;
   }
 }
 

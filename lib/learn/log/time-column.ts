@@ -64,11 +64,7 @@ export class TimeColumn {
 
   /** `clock` and `zone` come from other columns. A zone that is written with the time goes first. */
   add(cell: string, clock?: string, zone = ''): void {
-    const at = this.#count++;
-    if (at === this.#values.length) {
-      this.#values = grown(this.#values, at + 1);
-      this.#fields = grown(this.#fields, at + 1);
-    }
+    const at = this.#next();
     const date = this.#date;
     const plain = PLAIN_NUMBER.test(cell);
     const text = plain ? cell : cell.replace(WRAPPED, '$1$2$3$4').trim();
@@ -87,6 +83,23 @@ export class TimeColumn {
     if (own || zone) this.#addZone(at, own || zone, own ? (clock ?? text) : zone);
     if (isDate && (date.fields > 0 || clock || !isEdgeOfTime(date.seconds)))
       this.#seen[own || zone ? 'zoned' : 'unzoned']++;
+  }
+
+  /** As `add`, for a cell of digits alone. */
+  addNumber(value: number): void {
+    const at = this.#next();
+    this.#values[at] = value;
+    this.#fields[at] = NUMBER;
+    this.#seen.numbers++;
+  }
+
+  #next(): number {
+    const at = this.#count++;
+    if (at === this.#values.length) {
+      this.#values = grown(this.#values, at + 1);
+      this.#fields = grown(this.#fields, at + 1);
+    }
+    return at;
   }
 
   /** Its arrays are views. */

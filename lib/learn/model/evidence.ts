@@ -8,7 +8,7 @@ import { periodsOf } from '../users/periods.ts';
 import { type Cascades, runEnd, UNTOLD } from './cascades.ts';
 import { binOf } from './delays.ts';
 import { accumulate, type Groups, groupedBy } from './groups.ts';
-import { type KeptArcs, keptArcs, newMarks } from './kept-arcs.ts';
+import { isMarked, type KeptArcs, keptArcs, newMarks } from './kept-arcs.ts';
 import { fillLikenessClock } from './likeness.ts';
 import { Neighbours } from './neighbours.ts';
 import type { Arcs, Network } from './network.ts';
@@ -153,7 +153,7 @@ export function markPairs(data: Found & { graph: Arcs; marks: Int32Array }, from
       const count = neighbours.find(at);
       for (let found = 0; found < count; found++) {
         const arc = neighbours.arcs[found];
-        if ((marks[arc >>> 5] & (1 << arc)) === 0) Atomics.or(marks, arc >>> 5, 1 << arc);
+        if (!isMarked(marks, arc)) Atomics.or(marks, arc >>> 5, 1 << arc);
       }
       candidateStarts[at + 1] = choose(data, neighbours, at, count);
     }

@@ -6,6 +6,8 @@ import type { Arcs } from './network.ts';
 
 export const newMarks = (count: number): Int32Array => sharedArray(Int32Array, (count >>> 5) + 1);
 
+export const isMarked = (marks: Int32Array, at: number): boolean => (marks[at >>> 5] & (1 << at)) !== 0;
+
 const cutsOfWords = (marks: Int32Array): number[] => cutsOf(marks.length, (word) => 8 * word);
 
 export interface KeptArcs extends Arcs {

@@ -1,8 +1,9 @@
 /** What some users passed on, as far as a log shows it with no model. */
-import { asShared, sharedArray, sharedCopy } from '../../base/shared-memory.ts';
+import { sharedArray, sharedCopy } from '../../base/shared-memory.ts';
 import type { Topology } from '../../graph/csr-file.ts';
 import { mixed, type Part } from '../model/cascades.ts';
 import { groupedBy } from '../model/groups.ts';
+import { isMarked, newMarks } from '../model/kept-arcs.ts';
 import { Neighbours } from '../model/neighbours.ts';
 import type { Arcs } from '../model/network.ts';
 import { type Crew, cutsOfLists } from '../threads/crew.ts';
@@ -19,16 +20,19 @@ const SLICES = MOST_PERIODS / PERIODS_A_SLICE;
  */
 export async function passedOnBy(
   crew: Crew,
-  seeds: Uint8Array,
+  isSeed: Uint8Array,
   graph: Topology,
   log: Part,
 ): Promise<Float64Array> {
   const { inOffsets, inSources } = graph;
-  const [isSeed, shares] = [asShared(seeds), sharedArray(Float32Array, log.users.length)];
+  const shares = sharedArray(Float32Array, log.users.length);
+  // As bits, the seeds stay in the cache.
+  const seeds = newMarks(isSeed.length);
+  for (let user = 0; user < isSeed.length; user++) seeds[user >>> 5] |= isSeed[user] << user;
   const descendantsOf = async (users: Uint32Array): Promise<Float64Array> => {
     const sums = sharedArray(Float64Array, log.starts.length - 1);
     const descent = {
-      isSeed,
+      seeds,
       graph: { inOffsets, inSources },
       log: { ...log, users },
       shares: shares.fill(0),
@@ -41,7 +45,7 @@ export async function passedOnBy(
   const periods = periodsOf(log, new Clock(log, graph.nodeCount).periodStarts());
   const sliceOf = new Uint32Array(periods.length);
   for (let at = 0; at < periods.length; at++)
-    sliceOf[at] = isSeed[log.users[at]] === 1 ? SLICES : Math.floor(periods[at] / PERIODS_A_SLICE);
+    sliceOf[at] = isMarked(seeds, log.users[at]) ? SLICES : Math.floor(periods[at] / PERIODS_A_SLICE);
   const { starts, members } = groupedBy(sliceOf, SLICES + 1);
   const standIns = sharedCopy(log.users);
   for (let shuffle = 0; shuffle < SHUFFLES; shuffle++) {
@@ -63,7 +67,7 @@ function shuffleAmong(users: Uint32Array, slice: Uint32Array, shuffle: number): 
 }
 
 interface Descent {
-  isSeed: Uint8Array;
+  seeds: Int32Array;
   graph: Arcs;
   log: Part;
   /** How far each adoption descends from a seed's, and for each item the sum over the other users. */
@@ -72,13 +76,13 @@ interface Descent {
 }
 
 /** An adoption is split evenly among the neighbours who could have caused it. */
-export function descendItems({ isSeed, graph, log, shares, sums }: Descent, from: number, to: number): void {
+export function descendItems({ seeds, graph, log, shares, sums }: Descent, from: number, to: number): void {
   const { starts, users } = log;
   const neighbours = new Neighbours(graph, log);
   for (let item = from; item < to; item++) {
     let isReached = false;
     for (let at = starts[item]; at < starts[item + 1]; at++) {
-      if (isSeed[users[at]] === 1) {
+      if (isMarked(seeds, users[at])) {
         if (!isReached) neighbours.enter(item);
         isReached = true;
         shares[at] = 1;
