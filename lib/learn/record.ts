@@ -1,4 +1,6 @@
 /** What each stage adds to the findings, once its model has settled. */
+
+import { sumOf } from '../base/sum.ts';
 import { mixed } from './model/cascades.ts';
 import { FIRST_CANDIDATE } from './model/evidence.ts';
 import { ALIKE, BOOST, type Fitting, INFLUENCE, PASSED_ON, type Problem } from './model/model.ts';
@@ -9,7 +11,7 @@ import { strengthsOf } from './model/strengths.ts';
 import type { Problems } from './problems.ts';
 import { heldOutItems, type Stage, type TestStage } from './stages.ts';
 import type { FitState } from './state.ts';
-import { type Crew, cutsOfLists, sumOf } from './threads/crew.ts';
+import { type Crew, cutsOfLists } from './threads/crew.ts';
 import { timeTestOf } from './time-test/time-test.ts';
 
 interface Recording extends Fitting {

@@ -2,6 +2,7 @@
 import { type Notice, noticeText } from '../base/errors.ts';
 import { counted, percent } from '../base/numbers.ts';
 import { asShared, sharedCopy } from '../base/shared-memory.ts';
+import { sumOf } from '../base/sum.ts';
 import { DAY } from '../base/time-span.ts';
 import { encodeGraph } from '../graph/csr-file.ts';
 import type { Graph, Learnt, UserColumns } from '../graph/graph.ts';
@@ -16,7 +17,6 @@ import { probabilitiesFile } from './probabilities-file.ts';
 import { FIT_FORMAT_VERSION, type Fit, RESTART_VERSION } from './schema.ts';
 import { itemsWhere } from './stages.ts';
 import type { Findings, FitState } from './state.ts';
-import { sumOf } from './threads/crew.ts';
 import { trustOf, verdictOf } from './verdict.ts';
 
 export interface LearnResult {

@@ -31,7 +31,7 @@ export class Rows {
   itemTopics = new Int32Array(1024);
   readonly counts = { tracked: 0, knownSenders: 0, unknownSenders: 0, otherTopics: 0 };
   /** 1 for an item that a cell has named as it is. */
-  #isOwnKey = new Uint8Array(1024);
+  #isOwnKey = new Int32Array(1024);
   readonly #matcher: IdMatcher;
   readonly #times: TimeColumn;
   readonly #topicNumbers = new Map<string, number>();

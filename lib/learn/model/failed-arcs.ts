@@ -4,7 +4,8 @@
  * factor and with the mean of all the others'.
  */
 import { Kernel } from '../../base/kernel.ts';
-import { type Crew, cutsOf, cutsOfLists, summed, sumOf } from '../threads/crew.ts';
+import { sumOf } from '../../base/sum.ts';
+import { type Crew, cutsOf, cutsOfLists, summed } from '../threads/crew.ts';
 import { binary } from './failed-arcs.wasm.ts';
 import * as M from './model.ts';
 import { LEVERAGE, USER } from './user-factor.ts';

@@ -4,7 +4,8 @@
  * is their own followers who have not. Those share their circle's tastes, and cannot have been influenced.
  */
 import { sharedArray } from '../../base/shared-memory.ts';
-import { type Crew, cutsOfLists, sumOf } from '../threads/crew.ts';
+import { sumOf } from '../../base/sum.ts';
+import { type Crew, cutsOfLists } from '../threads/crew.ts';
 import type { Evidence } from './evidence.ts';
 import { keptArcs, marksAtLeast } from './kept-arcs.ts';
 import type { Fitting } from './model.ts';

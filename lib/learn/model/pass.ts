@@ -1,5 +1,7 @@
 /** One pass of expectation–maximisation. */
-import { type Crew, cutsOfLists, summed, sumOf } from '../threads/crew.ts';
+
+import { sumOf } from '../../base/sum.ts';
+import { type Crew, cutsOfLists, summed } from '../threads/crew.ts';
 import { closeSlots, fillSlotRange, updateArcVariance } from './arcs.ts';
 import { ALIKE, type Credited, creditOf, INFLUENCE_DUE, LIKENESS_DUE, strideOf } from './credit.ts';
 import { BINS, binOf, curvesOf, delayShares } from './delays.ts';

@@ -46,9 +46,3 @@ export function summed(parts: Float64Array[]): Float64Array {
   for (const part of parts) for (let at = 0; at < total.length; at++) total[at] += part[at];
   return total;
 }
-
-export function sumOf(values: ArrayLike<number>): number {
-  let sum = 0;
-  for (let at = 0; at < values.length; at++) sum += values[at];
-  return sum;
-}

@@ -1,12 +1,13 @@
 /** The test on time: seeds are picked from the log's past, and judged by what they did in its future. */
 import FlatQueue from 'flatqueue';
+import { sumOf } from '../../base/sum.ts';
 import type { Topology } from '../../graph/csr-file.ts';
 import { totalOf } from '../margins.ts';
 import type { Part } from '../model/cascades.ts';
 import type { Network } from '../model/network.ts';
 import type { TimeTest } from '../schema.ts';
 import type { TestedLog } from '../stages.ts';
-import { type Crew, sumOf } from '../threads/crew.ts';
+import type { Crew } from '../threads/crew.ts';
 import { Clock, periodsOf } from '../users/periods.ts';
 import { passedOnBy } from './descendants.ts';
 import { othersReached } from './reach.ts';

@@ -1,12 +1,13 @@
 /** Who was here when, who still is, and how active they are. It needs only each user's own times. */
 
 import { sharedArray } from '../../base/shared-memory.ts';
+import { sumOf } from '../../base/sum.ts';
 import type { UserColumns } from '../../graph/graph.ts';
 import type { Adoptions } from '../model/cascades.ts';
 import type { Classes } from '../model/network.ts';
 import { ALWAYS_HERE, type Stays, SURELY } from '../model/stays.ts';
 import { USER } from '../model/user-factor.ts';
-import { type Crew, cutsOf, summed, sumOf } from '../threads/crew.ts';
+import { type Crew, cutsOf, summed } from '../threads/crew.ts';
 import { type Blend, blendOf, Forecast } from './forecast.ts';
 import { Clock, type Histories, timelineOf } from './periods.ts';
 import { Stay } from './stay.ts';
