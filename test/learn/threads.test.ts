@@ -1,0 +1,179 @@
+/** What makes learning fast must not change what it learns. */
+import { expect, it } from 'vitest';
+import { joinPieces } from '../../lib/base/section-file.ts';
+import { graphFromArcs, learn } from '../../lib/index.ts';
+import { readLog } from '../../lib/learn/log/read-log.ts';
+import * as M from '../../lib/learn/model/model.ts';
+import { networkOf } from '../../lib/learn/model/network.ts';
+import { paceOf } from '../../lib/learn/model/pace.ts';
+import { hasSettled, runPass } from '../../lib/learn/model/pass.ts';
+import { strengthsOf } from '../../lib/learn/model/strengths.ts';
+import { sumArcs } from '../../lib/learn/model/sum-arcs.ts';
+import * as F from '../../lib/learn/model/user-factor.ts';
+import { Problems } from '../../lib/learn/problems.ts';
+import { newFitState } from '../../lib/learn/state.ts';
+import { PoolCrew } from '../../lib/learn/threads/pool-crew.ts';
+import { Random } from '../../lib/sampling/random.ts';
+import { cascade, plant } from '../../scripts/example-log.ts';
+import { csv, DAY, START, source, USERS, world } from './planted.ts';
+
+it('gives the same bytes on one thread and on three', async () => {
+  // Enough of everything for the work to be cut into parts. A third of the users leave half way.
+  const [users, items, random] = [34_000, 110, new Random([1])];
+  const arcs = Array.from({ length: 4 * users }, (_, at) => [
+    (at + 1 + random.below(99)) % users,
+    at % users,
+  ]);
+  const followers = plant(users, arcs, 0.3, random);
+  const rows = Array.from({ length: items }, (_, item) => {
+    const isHere = (user) => user % 3 > 0 || item < items / 2;
+    const finders = Array.from({ length: 500 }, () => random.below(users)).filter(isHere);
+    const adoptions = cascade(
+      (user) => followers[user].filter(([to]) => isHere(to)),
+      finders,
+      START + item * DAY,
+      random,
+    );
+    return adoptions.map(([user, seconds]) => [user, item, seconds]);
+  }).flat();
+  const graph = graphFromArcs(arcs.map((arc) => arc.map(String)));
+  const on = async (threads) => {
+    const { fit, files } = await learn(graph, [source(csv(rows))], {}, { threads });
+    return { fit: { ...fit, createdAt: 0, seconds: 0, logAgeDays: 0 }, bytes: joinPieces(files[0].pieces) };
+  };
+  const [one, three] = [await on(1), await on(3)];
+  expect(one.fit.users.present).toBeLessThan(0.99 * users);
+  expect(three.fit).toEqual(one.fit);
+  expect(Buffer.compare(three.bytes, one.bytes)).toBe(0);
+});
+
+it('refuses a number of threads that is none', async () => {
+  await expect(learn(world(0).graph, [source('')], {}, { threads: 0 })).rejects.toThrow('"threads" must be');
+});
+
+/** The final model's fit, to the end or for so many `passes`. */
+async function fitted(graph, rows, { passes = 50, change = (_) => undefined } = {}) {
+  const crew = new PoolCrew(graph);
+  const { log } = newFitState(await readLog([source(csv(rows))], graph, {}), undefined, false);
+  log.cascades.pace = await paceOf(crew, log.cascades);
+  const problem = await new Problems(crew, { graph, network: networkOf(graph), log }).of({ kind: 'final' });
+  change(problem);
+  const model = M.newModel(problem);
+  do await runPass(crew, { problem, model });
+  while (!hasSettled(model, problem) && model.totals[M.PASSES] < passes);
+  return { crew, problem, model };
+}
+
+it.each([false, true])(
+  'adds up the arcs as a plain loop over them does (by source: %s)',
+  async (isBySource) => {
+    const { graph, rows } = world(0.2);
+    const { crew, problem, model } = await fitted(graph, rows(40), { passes: 3 });
+    const { slots, byUser } = problem.evidence;
+    const expected = new Float64Array(2 * USERS);
+    for (let target = 0; target < USERS; target++) {
+      for (let arc = graph.inOffsets[target]; arc < graph.inOffsets[target + 1]; arc++) {
+        const from = graph.inSources[arc];
+        const [sway, openness] = [model.sway.users[F.USER * from], model.openness.users[F.USER * target]];
+        const slot = slots.arcs.indexOf(arc);
+        const adoptions = byUser.starts[from + 1] - byUser.starts[from];
+        const tries = slot < 0 ? adoptions * model.watched[from] : model.slots[M.SLOT * slot + M.TRIES];
+        const weight = M.priorWeight(sway * openness, tries, model.totals[M.ARC_VARIANCE]);
+        const exposure = weight * tries * (isBySource ? openness : sway);
+        expected[2 * (isBySource ? from : target)] += exposure;
+        expected[2 * (isBySource ? from : target) + 1] += exposure ** 2;
+      }
+    }
+    await sumArcs(crew, { problem, model, isBySource });
+    const errors = expected.map((sum, at) => {
+      const found = problem.scratch.sums[F.SUMS * (at >> 1) + (at % 2 ? F.OWN_EXPOSURE : F.EXPOSURE)];
+      return Math.abs(found - sum) / (sum + 1e-20);
+    });
+    expect(Math.max(...errors)).toBeLessThan(1e-5);
+  },
+);
+
+it('learns nearly the same where most passes leave out the arcs that only failed', async () => {
+  const { graph, rows } = world(0.2);
+  const log = rows(60);
+  const strengths = async (change) => {
+    const { crew, ...fitting } = await fitted(graph, log, { change });
+    return strengthsOf(crew, { ...fitting, isBySource: false });
+  };
+  const [exact, quick] = [
+    await strengths(),
+    await strengths(({ tried }) => Object.assign(tried, { arcCount: 1e9 })),
+  ];
+  const apart =
+    exact.reduce((sum, strength, arc) => sum + Math.abs(quick[arc] / strength - 1), 0) / exact.length;
+  expect(apart).toBeGreaterThan(0);
+  expect(apart).toBeLessThan(0.02);
+});
+
+it('stops early, and near nothing, where everybody adopts and nobody is influenced', async () => {
+  const { graph, random } = world(0);
+  const rows = Array.from({ length: 25 * USERS }, (_, at) => [
+    `u${at % USERS}`,
+    Math.floor(at / USERS),
+    START + random.below(30 * DAY),
+  ]);
+  const { totals } = (
+    await fitted(
+      graph,
+      rows.filter(() => random.unit() < 0.9),
+    )
+  ).model;
+  expect(totals[M.PASSES]).toBeLessThan(30);
+  expect(totals[M.PASSED_ON] / rows.length).toBeLessThan(0.02);
+});
+
+it.each([',', '\t'])(
+  'reads from the bytes what the general reader does (delimiter %j)',
+  async (delimiter) => {
+    const ids = ['1', '2', '007', '5', 'ann', 'Name: a', 'user', 'total', 'a b', 'é', '99999999999'];
+    const graph = graphFromArcs(ids.map((id, at) => [id, ids[(at + 1) % ids.length]]));
+    const users = [...ids, ...ids, ' 1', '5.0', "'ann", 'nobody', '7', '', 'NULL', '"2"'];
+    const items = [
+      'a',
+      'b',
+      '3',
+      '3.0',
+      ' a',
+      "'NULL",
+      'NULL',
+      'x?utm_source=y',
+      'x',
+      "['a']",
+      '',
+      'item',
+      'p q',
+      'p  q',
+    ];
+    const random = new Random([3]);
+    const any = (values) => values[random.below(values.length)];
+    const time = () =>
+      any([START + random.below(DAY), `${START + random.below(DAY)}.5`, '2026-01-01 10:00:00', ` ${START}`]);
+    const lines = Array.from({ length: 3000 }, (_, at) =>
+      at % 500 === 0
+        ? ['user', 'item', 'time']
+        : at % 97 === 0
+          ? []
+          : [any(users), any(items), at % 50 ? time() : ''],
+    );
+    // Lines that end in a return are left to the general reader.
+    const read = (ending, more = []) =>
+      readLog(
+        [source([...lines, ...more].map((cells) => cells.join(delimiter) + ending).join(''))],
+        graph,
+        {},
+      );
+    expect(await read('\n')).toEqual(await read('\r\n'));
+    await expect(
+      read('\n', [
+        ['1', 'a', START],
+        ['1', 'a', '12 soon'],
+      ]),
+    ).rejects.toThrow(/3,?002.*time cannot be read/);
+    await expect(read('\n', [['1', 'a', START, 'more']])).rejects.toThrow(/3,?001.*4 fields/);
+  },
+);
