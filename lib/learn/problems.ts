@@ -39,7 +39,7 @@ interface Inputs {
 export class Problems {
   readonly #crew: Crew;
   readonly #inputs: Inputs;
-  readonly #scratch: Scratch;
+  #scratch?: Scratch;
   #key = '';
   #data?: Pick<Problem, 'network' | 'evidence' | 'tried'>;
   #heldOut?: Evidence;
@@ -49,12 +49,11 @@ export class Problems {
   constructor(crew: Crew, inputs: Inputs) {
     this.#crew = crew;
     this.#inputs = inputs;
-    this.#scratch = newScratch(inputs.graph.nodeCount, inputs.log.cascades.users.length);
   }
 
   /** A topic's probabilities start from the `overall` ones. */
   async of(stage: Stage, overall: Float32Array): Promise<Problem> {
-    const { graph, network, previous } = this.#inputs;
+    const { graph, network, log, previous } = this.#inputs;
     const model = stage.kind === 'test' ? stage.model : 'learnt';
     const { arcs, ...form } = MODELS[model];
     const key = JSON.stringify({ ...stage, model: [arcs, isShuffled(stage)] });
@@ -72,6 +71,7 @@ export class Problems {
       previous && model === 'previous'
         ? baseOf(carriedOver(previous, graph, whileHere(previous)))
         : this.#overall;
+    if (!this.#scratch?.sums.length) this.#scratch = newScratch(graph.nodeCount, log.cascades.users.length);
     return { ...this.#data, ...form, scratch: this.#scratch, base, byInDegree: model === 'inverseInDegree' };
   }
 
@@ -89,6 +89,7 @@ export class Problems {
     if (withPresence && this.#users?.isPast !== isPast) {
       const log = isPast ? pastOf(cascades, cut as number) : cascades;
       this.#users = { isPast, users: await usersOf(this.#crew, this.#inputs.network, log) };
+      await this.#crew.collect();
     }
     return this.#users?.users;
   }

@@ -3,7 +3,7 @@
 import { sumOf } from '../base/sum.ts';
 import { mixed } from './model/cascades.ts';
 import { FIRST_CANDIDATE } from './model/evidence.ts';
-import { ALIKE, BOOST, type Fitting, INFLUENCE, PASSED_ON, type Problem } from './model/model.ts';
+import { ALIKE, BOOST, endPasses, type Fitting, INFLUENCE, PASSED_ON, type Problem } from './model/model.ts';
 import { observedOf } from './model/observed.ts';
 import { scoreItems } from './model/score.ts';
 import { startOf } from './model/start.ts';
@@ -26,6 +26,8 @@ export async function record(stage: Stage, recording: Recording): Promise<void> 
   const { log, findings } = state;
   const { network, evidence } = problem;
   const users = await problems.usersAt(stage);
+  endPasses({ problem, model });
+  await crew.collect();
   const isPast = stage.kind === 'past';
   const scales = isPast ? users?.arcScale : undefined;
   const probabilities = await strengthsOf(

@@ -2,6 +2,7 @@
 import { expect, it } from 'vitest';
 import { joinPieces } from '../../lib/base/section-file.ts';
 import { graphFromArcs, learn } from '../../lib/index.ts';
+import { advanceFit } from '../../lib/learn/fitting.ts';
 import { readLog } from '../../lib/learn/log/read-log.ts';
 import * as M from '../../lib/learn/model/model.ts';
 import { networkOf } from '../../lib/learn/model/network.ts';
@@ -11,38 +12,41 @@ import { strengthsOf } from '../../lib/learn/model/strengths.ts';
 import { sumArcs } from '../../lib/learn/model/sum-arcs.ts';
 import * as F from '../../lib/learn/model/user-factor.ts';
 import { Problems } from '../../lib/learn/problems.ts';
+import { resultOf } from '../../lib/learn/result.ts';
 import { newFitState } from '../../lib/learn/state.ts';
 import { PoolCrew } from '../../lib/learn/threads/pool-crew.ts';
+import { SamplerPool } from '../../lib/runtime/sampler-pool.ts';
 import { Random } from '../../lib/sampling/random.ts';
-import { cascade, plant } from '../../scripts/example-log.ts';
 import { csv, DAY, START, source, USERS, world } from './planted.ts';
 
 it('gives the same bytes on one thread and on three', async () => {
-  // Enough of everything for the work to be cut into parts. A third of the users leave half way.
-  const [users, items, random] = [34_000, 110, new Random([1])];
-  const arcs = Array.from({ length: 4 * users }, (_, at) => [
-    (at + 1 + random.below(99)) % users,
-    at % users,
-  ]);
-  const followers = plant(users, arcs, 0.3, random);
-  const rows = Array.from({ length: items }, (_, item) => {
-    const isHere = (user) => user % 3 > 0 || item < items / 2;
-    const finders = Array.from({ length: 500 }, () => random.below(users)).filter(isHere);
-    const adoptions = cascade(
-      (user) => followers[user].filter(([to]) => isHere(to)),
-      finders,
-      START + item * DAY,
-      random,
-    );
-    return adoptions.map(([user, seconds]) => [user, item, seconds]);
-  }).flat();
-  const graph = graphFromArcs(arcs.map((arc) => arc.map(String)));
+  const { graph, rows } = world(0.2);
+  const log = rows(70, { isHere: (user, time) => user % 2 === 0 || time < 0.4 }).map((row) =>
+    row.with(3, row[1].length),
+  );
   const on = async (threads) => {
-    const { fit, files } = await learn(graph, [source(csv(rows))], {}, { threads });
+    const pool = new SamplerPool(threads);
+    const crew = new PoolCrew(graph, pool);
+    // So small a log would be one part, and the caller could take all before the others woke. So one is set aside.
+    const each = async (task, data, cuts) => {
+      const thirds = [0, 1, 2, 3].map((third) => Math.floor((third * cuts.at(-1)) / 3));
+      return [
+        ...(await crew.each(task, data, thirds.slice(0, 3))),
+        await crew.aside(task, data, thirds.slice(2)),
+      ];
+    };
+    const state = newFitState(await readLog([source(csv(log, 'user,item,time,topic'))], graph, {}));
+    state.log.tested.set(state.log.hashes.map((hash) => Number(hash % 5 < 2)));
+    await advanceFit(state, {
+      graph,
+      crew: { each, aside: crew.aside.bind(crew), collect: crew.collect.bind(crew) },
+    });
+    await pool.close();
+    const { fit, files } = resultOf(state, { graph, graphName: 'graph', startedAt: 0 });
     return { fit: { ...fit, createdAt: 0, seconds: 0, logAgeDays: 0 }, bytes: joinPieces(files[0].pieces) };
   };
   const [one, three] = [await on(1), await on(3)];
-  expect(one.fit.users.present).toBeLessThan(0.99 * users);
+  expect(one.fit.users.present).toBeLessThan(0.9 * USERS);
   expect(three.fit).toEqual(one.fit);
   expect(Buffer.compare(three.bytes, one.bytes)).toBe(0);
 });

@@ -52,6 +52,9 @@ export function selectItems(all: Cascades, items: Uint32Array): Cascades {
 const RUN = 12;
 export const LONGEST_RUN = 1.5 * RUN;
 
+/** A number of its own for each run, other than an item's opener. They stay below that of the log's end. */
+export const runNumber = (item: number, from: number): number => item + Math.floor(from / RUN);
+
 /** Where the run that starts at `from` ends, in an item that ends at `last`. No short run is left over. */
 export const runEnd = (from: number, last: number): number => (last - from < LONGEST_RUN ? last : from + RUN);
 

@@ -5,7 +5,7 @@
  */
 
 import { type Crew, cutsOf, cutsOfLists, summed } from '../threads/crew.ts';
-import { LONGEST_RUN, mixed } from './cascades.ts';
+import { LONGEST_RUN, mixed, runNumber } from './cascades.ts';
 import { BINS, curvesOf, type DelayCurves } from './delays.ts';
 import { FIRST_CANDIDATE, isOpener, OPEN, shareRunEnd } from './evidence.ts';
 import { Information } from './haste.ts';
@@ -124,7 +124,7 @@ class Credit {
     const waiting = new Waiting(evidence, this.#model.activity.users, everybody);
     const exposure = new Exposure(evidence, scratch.alone);
     for (let item = from; item < to; item++) {
-      this.#shareItem(starts[item], starts[item + 1], waiting, exposure);
+      this.#shareItem(item, starts[item], starts[item + 1], waiting, exposure);
       exposure.endItem(starts[item], starts[item + 1]);
     }
     return {
@@ -136,7 +136,7 @@ class Credit {
     };
   }
 
-  #shareItem(first: number, last: number, waiting: Waiting, exposure: Exposure): void {
+  #shareItem(item: number, first: number, last: number, waiting: Waiting, exposure: Exposure): void {
     const { evidence } = this.#problem;
     const { aloneShares, totals } = this.#model;
     for (let from = first, to = first; from < last; from = to) {
@@ -145,11 +145,13 @@ class Credit {
       const isFree = !isOpener(evidence, first, from);
       const usual = PRIOR_ADOPTIONS * totals[M.ALONE_SHARE];
       const share =
-        isFree && !M.isGuessing(totals) ? this.#likeliest(aloneShares[from], to - from, usual) : 1;
+        isFree && !M.isGuessing(totals)
+          ? this.#likeliest(aloneShares[runNumber(item, from)], to - from, usual)
+          : 1;
       const alone = this.#addUp(from, to, share, usual);
       for (let at = from; at < to; at++) exposure.add(at, share * this.#exposures[at - from]);
       if (!isFree) continue;
-      aloneShares[from] = (alone + usual) / (to - from + PRIOR_ADOPTIONS);
+      aloneShares[runNumber(item, from)] = (alone + usual) / (to - from + PRIOR_ADOPTIONS);
       this.sums[RUNS]++;
       this.sums[RUN_SHARES] += alone / (to - from);
     }

@@ -7,6 +7,7 @@
  * `INFLUENCE` it is the arc's probability, and times `LIKENESS` it is how far the two users are merely alike.
  */
 import { sharedArray } from '../../base/shared-memory.ts';
+import { runNumber } from './cascades.ts';
 import { BINS } from './delays.ts';
 import type { Evidence } from './evidence.ts';
 import { CAUSES } from './haste.ts';
@@ -49,6 +50,12 @@ export function newScratch(nodeCount: number, adoptions: number): Scratch {
   return { sums, failed, table, alone };
 }
 
+/** Lets go of what only the passes need, to make room for the strengths. */
+export function endPasses({ problem: { scratch }, model }: Fitting): void {
+  const none = new Float32Array(0);
+  scratch.sums = scratch.alone = model.credits = model.failedInto.sums = model.failedFrom.sums = none;
+}
+
 export interface Fitting {
   problem: Problem;
   model: Model;
@@ -64,7 +71,7 @@ export interface Model {
   expected: Float64Array;
   /** For each candidate, the probability that it caused the adoption, and what it counts for as a try. */
   credits: Float32Array;
-  /** At the first adoption of each run, the share of the run that was found alone. */
+  /** By `runNumber`, the share of each run that was found alone. */
   aloneShares: Float32Array;
   /** For each user, what one of their tries counts for on average, as the log and the item come to an end. */
   watched: Float32Array;
@@ -134,7 +141,10 @@ export function newModel({ network, evidence, freedom, withLikeness, byInDegree 
     failedFrom: { sums: sharedArray(Float32Array, FAILED * withArcs), level: 0 },
     expected: new Float64Array(CAUSES),
     credits: sharedArray(Float32Array, 2 * evidence.candidateSlots.length),
-    aloneShares: sharedArray(Float32Array, evidence.told.length).fill(1),
+    aloneShares: sharedArray(
+      Float32Array,
+      runNumber(evidence.cascades.starts.length, evidence.told.length),
+    ).fill(1),
     watched: sharedArray(Float32Array, nodeCount),
     slots: sharedArray(Float32Array, SLOT * evidence.slots.arcs.length),
     totals,

@@ -39,13 +39,18 @@ export async function observedOf(
 ): Promise<Float64Array> {
   const { network } = problem;
   const { starts } = evidence.cascades;
-  const strengths = await strengthsOf(crew, { problem, model, isBySource: true });
-  const marks = await marksAtLeast(crew, strengths, (LEAST_OF_MEAN * sumOf(strengths)) / strengths.length);
+  const marks = await exposingMarks(crew, { problem, model });
+  await crew.collect();
   const exposing = await keptArcs(crew, network.followers, marks);
   const observed = sharedArray(Float64Array, starts.length - 1);
   const observing = { graph: network, exposing, evidence, activities: model.activity.users, observed };
   await crew.each(observeItems, observing, cutsOfLists(starts));
   return observed;
+}
+
+async function exposingMarks(crew: Crew, fitting: Fitting): Promise<Int32Array> {
+  const strengths = await strengthsOf(crew, { ...fitting, isBySource: true });
+  return marksAtLeast(crew, strengths, (LEAST_OF_MEAN * sumOf(strengths)) / strengths.length);
 }
 
 export function observeItems(

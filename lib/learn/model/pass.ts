@@ -15,20 +15,25 @@ const [FEWEST_PASSES, FEWEST_WARM_PASSES, MOST_PASSES] = [4, 2, 50];
 const TOLERANCE = 0.002;
 /** With this many arcs and adoptions, a pass takes long, and the last percent is not worth several. */
 const [LARGE, LARGE_TOLERANCE] = [4e6, 0.01];
-/** A variance matters much less than the level does. */
-const WEIGHT_OF_VARIANCES = 0.05;
+/**
+ * A variance matters much less than the level does. But every rival has the activity's, and one that stopped before
+ * that had settled would lose for no fault of its own.
+ */
+const [WEIGHT_OF_VARIANCES, WEIGHT_OF_ACTIVITY] = [0.05, 0.25];
 /** A model that credits almost nothing is measured against this share of all the adoptions. */
 const LEAST_SCALE = 0.1;
 
 const within = (factor: number, most: number): number => Math.min(most, Math.max(1 / most, factor));
 
-export function hasSettled({ totals }: M.Model, { network, evidence }: M.Problem): boolean {
+const isLarge = ({ network, evidence }: M.Problem): boolean =>
+  Math.max(network.nodeCount, network.arcCount) + evidence.told.length > LARGE;
+
+export function hasSettled({ totals }: M.Model, problem: M.Problem): boolean {
   const passes = totals[M.PASSES];
-  const isLarge = network.arcCount + evidence.told.length > LARGE;
   return (
     passes >= MOST_PASSES ||
     (passes >= (totals[M.IS_WARM] ? FEWEST_WARM_PASSES : FEWEST_PASSES) &&
-      totals[M.CHANGE] < (isLarge ? LARGE_TOLERANCE : TOLERANCE))
+      totals[M.CHANGE] < (isLarge(problem) ? LARGE_TOLERANCE : TOLERANCE))
   );
 }
 
@@ -57,6 +62,7 @@ export async function runPass(crew: Crew, fitting: M.Fitting): Promise<void> {
   totals[M.CHANGE] = Math.max(
     moved / (credited + LEAST_SCALE * evidence.told.length + 1),
     WEIGHT_OF_VARIANCES * Math.max(...varied),
+    isLarge(problem) ? 0 : WEIGHT_OF_ACTIVITY * varied[0],
     // Remembering the last change keeps a turning point from passing for the end.
     Math.min(totals[M.CHANGE], 3 * TOLERANCE) / 2,
   );

@@ -78,6 +78,12 @@ export function sumUsers(
   for (let user = from; user < to; user++) {
     if (order && (user & (AHEAD - 1)) === 0)
       prefetch(slots, M.SLOT, order, slotStarts[user], slotStarts[Math.min(to, user + AHEAD)]);
+    const at = F.SUMS * user;
+    if (kept[M.FAILED * user + EXPOSURE] === 0 && slotStarts[user] === slotStarts[user + 1]) {
+      sums[at + F.COUNT] = sums[at + F.EXPOSURE] = sums[at + F.OWN_RESIDUAL] = sums[at + F.OWN_EXPOSURE] = 0;
+      if (isBySource) failed[user] = 0;
+      continue;
+    }
     const own = users[F.USER * user];
     const prior = users[F.USER * user + F.PRIOR];
     // The failed arcs' weights change as they would if the arcs were all alike.
@@ -90,8 +96,8 @@ export function sumUsers(
     let residuals = squares * prior * prior;
     let failures = own * growth * change * kept[M.FAILED * user + EXPOSURE];
     let count = 0;
-    for (let at = slotStarts[user], end = slotStarts[user + 1]; at < end; at++) {
-      const slot = M.SLOT * (order ? order[at] : at);
+    for (let place = slotStarts[user], end = slotStarts[user + 1]; place < end; place++) {
+      const slot = M.SLOT * (order ? order[place] : place);
       const mean = M.capped(isBySource ? own * slots[slot + M.MEAN] : slots[slot + M.MEAN]);
       const tries = slots[slot + M.TRIES];
       const weight = M.priorWeight(mean, tries, variance);
@@ -106,7 +112,6 @@ export function sumUsers(
       if (withStrays && tries > 1)
         addStray(totals, slots, slot, mean, weight, users[F.USER * user + F.LEVERAGE], variance);
     }
-    const at = F.SUMS * user;
     sums[at + F.COUNT] = count;
     sums[at + F.EXPOSURE] = exposure;
     sums[at + F.OWN_RESIDUAL] = residuals;

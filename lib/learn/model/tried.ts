@@ -72,7 +72,8 @@ export async function triedOf(
       );
     }
   }
-  const failures = sharedArray(Float32Array, slots.arcs.length);
+  // Each takes the place of its count in `shared`, which is no longer needed.
+  const failures = new Float32Array(evidence.shared.buffer);
   await crew.each(
     countFailures,
     { bySource, byUser, shared: evidence.shared, failures },

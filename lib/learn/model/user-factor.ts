@@ -90,6 +90,7 @@ export function tallyFactor(
     const mean = users[USER * node + PRIOR];
     const credited = sums[SUMS * node + COUNT];
     const exposure = sums[SUMS * node + EXPOSURE];
+    if (exposure === 0 && credited === 0) continue;
     const residual = credited - mean * exposure;
     // A user with much data is still one draw from the prior.
     const weight = 1 / (1 + variance * mean * exposure);
@@ -97,7 +98,7 @@ export function tallyFactor(
     tally[count + classOf[node]] += weight * exposure;
     shared += weight * weight * (residual * residual - sums[SUMS * node + OWN_RESIDUAL]);
     const between = exposure * exposure - sums[SUMS * node + OWN_EXPOSURE];
-    possible += weight * weight * mean * mean * 0.5 * (between + Math.abs(between));
+    possible += weight * weight * mean * mean * Math.max(0, between);
   }
   tally.set([shared, possible], 2 * count);
   return tally;

@@ -10,8 +10,8 @@ export type Task<Data, Result> = (data: Data, from: number, to: number) => Resul
 export interface Crew {
   /** Runs `task` from each cut to the next. It must be listed in `learner.ts`. */
   each<Data, Result>(task: Task<Data, Result>, data: Data, cuts: number[]): Promise<Result[]>;
-  /** Runs a task that cannot be split on another thread, if there is one, while the caller goes on. */
-  aside<Data, Result>(task: (data: Data) => Result, data: Data): Promise<Result>;
+  /** Runs one part on another thread, if there is one, while the caller goes on. */
+  aside<Data, Result>(task: Task<Data, Result>, data: Data, cuts?: number[]): Promise<Result>;
   /** Frees the shared arrays that are no longer used, which every thread must agree to. */
   collect(): Promise<void>;
 }

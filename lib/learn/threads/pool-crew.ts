@@ -39,10 +39,10 @@ export class PoolCrew implements Crew {
     });
   }
 
-  aside<Data, Result>(task: (data: Data) => Result, data: Data): Promise<Result> {
-    const order = { task: nameOfTask(task), data, cuts: [0, 1], next: sharedArray(Int32Array, 1) };
+  aside<Data, Result>(task: Task<Data, Result>, data: Data, cuts: number[] = [0, 1]): Promise<Result> {
+    const order = { task: nameOfTask(task), data, cuts, next: sharedArray(Int32Array, 1) };
     const learner = this.#opened().at(-1);
-    if (!learner) return Promise.resolve(task(data));
+    if (!learner) return Promise.resolve(task(data, cuts[0], cuts[1]));
     const result = learner.call('takeParts', order).then((done) => done[0][1] as Result);
     // A caller that has failed meanwhile never asks for it.
     result.catch(() => undefined);
