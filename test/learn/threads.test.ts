@@ -20,8 +20,9 @@ import { Random } from '../../lib/sampling/random.ts';
 import { csv, DAY, START, source, USERS, world } from './planted.ts';
 
 it('gives the same bytes on one thread and on three', async () => {
-  const { graph, rows } = world(0.2);
-  const log = rows(70, { isHere: (user, time) => user % 2 === 0 || time < 0.4 }).map((row) =>
+  const { graph, rows, anybody } = world(0.2);
+  const isHere = (user, time) => user % 3 === Math.floor(3 * time);
+  const log = rows(60, { days: 300, isHere, finders: () => anybody(120) }).map((row) =>
     row.with(3, row[1].length),
   );
   const on = async (threads) => {
