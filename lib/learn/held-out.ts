@@ -44,9 +44,11 @@ export function heldOutOf({ log, findings }: FitState, graph: Graph, previous?: 
   // The earlier fit has seen every item of its own log, held out or not.
   const seenUntil =
     Date.parse(previous?.reading.learnt?.until ?? log.facts.from) - Date.parse(log.facts.from);
-  const unseen = items.filter((item) => 1000 * log.facts.resolutionSeconds * ticks[starts[item]] > seenUntil);
+  const unseen = heldOutItems(log, folds, 'previous').filter(
+    (item) => 1000 * log.facts.resolutionSeconds * ticks[starts[item]] > seenUntil,
+  );
   const onUnseen = (): HeldOut['previous'] => ({
-    ...margin(unseen, (item) => learnt[item] - of('previous', item)),
+    ...margin(unseen, (item) => (scores.unsampled ?? learnt)[item] - of('previous', item)),
     items: unseen.length,
     adoptions: sum(unseen, sizeOf),
   });

@@ -7,7 +7,15 @@ import { bySource, type Network, reversed, withoutArcs } from './model/network.t
 import { ALWAYS_HERE } from './model/stays.ts';
 import { triedOf } from './model/tried.ts';
 import { carriedOver, whileHere } from './previous.ts';
-import { heldOutItems, itemsOf, type Rival, type Stage, type TestedLog, type TestStage } from './stages.ts';
+import {
+  heldOutItems,
+  itemsOf,
+  type Rival,
+  type Stage,
+  type TestedLog,
+  type TestStage,
+  testedFor,
+} from './stages.ts';
 import type { Crew } from './threads/crew.ts';
 import { pastOf, pastSample } from './time-test/split.ts';
 import { type Users, usersOf } from './users/users.ts';
@@ -21,6 +29,7 @@ const MODELS: Record<Rival | 'learnt', Pick<Problem, 'freedom' | 'withLikeness'>
   shuffled: { arcs: 'given', freedom: 'full', withLikeness: true },
   shuffledNoInfluence: { arcs: 'none', freedom: 'none', withLikeness: false },
   learnt: { arcs: 'given', freedom: 'full', withLikeness: true },
+  unsampled: { arcs: 'given', freedom: 'full', withLikeness: true },
   previous: { arcs: 'given', freedom: 'none', withLikeness: true },
   reversed: { arcs: 'reversed', freedom: 'full', withLikeness: true },
   reversedSingle: { arcs: 'reversed', freedom: 'scale', withLikeness: false },
@@ -56,7 +65,10 @@ export class Problems {
     const { graph, network, log, previous } = this.#inputs;
     const model = stage.kind === 'test' ? stage.model : 'learnt';
     const { arcs, ...form } = MODELS[model];
-    const key = JSON.stringify({ ...stage, model: [arcs, isShuffled(stage)] });
+    const key = JSON.stringify({
+      ...stage,
+      model: [arcs, isShuffled(stage), testedFor(log, model) === log.tested],
+    });
     // What the last stage has left must go before more is gathered.
     if (key !== this.#key) this.#data = this.#heldOut = undefined;
     this.#key = key;
@@ -78,7 +90,11 @@ export class Problems {
   /** The evidence of the items that the present stage has not seen. */
   async heldOutFrom(stage: TestStage): Promise<Evidence> {
     const { network } = this.#data as Problem;
-    this.#heldOut ??= await this.#evidenceOf(stage, network, heldOutItems(this.#inputs.log, [stage.fold]));
+    this.#heldOut ??= await this.#evidenceOf(
+      stage,
+      network,
+      heldOutItems(this.#inputs.log, [stage.fold], stage.model),
+    );
     return this.#heldOut;
   }
 

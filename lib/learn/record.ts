@@ -64,7 +64,7 @@ async function recordTest(stage: TestStage, recording: Recording): Promise<void>
   const { crew, problems, problem, model, state } = recording;
   const { log, findings } = state;
   const name = stage.model;
-  const items = heldOutItems(log, [stage.fold]);
+  const items = heldOutItems(log, [stage.fold], name);
   const unseen = await problems.heldOutFrom(stage);
   const { scores, predicted, bands } = await scoreItems(crew, { problem, model }, unseen);
   const merged = (

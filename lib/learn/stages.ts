@@ -11,6 +11,7 @@ export type Rival =
   | 'shuffled'
   | 'shuffledNoInfluence'
   | 'previous'
+  | 'unsampled'
   | 'reversed'
   | 'reversedSingle';
 
@@ -34,6 +35,8 @@ export interface TestedLog extends Log {
   cascades: Cascades;
   /** A 1 for each item that takes part in the test on items. */
   tested: Uint8Array;
+  /** If those are a sample, the items on which an earlier fit is set against the `unsampled` model. It had its whole log too. */
+  compared?: Uint8Array;
   /** The tick at which the test on time begins. Absent if there is no such test. */
   cut?: number;
   withPresence?: boolean;
@@ -60,14 +63,23 @@ export function itemsWhere({ hashes }: Log, test: (item: number) => boolean): Ui
   return hashes.map((_, item) => item).filter(test);
 }
 
+export const testedFor = ({ tested, compared }: TestedLog, model?: TestStage['model']): Uint8Array =>
+  (model === 'previous' || model === 'unsampled' ? compared : undefined) ?? tested;
+
 export function itemsOf(log: TestedLog, stage: Stage): Uint32Array {
-  if (stage.kind === 'test')
-    return itemsWhere(log, (item) => log.tested[item] === 1 && foldOf(log.hashes[item]) !== stage.fold);
-  return itemsWhere(log, (item) => stage.kind !== 'topic' || log.itemTopics[item] === stage.topic);
+  if (stage.kind !== 'test')
+    return itemsWhere(log, (item) => stage.kind !== 'topic' || log.itemTopics[item] === stage.topic);
+  const tested = testedFor(log, stage.model);
+  return itemsWhere(log, (item) => tested[item] === 1 && foldOf(log.hashes[item]) !== stage.fold);
 }
 
-export function heldOutItems(log: TestedLog, folds: readonly number[]): Uint32Array {
-  return itemsWhere(log, (item) => log.tested[item] === 1 && folds.includes(foldOf(log.hashes[item])));
+export function heldOutItems(
+  log: TestedLog,
+  folds: readonly number[],
+  model?: TestStage['model'],
+): Uint32Array {
+  const tested = testedFor(log, model);
+  return itemsWhere(log, (item) => tested[item] === 1 && folds.includes(foldOf(log.hashes[item])));
 }
 
 export function foldsOf(graph: Graph, log: TestedLog): number[] {
@@ -84,6 +96,7 @@ export function foldsOf(graph: Graph, log: TestedLog): number[] {
 export function stagesOf(graph: Graph, log: TestedLog, hasPrevious: boolean): Stage[] {
   const models: (Rival | 'learnt')[] = ['noInfluence', 'singleProbability', 'inverseInDegree', 'learnt'];
   if (hasPrevious) models.push('previous');
+  if (hasPrevious && log.compared) models.push('unsampled');
   // Shuffling asks whether the order matters, which a log that tells every cause has answered.
   const { senders } = log.cascades;
   if (senders.length === 0 || senders.includes(UNTOLD)) models.push('shuffled', 'shuffledNoInfluence');

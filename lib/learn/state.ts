@@ -45,12 +45,13 @@ export interface FitState {
   restart?: Restart;
 }
 
-/** `previous` is the context's. That fit had its whole log, so the new one is then tested on all of its own. */
+/** `previous` is the context's. */
 export function newFitState(log: Log, previous?: Graph, withPresence = true): FitState {
   const bands = newBands();
   const counts = { alike: 0, afterNeighbour: 0, defaultCredited: 0, triedArcs: 0 };
   const findings = { scores: {}, scales: {}, bands, delays: new Float64Array(), columns: {}, credited: {} };
-  const tested = testedItems(log, previous === undefined);
+  const [tested, all] = [testedItems(log, true), previous && testedItems(log, false)];
+  const compared = all?.some((isTested, item) => isTested !== tested[item]) ? all : undefined;
   const { starts, users, ticks, senders, end } = log.cascades;
   const lists = {
     starts: asShared(starts),
@@ -63,6 +64,7 @@ export function newFitState(log: Log, previous?: Graph, withPresence = true): Fi
       ...log,
       cascades: { ...lists, end, pace: new Float32Array() },
       tested,
+      compared,
       cut: cutOf(log.cascades),
       withPresence,
     },

@@ -257,3 +257,20 @@ it.each([
     undefined,
   ]);
 });
+
+it('starts a refit from the fit in use, or afresh if its file is damaged', async () => {
+  const log = LOG.map((row) => row.slice(0, 3));
+  const night = async (from, to) => {
+    await cloud.put(`logs/growing/${from}.csv`, csv(log.slice(from, to)));
+    await cloud.nightly();
+    const key = `${(await cloud.json(keys.refit('growing'))).lastGood.folder}fit.json`;
+    return { key, ...(await cloud.json(key)) };
+  };
+  await cloud.put('graphs/growing.csr', await csrOf(edgesOf(arcs)));
+  await cloud.rest();
+  const [first, second] = [await night(0, -40), await night(-40, -20)];
+  expect([first.refit, second.refit]).toEqual([undefined, { from: first.createdAt }]);
+  await cloud.put(second.key, '{"formatVersion": 1');
+  const third = await night(-20);
+  expect([third.refit, third.log.rows]).toEqual([undefined, log.length]);
+});

@@ -74,3 +74,20 @@ it('keeps the earlier fit only if the new one is worse', async () => {
     )[0],
   ).toContain('"no-influence"');
 });
+
+it('compares with the earlier fit on the whole log, where the other tests take a sample', async () => {
+  const { graph, rows } = world(0.25);
+  const old = rows(25);
+  const previous = (await untested(graph, old)).graph;
+  const log = [...old, ...rows(15, { prefix: 'new', start: START + 200 * DAY })];
+  const heldOut = async (isSampled) => {
+    const state = await begun(graph, log, previous);
+    const { tested } = state.log;
+    if (isSampled) Object.assign(state.log, { compared: tested, tested: tested.slice().fill(0, 30) });
+    await advanceFit(state, { graph, previous });
+    return finished(state, graph, previous).fit.heldOut;
+  };
+  const [sampled, whole] = [await heldOut(true), await heldOut(false)];
+  expect([sampled.items, whole.items, whole.previous.items]).toEqual([30, 40, 15]);
+  expect(sampled.previous).toEqual(whole.previous);
+});

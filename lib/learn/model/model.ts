@@ -128,17 +128,17 @@ export function newModel({ network, evidence, freedom, withLikeness, byInDegree 
   totals[LIKENESS] = withLikeness ? 0.1 : 0;
   totals[BOOST] = totals[RESCALE] = 1;
   totals[ARC_VARIANCE] = freedom === 'full' ? 0.5 : 0;
-  const withArcs = arcCount > 0 ? nodeCount : 0;
+  const withArcs = { ...network, nodeCount: arcCount > 0 ? nodeCount : 0 };
   const openness = newFactor(withArcs, freedom === 'full' ? 0.01 : 1);
   for (let user = 0; byInDegree && user < nodeCount; user++)
     openness.users[USER * user] = 1 / Math.max(1, inOffsets[user + 1] - inOffsets[user]);
   return {
-    activity: newFactor(nodeCount, 1),
+    activity: newFactor(network, 1),
     sway: newFactor(withArcs, 1),
     openness,
     delays: new Float64Array(BINS).fill(1 / BINS),
-    failedInto: { sums: sharedArray(Float32Array, FAILED * withArcs), level: 0 },
-    failedFrom: { sums: sharedArray(Float32Array, FAILED * withArcs), level: 0 },
+    failedInto: { sums: sharedArray(Float32Array, FAILED * withArcs.nodeCount), level: 0 },
+    failedFrom: { sums: sharedArray(Float32Array, FAILED * withArcs.nodeCount), level: 0 },
     expected: new Float64Array(CAUSES),
     credits: sharedArray(Float32Array, 2 * evidence.candidateSlots.length),
     aloneShares: sharedArray(

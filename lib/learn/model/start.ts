@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { COEFFICIENTS, fitDegreeCurve } from './degree-curve.ts';
 import { BINS, binOf } from './delays.ts';
 import * as M from './model.ts';
-import { PRIOR, USER, VALUE } from './user-factor.ts';
+import { USER, VALUE } from './user-factor.ts';
 
 const FACTORS = ['activity', 'sway', 'openness'] as const;
 const TOTALS = {
@@ -45,8 +45,9 @@ export function startFrom(start: Start, { problem: { network, evidence }, model 
     const { prior, users } = model[name];
     prior.set([...start[name].curve, start[name].variance]);
     const means = fitDegreeCurve(network, prior, none, none);
+    model[name].means = means;
     for (let user = 0; user < network.nodeCount; user++)
-      users[USER * user + VALUE] = users[USER * user + PRIOR] = means[network.classOf[user]];
+      users[USER * user + VALUE] = means[network.classOf[user]];
   }
   // The log may have grown long enough for a longer delay.
   const last = binOf(evidence.cascades.end);

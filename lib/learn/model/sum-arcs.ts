@@ -68,7 +68,8 @@ export function sumUsers(
   const { sums, failed } = problem.scratch;
   const adoptionStarts = problem.evidence.byUser.starts;
   const { slots, watched } = model;
-  const { users } = isBySource ? model.sway : model.openness;
+  const { users, means } = isBySource ? model.sway : model.openness;
+  const { classOf } = problem.network;
   const kept = failedOf(data).sums;
   const variance = model.totals[M.ARC_VARIANCE];
   const withStrays = data.withStrays && variance > 0;
@@ -85,7 +86,7 @@ export function sumUsers(
       continue;
     }
     const own = users[F.USER * user];
-    const prior = users[F.USER * user + F.PRIOR];
+    const prior = means[classOf[user]];
     // The failed arcs' weights change as they would if the arcs were all alike.
     const grown = isBySource ? growth * watched[user] : growth;
     const each = kept[M.FAILED * user + EACH];

@@ -8,15 +8,17 @@ import { COEFFICIENTS, fitDegreeCurve, rangesSeen } from './degree-curve.ts';
 import type { Classes } from './network.ts';
 
 export interface UserFactor {
-  /** Three numbers a user: `VALUE`, `LEVERAGE` and `PRIOR`. They lie together to share a cache line. */
+  /** Two numbers a user: `VALUE` and `LEVERAGE`. They lie together to share a cache line. */
   users: Float32Array;
+  /** The prior mean, for each class of degrees. */
+  means: Float64Array;
   /** The degree curve's coefficients, and then the prior's variance over its squared mean. */
   prior: Float64Array;
 }
 
-export const USER = 3;
-/** The posterior mean; the share of it that rests on any one credited adoption; and the prior mean. */
-export const [VALUE, LEVERAGE, PRIOR] = [0, 1, 2];
+export const USER = 2;
+/** The posterior mean, and the share of it that rests on any one credited adoption. */
+export const [VALUE, LEVERAGE] = [0, 1];
 
 /**
  * A user's sums: credited adoptions, their expected number at a value of 1, and the parts of the squared
@@ -32,13 +34,13 @@ const [LEAST_VARIANCE, MOST_VARIANCE] = [0.01, 10];
 
 export const varianceOf = ({ prior }: UserFactor): number => prior[COEFFICIENTS];
 
-export function newFactor(nodeCount: number, value: number): UserFactor {
+export function newFactor({ nodeCount, classDegrees }: Classes, value: number): UserFactor {
   const users = sharedArray(Float32Array, USER * nodeCount);
-  for (let at = 0; at < users.length; at += USER) users[at + VALUE] = users[at + PRIOR] = value;
+  for (let at = 0; at < users.length; at += USER) users[at + VALUE] = value;
   const prior = new Float64Array(COEFFICIENTS + 1);
   prior[0] = Math.log(value);
   prior[COEFFICIENTS] = USUAL_VARIANCE;
-  return { users, prior };
+  return { users, means: new Float64Array(classDegrees.length).fill(value), prior };
 }
 
 /**
@@ -56,7 +58,7 @@ export async function updateFactor(
   const { nodeCount, classOf, classDegrees } = classes;
   const count = classDegrees.length;
   const cuts = cutsOf(nodeCount);
-  const tally = summed(await crew.each(tallyFactor, { factor, sums, classOf, count }, cuts));
+  const tally = summed(await crew.each(tallyFactor, { factor, sums, classOf }, cuts));
   const [counts, exposures] = [tally.subarray(0, count), tally.subarray(count, 2 * count)];
   const [shared, possible] = tally.subarray(2 * count);
   const means = fitDegreeCurve(classes, prior, counts, exposures);
@@ -66,7 +68,8 @@ export async function updateFactor(
   }
   const measured = (shared + USUAL_VARIANCE * USUAL_WEIGHT) / (possible + USUAL_WEIGHT);
   prior[COEFFICIENTS] = stepTowards(varianceOf(factor), measured, LEAST_VARIANCE, MOST_VARIANCE);
-  await crew.each(applyFactor, { factor, sums, classOf, means }, cuts);
+  factor.means = means;
+  await crew.each(applyFactor, { factor, sums, classOf }, cuts);
 }
 
 interface Update {
@@ -75,19 +78,16 @@ interface Update {
   classOf: Uint16Array;
 }
 
-/** The counts of the `count` classes, their exposures, how far the users stray, and how far they would at a variance of 1. */
-export function tallyFactor(
-  { factor, sums, classOf, count }: Update & { count: number },
-  from: number,
-  to: number,
-): Float64Array {
-  const { users } = factor;
+/** The counts of the classes, their exposures, how far the users stray, and how far they would at a variance of 1. */
+export function tallyFactor({ factor, sums, classOf }: Update, from: number, to: number): Float64Array {
+  const { means } = factor;
+  const count = means.length;
   const tally = new Float64Array(2 * count + 2);
   const variance = varianceOf(factor);
   let shared = 0;
   let possible = 0;
   for (let node = from; node < to; node++) {
-    const mean = users[USER * node + PRIOR];
+    const mean = means[classOf[node]];
     const credited = sums[SUMS * node + COUNT];
     const exposure = sums[SUMS * node + EXPOSURE];
     if (exposure === 0 && credited === 0) continue;
@@ -104,19 +104,14 @@ export function tallyFactor(
   return tally;
 }
 
-export function applyFactor(
-  { factor, sums, classOf, means }: Update & { means: Float64Array },
-  from: number,
-  to: number,
-): void {
-  const { users } = factor;
+export function applyFactor({ factor, sums, classOf }: Update, from: number, to: number): void {
+  const { users, means } = factor;
   const shape = 1 / varianceOf(factor);
   for (let node = from; node < to; node++) {
     const mean = means[classOf[node]];
     const evidence = shape + sums[SUMS * node + COUNT];
     users[USER * node + VALUE] = (mean * evidence) / (shape + mean * sums[SUMS * node + EXPOSURE]);
     users[USER * node + LEVERAGE] = 1 / evidence;
-    users[USER * node + PRIOR] = mean;
   }
 }
 

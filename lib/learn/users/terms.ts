@@ -61,7 +61,7 @@ export class Terms {
         values[RECENT + at] += presence * counts[entry] * this.#decays[at][cut - 1 - periods[entry]];
     }
     const shape = 1 / F.varianceOf(this.#usual);
-    const mean = this.#usual.users[F.USER * user + F.PRIOR];
+    const mean = this.#usual.means[this.#classOf[user]];
     const { shape: alpha, means } = this.#turnover;
     const usual = (length: number): number => (shape + count) / (shape / mean + length);
     const regular = (length: number): number =>

@@ -30,12 +30,15 @@ export async function usersOf(crew: Crew, network: Classes, log: Adoptions): Pro
   const { periodStarts, histories } = timelineOf(clock, log, nodeCount);
   const periods = periodStarts.length;
   if (hasTurnover(histories, periods)) return changingUsers(crew, network, log, clock);
-  const [presence, arcScale, lengths] = [1, 1, periods].map((value) =>
-    sharedArray(Float32Array, nodeCount).fill(value),
-  );
+  const [ones, lengths] = [1, periods].map((value) => sharedArray(Float32Array, nodeCount).fill(value));
   const usual = (await usualRates(crew, network, histories, lengths)).users;
-  const rates = presence.map((_, user) => usual[USER * user]);
-  return { stays: ALWAYS_HERE, presence, arcScale, activity: relative(rates, histories, periods) };
+  const rates = ones.map((_, user) => usual[USER * user]);
+  return {
+    stays: ALWAYS_HERE,
+    presence: ones,
+    arcScale: ones,
+    activity: relative(rates, histories, periods),
+  };
 }
 
 /** Weighing a user's stay is about this much more work than visiting them. */

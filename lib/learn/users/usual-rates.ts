@@ -13,17 +13,27 @@ export async function usualRates(
   histories: Histories,
   lengths: Float32Array,
 ): Promise<F.UserFactor> {
-  const factor = F.newFactor(classes.nodeCount, 1);
+  const factor = F.newFactor(classes, 1);
   const sums = sharedArray(Float32Array, F.SUMS * classes.nodeCount);
   for (let pass = 0; pass < PRIOR_PASSES; pass++) {
-    await crew.each(sumPeriods, { factor, sums, histories, lengths }, cutsOfLists(histories.starts));
+    await crew.each(
+      sumPeriods,
+      { factor, sums, histories, lengths, classOf: classes.classOf },
+      cutsOfLists(histories.starts),
+    );
     await F.updateFactor(crew, factor, sums, classes);
   }
   return factor;
 }
 
 export function sumPeriods(
-  data: { factor: F.UserFactor; sums: Float32Array; histories: Histories; lengths: Float32Array },
+  data: {
+    factor: F.UserFactor;
+    sums: Float32Array;
+    histories: Histories;
+    lengths: Float32Array;
+    classOf: Uint16Array;
+  },
   from: number,
   to: number,
 ): void {
@@ -37,7 +47,7 @@ export function sumPeriods(
       squares += counts[entry] * counts[entry];
     }
     // What varies from one period to the next says nothing of how users differ.
-    const mean = factor.users[F.USER * user + F.PRIOR];
+    const mean = factor.means[data.classOf[user]];
     sums[at + F.COUNT] = count;
     sums[at + F.EXPOSURE] = sums[at + F.OWN_EXPOSURE] = lengths[user];
     sums[at + F.OWN_RESIDUAL] = squares - mean * (2 * count - mean * lengths[user]);
