@@ -158,7 +158,7 @@ const READINESS = [0.5, 1.5];
 const VAST_WORK = 2 ** 21;
 /** The fewest runs: for a vast campaign whose runs come out alike, and for any other. */
 const SPREAD_RUNS = { vast: 8, usual: FEWEST_RUNS };
-const SCENARIO_RUNS = { vast: 3, usual: FEWEST_RUNS / 2 };
+const SCENARIO_RUNS = { vast: 4, usual: FEWEST_RUNS / 2 };
 /** Runs are alike if they differ by no more than this share of their profit. */
 const ALIKE = 0.1;
 
