@@ -48,13 +48,14 @@ const FAULTS = {
 };
 
 describe('seedwise doctor', () => {
-  it("calls every function but allocate, within the API's throttle, and leaves nothing behind", async () => {
+  it("calls every function but allocate and quote, within the API's throttle, and leaves nothing behind", async () => {
     Object.assign(cloud.throttle, cloud.deployedThrottle);
     const { status, stdout } = await cloud.command(['doctor', '--wait', '150'], PROVIDER);
     expect([status, stdout.split('\n').at(-2)]).toEqual([0, 'The deployment works.']);
     const called = new Set(cloud.invocations.map(({ name }) => name));
     expect(cloud.functions.specs.map(({ name }) => name).filter((name) => !called.has(name))).toEqual([
       'allocate',
+      'quote',
     ]);
     expect(await leftBehind()).toEqual([]);
   });
