@@ -5,7 +5,7 @@
  * Both parts correct the same error in a hub's proximal score. With two that swaps its sign, but with more it would grow.
  */
 import { SIDES, type Side } from '../../../sampling/sets.ts';
-import { type Standing, sweepEffortOf } from '../../run-state.ts';
+import { effortOf, type Standing } from '../../run-state.ts';
 import { allShards, type Shard } from '../../shards.ts';
 import { scheduleOf } from '../../strategy/schedules.ts';
 
@@ -20,8 +20,9 @@ const LEAST_MEMBERS = 2 ** 21;
 
 export function stagesOf(state: Standing): Stage[] {
   const shards = allShards(state);
-  // A loose relaxation turns on a few hubs, which one part at a time settles best.
-  if (!scheduleOf(state).pairsSweeps || sweepEffortOf(state) > 0 || state.sample.members < LEAST_MEMBERS)
+  // A loose relaxation turns on a few hubs, which one part at a time settles best. Later rounds start from there.
+  const isSettling = effortOf(state) > 0 && !state.sample.hopes;
+  if (!scheduleOf(state).pairsSweeps || isSettling || state.sample.members < LEAST_MEMBERS)
     return shards.map((shard) => ({ own: [shard], beside: [] }));
   // The sides take turns, which settles the proximal scores sooner than one after the other does.
   const placed = SIDES.flatMap((side) => {
