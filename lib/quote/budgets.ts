@@ -92,19 +92,22 @@ export function bracketOf(
 function probeBetween(reach: number, brief: Brief, short: Finding | undefined, enough: Finding): number[] {
   const low = short ? shownBudget(short, brief) : 0;
   const high = shownBudget(enough, brief);
-  const used = Math.min(high, Math.max(enough.spend, low));
+  const { claims, step, hidesFees } = brief;
+  // A probe at a sum of fees would show that sum.
+  const blurred = (fees: number): number =>
+    hidesFees && !step && fees > 0 ? rung(rungAtOrAbove(fees)) : fees;
+  const used = Math.min(high, Math.max(blurred(enough.spend), low));
   const isTight = high <= SEARCH.budget * used && enough.audience <= SEARCH.reach * reach;
   if (isTight || high <= SEARCH.budget * low) return [];
   const hasSlope = short && short.audience > 0 && low > 0 && used > low;
   const power = hasSlope ? Math.log(enough.audience / short.audience) / Math.log(used / low) : USUAL_POWER;
   const aim = Math.sqrt(SEARCH.reach) * reach;
   const guess = used * Math.min(1, aim / enough.audience) ** (1 / power);
-  const { claims, step, hidesFees } = brief;
-  const least = claims.forced || (hidesFees ? 0 : claims.cheapest);
+  const least = blurred(claims.forced) || (hidesFees ? 0 : claims.cheapest);
   const grain = step ?? (hidesFees || claims.forced > 0 ? undefined : flatFee(brief));
   // Where seeds are few the reach jumps, and halving does better than the line.
   const isInside = (budget: number): boolean => budget > low && budget < high;
-  const probe = [guess, (low + high) / 2]
+  const probe = [guess, used, (low + high) / 2]
     .map((budget) => roundedUp(Math.max(budget, least), grain))
     .find(isInside);
   return probe === undefined ? [] : [probe];
