@@ -57,12 +57,14 @@ function pointAt(budget: number, brief: Brief, findings: readonly Finding[], cho
     breakEven:
       benefit > 0 && audience > 0 ? { commission: outlay / audience, share: outlay / benefit } : null,
     termination,
-    explanation,
+    // A run that could afford nobody would say that nobody is worth seeding.
+    explanation: termination === 'target-reached' ? undefined : explanation,
   };
 }
 
 /** Whether the run could have afforded any user, and still had no use for more. */
-function isUnbound({ budget, spend, price }: Finding, { claims }: Brief): boolean {
+function isUnbound({ budget, spend, seeds, price, termination }: Finding, { claims }: Brief): boolean {
+  if (seeds === 0 && termination === 'time-limit') return false;
   if (budget === null || budget - spend >= claims.dearest) return true;
   return price === 0 && budget - claims.forced >= claims.dearest;
 }

@@ -60,7 +60,10 @@ export function wordingOf(quote: Quote): Wording {
     ),
     notes: [
       `"At least", "Best at most" and "Guarantee" are proved under this model, for all the budgets at once, with ${confidenceText(confidence)} confidence. The rest are estimates.`,
-      '"Next unit" is the profit that one more unit of budget adds, on average up to the next row. "Break-even" is the commission for each adoption at which that row\'s seeds just cover their costs.',
+      '"Next unit" is the profit that one more unit of budget adds, on average up to the next row. "Break-even" is the commission for each adoption at which that row\'s seeds just cover their present costs.',
+      ...(quote.campaign.expectedBudget === undefined
+        ? []
+        : ['Each budget limits the expected spend, so a campaign may spend more.']),
       ...(probabilities.source === 'guessed'
         ? ['The probabilities are a guess, which can overstate reach and profit many times over.']
         : []),
@@ -87,7 +90,10 @@ function plateauText(quote: Quote, cash: Cash): string {
   if (plateau.mostMore > LOOSE * Math.abs(profit.estimate))
     return `The seeds found gain nothing beyond a budget of ${shown(budget)}, but the bound is loose, so better ones may. ${proof}.`;
   const used = spend < 0.99 * budget ? `, of which the seeds take ${money(spend, campaign.currency)}` : '';
-  return `More stops paying at a budget of about ${shown(budget)}${used}. ${proof} to that.`;
+  // Users who cost more than any budget quoted may yet pay.
+  const stops =
+    plateau.upTo === null ? 'More stops paying' : `Up to ${shown(plateau.upTo)}, more stops paying`;
+  return `${stops} at a budget of about ${shown(budget)}${used}. ${proof} to that.`;
 }
 
 export interface TargetFacts {

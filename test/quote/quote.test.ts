@@ -53,6 +53,24 @@ describe('quote', () => {
       expect((await quoted({ budgets })).plateau).toBeNull();
   });
 
+  it('claims no plateau beyond the budgets quoted, or for runs that ran out of time', async () => {
+    const listed = await quoted({ budgets: [0, 9, 30] });
+    expect(wordingOf(listed).answers[0]).toMatch(/^Up to 30 EUR, more stops paying at a budget of about 9/);
+    expect(listed.points[0].explanation).toBeUndefined();
+    const late = { reverse: true, seedCost: 2, costRatio: 0.1, timeLimit: 1e-6 };
+    expect(await quote('examples/network.csv', late, { budgets: [40], threads: 1 })).toMatchObject({
+      points: [{ seeds: 0, termination: 'time-limit', nextUnit: null }],
+      plateau: null,
+    });
+  });
+
+  it('says when its budgets hold only on average', async () => {
+    const notesWith = async (limit) =>
+      wordingOf(await quoted({}, { acceptance: 0.5, ...limit })).notes.join();
+    expect(await notesWith({ expectedBudget: 3 })).toContain('limits the expected spend');
+    expect(await notesWith({ budget: 3 })).not.toContain('expected spend');
+  });
+
   it('does not say that more stops paying where the bound leaves room for much more', async () => {
     const result = await quoted();
     const leadWith = (mostMore) =>
