@@ -146,6 +146,17 @@ describe('seedwise quote', () => {
   });
 
   it.each([
+    ['1,500', '1500'],
+    ['$1,500,$9', '$1500'],
+    ['500,2,500', '2500'],
+    ['10,50,200', undefined],
+  ])('warns if a comma in %s may mark thousands', async (budgets, meant) => {
+    const asked = ['quote', 'g.txt', '--seed-cost', '1', '--budgets', budgets, '--threads', '1', '--quiet'];
+    const { status, stderr } = await seedwise(asked, { cwd: folderWith({ 'g.txt': '1 2\n2 3\n' }) });
+    expect([status, /For one, write (.*)\./.exec(stderr)?.[1]]).toEqual([0, meant]);
+  });
+
+  it.each([
     [['--budgets', '1,000'], 'write thousands without them'],
     [['--api', 'http://127.0.0.1:9'], '--api needs --remote'],
   ])('refuses %j', async (more, message) => {
