@@ -74,6 +74,26 @@ describe('a quote', () => {
     expect((await figuresOf(record)).points).toEqual(await localPoints(CAMPAIGN, [2, 8]));
   });
 
+  it('is not passed off as one on new inputs while it runs on the old', async () => {
+    const settings = { ...ASKED, neverSeed: 'barred.txt' };
+    const bar = (id) => cloud.put('users/acme/barred.txt', `id\n${id}\n`);
+    await bar('member0');
+    const answers = [];
+    cloud.functions.intercept = async (invocation, run) => {
+      if (invocation.name !== 'quote' || answers.length > 0) return run(invocation);
+      const result = await run({ ...invocation, noticeMs: 1 });
+      answers.push(await ask(settings));
+      await bar('member1');
+      answers.push(await ask(settings));
+      return result;
+    };
+    await cloud.quoted(settings);
+    expect(answers).toMatchObject([
+      { status: 200 },
+      { status: 409, body: { message: expect.stringContaining('earlier inputs') } },
+    ]);
+  });
+
   it("counts towards the grant's limits, even if it was asked for in time", async () => {
     await grant({ maxRunsPerDay: 1 });
     const { reached, release } = cloud.hold(({ name }) => name === 'quote');

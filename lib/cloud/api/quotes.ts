@@ -28,6 +28,12 @@ export async function askForQuote(call: Call): Promise<Reply> {
   const createdAt = new Date().toISOString();
   const execution = executionName(`${advertiser}-quote`, [ref, createdAt]);
   const record = (await quoteDocument(api.bucket, ref).update(async (last) => {
+    // One that is still queued has yet to read its inputs.
+    if (last?.status === 'running' && last.fingerprint !== fingerprint)
+      throw new HttpError(
+        409,
+        `The quote "${quote}" is running on earlier inputs. Ask again once it is over.`,
+      );
     if (last && (!isOver(last) || (last.result && last.fingerprint === fingerprint))) return undefined;
     if (last && !last.announced) throw new HttpError(429, 'The last try is still being closed. Ask again.');
     const refusal = await quoteRefusal(api.bucket, advertiser, grant);
