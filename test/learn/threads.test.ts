@@ -153,6 +153,9 @@ it.each([',', '\t'])(
       'item',
       'p q',
       'p  q',
+      `p\\${delimiter}q`,
+      'p\\ q',
+      '\\N',
     ];
     const random = new Random([3]);
     const any = (values) => values[random.below(values.length)];
@@ -165,20 +168,26 @@ it.each([',', '\t'])(
           ? []
           : [any(users), any(items), at % 50 ? time() : ''],
     );
-    // Lines that end in a return are left to the general reader.
-    const read = (ending, more = []) =>
+    // Lines that start with a space or a quote are left to the general reader.
+    const read = (indent, more = []) =>
       readLog(
-        [source([...lines, ...more].map((cells) => cells.join(delimiter) + ending).join(''))],
+        [
+          source(
+            [...lines, ...more]
+              .map((cells) => `${cells.join(delimiter).replace(/^(?!")/, indent)}\n`)
+              .join(''),
+          ),
+        ],
         graph,
         {},
       );
-    expect(await read('\n')).toEqual(await read('\r\n'));
+    expect(await read('')).toEqual(await read(' '));
     await expect(
-      read('\n', [
+      read('', [
         ['1', 'a', START],
         ['1', 'a', '12 soon'],
       ]),
     ).rejects.toThrow(/3,?002.*time cannot be read/);
-    await expect(read('\n', [['1', 'a', START, 'more']])).rejects.toThrow(/3,?001.*4 fields/);
+    await expect(read('', [['1', 'a', START, 'more']])).rejects.toThrow(/3,?001.*4 fields/);
   },
 );

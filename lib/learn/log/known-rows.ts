@@ -9,7 +9,7 @@ import type { Layout } from './columns.ts';
 import type { Rows } from './rows.ts';
 import type { TimeColumn } from './time-column.ts';
 
-const [LF, SPACE, QUOTE, ZERO, COLON, TILDE] = [0x0a, 0x20, 0x22, 0x30, 0x3a, 0x7e];
+const [LF, SPACE, QUOTE, ZERO, COLON, BACKSLASH, TILDE] = [0x0a, 0x20, 0x22, 0x30, 0x3a, 0x5c, 0x7e];
 /** The users of this many lines are looked up together, so that the cache misses overlap. */
 const BATCH = 256;
 /** More digits may not fit a double. */
@@ -95,7 +95,7 @@ export class KnownRows implements FastPath {
     }
   }
 
-  /** Whether the line has the table's width, only printable ASCII with no quote or padding, and a start that no caption has. */
+  /** Whether the line has the table's width, only printable ASCII with no quote, escape or padding, and a start that no caption has. */
   #split(block: Buffer, start: number, row: number): boolean {
     const cells = this.#cells;
     const delimiter = this.#delimiter;
@@ -109,6 +109,7 @@ export class KnownRows implements FastPath {
         cells[++cell] = at + 1;
         if (byte === LF || cell === last) return byte === LF && cell === last;
       } else if (!(byte > QUOTE && byte <= TILDE) && (byte !== SPACE || at === cells[cell])) return false;
+      else if (byte === BACKSLASH && !isLetter(block[at + 1])) return false;
     }
   }
 

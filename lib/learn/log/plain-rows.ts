@@ -2,8 +2,8 @@ import type { Delimiter, FastPath, Row } from '../../formats/tables/table.ts';
 
 const LF = 0x0a;
 const PIECE_BYTES = 1 << 16;
-/** A quote, a return, or a start that may be that of a comment, a rule or a row count. */
-const UNSURE = /["\r]|^[\s#%/`(\p{Cc}-]|^sep=/iu;
+/** A quote, a return, a backslash that may escape, or a start that may be that of a comment, a rule or a row count. */
+const UNSURE = /["\r]|\\\W|^[\s#%/`(\p{Cc}-]|^sep=/iu;
 
 /** Splits the lines that need no parser, which is several times faster. The rest go to the general reader. */
 export class PlainRows implements FastPath {
