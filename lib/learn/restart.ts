@@ -9,7 +9,7 @@ import { percent } from '../base/numbers.ts';
 import type { Graph } from '../graph/graph.ts';
 import type { Log } from './log/read-log.ts';
 import { mixed } from './model/cascades.ts';
-import { type Start, startSchema } from './model/start.ts';
+import { reopened, type Start, startSchema } from './model/start.ts';
 import { type Fit, RESTART_VERSION } from './schema.ts';
 import { SAMPLE_ADOPTIONS, type TestedLog } from './stages.ts';
 
@@ -54,7 +54,7 @@ export function restartOf(graph: Graph, log: TestedLog, last?: Fit): Restart {
     return afresh(`about ${percent(changed)} of the adoptions differ from those of its log`);
   // A small log is quick to test, and a few rows may change its verdict.
   if (changed > MOST_UNTESTED || log.facts.adoptions <= SAMPLE_ADOPTIONS || !heldOut)
-    return { ...own, start, refit: { from: createdAt } };
+    return { ...own, start: reopened(start), refit: { from: createdAt } };
   const refit = { from: createdAt, testedUntil: last.refit?.testedUntil ?? last.log.until };
   return {
     ...own,

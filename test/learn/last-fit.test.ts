@@ -37,6 +37,14 @@ it('tests just as a first fit does, and finds the same probabilities in fewer pa
   ).toBeLessThan(0.05);
 });
 
+it('finds influence that had died out in the last fit', async () => {
+  const start = { ...last.restart.start, influence: 1e-11, likeness: 1 };
+  const state = await begun(log, { ...last, restart: { ...last.restart, start } });
+  state.log.tested.fill(0);
+  state.log.cut = undefined;
+  expect((await finished(state)).fit.influence.share).toBeCloseTo(last.influence.share, 1);
+});
+
 it("keeps a large log's tests, and says so, until its changes add up", async () => {
   const large = { isLarge: true };
   const { fit, passes } = await finished(await begun(upTo(0.92), last, large));

@@ -38,6 +38,16 @@ export function startOf(model: M.Model): Start {
   return Object.fromEntries([...priors, ['delays', [...model.delays]], ...totals]);
 }
 
+/** A new model gives likeness this weight too. */
+const LEAST_OPEN_WEIGHT = 0.1;
+
+/** For a log that has changed. A cause that had died out would grow back so slowly that the fit would seem settled. */
+export const reopened = (start: Start): Start => ({
+  ...start,
+  influence: Math.max(start.influence, LEAST_OPEN_WEIGHT),
+  likeness: Math.max(start.likeness, LEAST_OPEN_WEIGHT),
+});
+
 /** Changes a new model. */
 export function startFrom(start: Start, { problem: { network, evidence }, model }: M.Fitting): void {
   const none = new Float64Array(network.classDegrees.length);
