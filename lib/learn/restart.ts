@@ -44,8 +44,9 @@ export function restartOf(graph: Graph, log: TestedLog, last?: Fit): Restart {
     warnings: [{ text: `The last fit was not used, since ${reason}.` }],
   });
   const { restart, createdAt, heldOut, timeTest } = last;
-  const start = startSchema.safeParse(restart?.start).data;
-  if (restart?.version !== RESTART_VERSION || !start) return afresh('another version of seedwise made it');
+  if (restart?.version !== RESTART_VERSION) return afresh('another version of seedwise made it');
+  const start = startSchema.safeParse(restart.start).data;
+  if (!start) return afresh('its numbers are damaged');
   if (restart.basis !== basis)
     return afresh('it had other arcs, finer or coarser times, or another setting of presence');
   const bytes = Uint8Array.from(Buffer.from(restart.tested, 'base64'));

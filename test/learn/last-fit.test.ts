@@ -69,13 +69,13 @@ describe('starts afresh, with a warning, from a fit', () => {
   it.each([
     ['of a release', log, released, {}, 'another version'],
     ['of a later version', log, restart({ version: 2 }), {}, 'another version'],
-    [
-      'with damaged numbers',
+    ...[{ influence: -1 }, { aloneShare: 1e-300 }, { arcVariance: 1e300 }].map((numbers) => [
+      `with ${JSON.stringify(numbers)}`,
       log,
-      restart({ start: { ...last.restart.start, influence: -1 } }),
+      restart({ start: { ...last.restart.start, ...numbers } }),
       {},
-      'another version',
-    ],
+      'damaged',
+    ]),
     ['of another graph', log, last, { on: world(0.25, 2).graph }, 'other arcs'],
     ['with presence', log, last, { presence: false }, 'presence'],
     ['of another log', rows(30, { prefix: 'other' }), last, {}, 'adoptions differ'],

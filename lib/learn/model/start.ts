@@ -13,15 +13,17 @@ const TOTALS = {
   aloneShare: M.ALONE_SHARE,
 };
 
-const share = z.number().positive().max(1.001);
-const prior = z.object({ curve: z.array(z.number()).length(COEFFICIENTS), variance: z.number().positive() });
+// No fit comes near these limits, and numbers far beyond them would overflow.
+const share = z.number().min(1e-12).max(1.001);
+const variance = z.number().min(1e-3).max(1e3);
+const prior = z.object({ curve: z.array(z.number().min(-100).max(100)).length(COEFFICIENTS), variance });
 
 export const startSchema = z.object({
   activity: prior,
   sway: prior,
   openness: prior,
   delays: z.array(z.number().min(0).max(1)).length(BINS),
-  arcVariance: z.number().positive(),
+  arcVariance: variance,
   influence: share,
   likeness: share,
   aloneShare: share,
