@@ -1,4 +1,4 @@
-/** `fit.json`. It holds no user ids, except in the details of warnings. */
+/** `fit.json`. It holds no user ids, except in the details of warnings. `restart` has hashes of some adoptions. */
 import { z } from 'zod';
 import { delaysSchema, trustSchema } from '../graph/summary-schema.ts';
 import { reportSchema } from '../report/schema.ts';
