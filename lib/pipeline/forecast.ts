@@ -1,7 +1,14 @@
 /** A model of what a run will take, for `--dry-run`. Its rates are from bench/README.md. */
 
 import type { SolverSettings } from '../campaign/solver-settings.ts';
-import { bytesPerSet, MB, maxSets, memoryBudgetOf, searchesEverything } from '../runtime/memory-budget.ts';
+import {
+  bytesPerSet,
+  forwardBytesOf,
+  MB,
+  maxSets,
+  memoryBudgetOf,
+  searchesEverything,
+} from '../runtime/memory-budget.ts';
 import type { Workload } from './workload.ts';
 
 /** Nanoseconds where a graph's arrays fit in the processor's cache, and where they do not. */
@@ -9,15 +16,15 @@ type Rate = [cached: number, uncached: number];
 
 const RATES = {
   /** For a member of a set. */
-  draw: [35, 90],
-  drawPerArc: [55, 380],
+  draw: [28, 75],
+  drawPerArc: [55, 200],
   drawSerially: [200, 500],
   pass: [5, 8.5],
   /** The working set's two passes, its sweeps and its search. */
-  cappedRound: [110, 45],
+  cappedRound: [70, 30],
   /** For a user: the passes over the users in a round, and the report's simulated campaigns. */
-  round: [1500, 300],
-  report: [2000, 3300],
+  round: [1000, 220],
+  report: [2000, 1700],
 } satisfies Record<string, Rate>;
 
 /** With no cap: pruning, the sweeps, the bound and the reduced problem. */
@@ -25,7 +32,7 @@ const PASSES_A_ROUND = { capped: 2, uncapped: 11 };
 /** Validation and the report draw this many members more, for each member of the training sets. */
 const EXTRA_DRAWING = { capped: 1.3, uncapped: 0.3 };
 /** Starting up, and compiling the loops. */
-const START_SECONDS = 0.7;
+const START_SECONDS = 0.45;
 
 export interface Forecast {
   sets: number;
@@ -47,7 +54,7 @@ export interface Forecast {
 
 export function forecastOf(
   { graph, meanSetSize, rounds, isCapped, drawsFast }: Workload,
-  settings: SolverSettings,
+  settings: SolverSettings & { brief?: boolean },
 ): Forecast {
   const { nodeCount, isPerArc } = graph;
   const uncached = Math.max(0, Math.min(1.1, Math.log(nodeCount / 1e5) / Math.log(45)));
@@ -64,6 +71,8 @@ export function forecastOf(
   const sampleBytes = sets * bytesPerSet(nodeCount, meanSetSize);
   const held = Math.min(sampleBytes, storeBytes + scratchBytes);
   const searched = (searchesEverything(settings) ? 12 : 0.5) * members;
+  // Where probabilities differ by arc, the report usually simulates along outgoing arcs.
+  const turned = isPerArc && !settings.brief ? (forwardBytesOf(graph, settings) ?? 0) : 0;
   const fastDrawing = isPerArc ? 'drawPerArc' : 'draw';
   return {
     sets,
@@ -71,10 +80,10 @@ export function forecastOf(
     sweptMembers,
     passesARound: PASSES_A_ROUND[kind],
     sampleBytes,
-    memoryBytes: Math.min(settings.memory * MB, fixedBytes + 1.5 * held + searched + 60 * MB),
+    memoryBytes: Math.min(settings.memory * MB, fixedBytes + 1.5 * held + searched + turned + 60 * MB),
     diskBytes: sampleBytes - held,
     drawSeconds: (1 + EXTRA_DRAWING[kind]) * members * secondsAt(drawsFast ? fastDrawing : 'drawSerially'),
-    reportSeconds: nodeCount * secondsAt('report'),
+    reportSeconds: settings.brief ? 0 : nodeCount * secondsAt('report'),
     passSeconds: kind === 'capped' ? 0 : PASSES_A_ROUND.uncapped * sweptMembers * secondsAt('pass'),
     serialSeconds:
       START_SECONDS +

@@ -92,9 +92,14 @@ const FEW_ARCS = 2 ** 22;
 
 /** Simulating a campaign arc by arc needs that copy. Without it, a run keeps to RR sets and live worlds. */
 export function hasRoomForForwardArcs(instance: Instance, settings: SolverSettings): boolean {
-  const graph = sizeOf(instance);
+  return forwardBytesOf(sizeOf(instance), settings) !== undefined;
+}
+
+/** Undefined if there is no room for it. */
+export function forwardBytesOf(graph: GraphSize, settings: SolverSettings): number | undefined {
   const bytes = 16 * graph.nodeCount + (graph.isPerArc ? 8 : 4) * graph.arcCount;
-  return graph.arcCount <= FEW_ARCS || bytes <= memoryBudgetOf(graph, settings).freeBytes / 2;
+  const fits = graph.arcCount <= FEW_ARCS || bytes <= memoryBudgetOf(graph, settings).freeBytes / 2;
+  return fits ? bytes : undefined;
 }
 
 export function memoryBudgetOf(graph: GraphSize, settings: SolverSettings): MemoryBudget {
