@@ -49,7 +49,7 @@ const scaledRivalSchema = rivalSchema.extend({ scale: z.number().describe('The f
 
 const heldOutSchema = z.object({
   folds: count.describe(
-    'Rounds of the test, each of which held out a fifth of the items, or of a sample of them',
+    'Rounds of the test, each of which held out a fifth or a half of the items, or of a sample of them',
   ),
   items: count,
   adoptions: count,

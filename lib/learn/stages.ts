@@ -37,6 +37,8 @@ export interface TestedLog extends Log {
   tested: Uint8Array;
   /** If those are a sample, the items on which an earlier fit is set against the `unsampled` model. It had its whole log too. */
   compared?: Uint8Array;
+  /** Whether a round holds out half of the tested items, and not a fifth. */
+  inHalves?: boolean;
   /** The tick at which the test on time begins. Absent if there is no such test. */
   cut?: number;
   withPresence?: boolean;
@@ -56,8 +58,20 @@ export function testedItems({ cascades: { starts, users } }: Log, sampled: boole
   return tested;
 }
 
-/** An item is in the same fold in every log. */
-const foldOf = (hash: number): number => hash % FOLDS;
+/**
+ * A few large items would need several rounds for a standard error, each on most of the log. Two halves cost a quarter
+ * of five such rounds, and each has plenty to learn from.
+ */
+export function suitsHalves(log: Log, tested: Uint8Array): boolean {
+  const { starts } = log.cascades;
+  const items = itemsWhere(log, (item) => tested[item] === 1);
+  const adoptions = items.reduce((sum, item) => sum + starts[item + 1] - starts[item], 0);
+  return items.length < FOLDS * FEWEST_ITEMS && adoptions > TEST_WORK / 2;
+}
+
+/** An item's fold does not depend on which other items a log has. */
+const foldOf = ({ hashes, inHalves }: TestedLog, item: number): number =>
+  hashes[item] % (inHalves ? 2 : FOLDS);
 
 export function itemsWhere({ hashes }: Log, test: (item: number) => boolean): Uint32Array {
   return hashes.map((_, item) => item).filter(test);
@@ -70,7 +84,7 @@ export function itemsOf(log: TestedLog, stage: Stage): Uint32Array {
   if (stage.kind !== 'test')
     return itemsWhere(log, (item) => stage.kind !== 'topic' || log.itemTopics[item] === stage.topic);
   const tested = testedFor(log, stage.model);
-  return itemsWhere(log, (item) => tested[item] === 1 && foldOf(log.hashes[item]) !== stage.fold);
+  return itemsWhere(log, (item) => tested[item] === 1 && foldOf(log, item) !== stage.fold);
 }
 
 export function heldOutItems(
@@ -79,11 +93,13 @@ export function heldOutItems(
   model?: TestStage['model'],
 ): Uint32Array {
   const tested = testedFor(log, model);
-  return itemsWhere(log, (item) => tested[item] === 1 && folds.includes(foldOf(log.hashes[item])));
+  return itemsWhere(log, (item) => tested[item] === 1 && folds.includes(foldOf(log, item)));
 }
 
 export function foldsOf(graph: Graph, log: TestedLog): number[] {
-  const present = [...new Set(log.hashes.filter((_, item) => log.tested[item]).map(foldOf))].sort();
+  const present = [
+    ...new Set(itemsWhere(log, (item) => log.tested[item] === 1).map((item) => foldOf(log, item))),
+  ].sort();
   const work = log.cascades.users.length + graph.arcCount / ARCS_AN_ADOPTION;
   if (present.length < 2) return [];
   const folds = present.splice(0, Math.max(1, Math.floor(TEST_WORK / work)));

@@ -7,7 +7,7 @@ import { newBands } from './model/score.ts';
 import type { Start } from './model/start.ts';
 import { type Restart, restartOf } from './restart.ts';
 import type { Fit, TimeTest } from './schema.ts';
-import { type Rival, type TestedLog, testedItems } from './stages.ts';
+import { type Rival, suitsHalves, type TestedLog, testedItems } from './stages.ts';
 import { cutOf } from './time-test/split.ts';
 
 /** What the finished stages have found. */
@@ -65,6 +65,8 @@ export function newFitState(log: Log, previous?: Graph, withPresence = true): Fi
       cascades: { ...lists, end, pace: new Float32Array() },
       tested,
       compared,
+      // An earlier fit had its whole log, so half a log would be no fair rival for it.
+      inHalves: !previous && suitsHalves(log, tested),
       cut: cutOf(log.cascades),
       withPresence,
     },

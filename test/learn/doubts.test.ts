@@ -4,7 +4,7 @@ import { carryFitOver } from '../../lib/learn/carry-over.ts';
 import { advanceFit } from '../../lib/learn/fitting.ts';
 import { readLog } from '../../lib/learn/log/read-log.ts';
 import { resultOf } from '../../lib/learn/result.ts';
-import { foldsOf, heldOutItems } from '../../lib/learn/stages.ts';
+import { foldsOf, heldOutItems, itemsOf } from '../../lib/learn/stages.ts';
 import { newFitState } from '../../lib/learn/state.ts';
 import { trustOf, verdictOf } from '../../lib/learn/verdict.ts';
 import { csv, DAY, learnt, mean, probabilities, START, source, USERS, untested, world } from './planted.ts';
@@ -133,6 +133,24 @@ describe('the test on items', () => {
     const folds = foldsOf({ ...graph, arcCount: 1e7 }, log);
     expect(heldOutItems(log, folds).length).toBeGreaterThanOrEqual(20);
     expect(heldOutItems(log, folds.slice(0, -1)).length).toBeLessThan(20);
+  });
+
+  it('takes a few large items in halves, unless an earlier fit is to be compared', async () => {
+    const users = Array.from({ length: 10_000 }, (_, user) => user);
+    const graph = world(0).graphOf(users.map((user) => [user, (user + 1) % users.length]));
+    const logOf = (items) => {
+      const rowsOf = (_, item) => users.map((user) => [`u${user}`, `i${item}`, START + 60 * user + item]);
+      return readLog([source(csv(Array.from({ length: items }, rowsOf).flat()))], graph, {});
+    };
+    const large = await logOf(26);
+    const { log } = newFitState(large);
+    expect(foldsOf(graph, log)).toEqual([0, 1]);
+    for (const fold of [0, 1])
+      expect(itemsOf(log, { kind: 'test', fold, model: 'learnt' })).toEqual(heldOutItems(log, [1 - fold]));
+    expect(heldOutItems(log, [0, 1])).toHaveLength(26);
+
+    expect(foldsOf(graph, newFitState(large, graph).log).length).toBeGreaterThan(2);
+    expect(foldsOf(graph, newFitState(await logOf(24)).log).length).toBeGreaterThan(2);
   });
 
   it('is too small with fewer, however many the log has', async () => {
