@@ -11,6 +11,8 @@ const LEAST_DUE_TO_ORDER = 0.1;
 /** A good fit rests on this many adoptions passed on, and predicts their number to within this share. */
 const GOOD_CREDITED = 1000;
 const GOOD_ERROR = 0.15;
+/** A large log makes the least loss clear, so a simple rule must also win by this share of the gain over no influence. */
+const LEAST_LOSS = 0.01;
 
 type Figures = Pick<Fit, 'influence' | 'heldOut' | 'timeTest' | 'log'>;
 
@@ -82,8 +84,9 @@ function doubtsOf({ influence, timeTest, log }: Figures, heldOut: HeldOut): stri
     // The model's own credit leans towards its prediction, so this shows only a gross error.
     Math.abs(predicted - actual) > GOOD_ERROR * actual &&
       `On unseen items they predicted ${whole(predicted)} such adoptions, and ${whole(actual)} were credited.`,
-    [heldOut.singleProbability, heldOut.inverseInDegree].some(trails) &&
-      'A simple rule explains unseen items better than they do.',
+    [heldOut.singleProbability, heldOut.inverseInDegree].some(
+      (rule) => trails(rule) && -rule.lead > LEAST_LOSS * heldOut.noInfluence.lead,
+    ) && 'A simple rule explains unseen items better than they do.',
     ...doubtsOnTime(timeTest),
   ].filter((doubt) => doubt !== false);
 }

@@ -153,6 +153,21 @@ describe('the test on items', () => {
     expect(foldsOf(graph, newFitState(await logOf(24)).log).length).toBeGreaterThan(2);
   });
 
+  it('minds a loss to a simple rule only if it is both clear and material', async () => {
+    const { graph, rows } = world(0.2);
+    const { fit } = await learnt(graph, rows(300), 'user,item,time,from');
+    const gain = fit.heldOut.noInfluence.lead;
+    const trustAt = (loss, error) => {
+      const inverseInDegree = { lead: -loss * gain, standardError: error * gain };
+      return trustOf({ ...fit, heldOut: { ...fit.heldOut, inverseInDegree } });
+    };
+    expect([trustAt(0.05, 0.001), trustAt(0.005, 0.001), trustAt(0.05, 0.1)]).toEqual([
+      'rough',
+      'good',
+      'good',
+    ]);
+  });
+
   it('is too small with fewer, however many the log has', async () => {
     const { graph, rows } = world(0.2);
     const state = await stateOf(graph, rows(60));
